@@ -12,8 +12,8 @@ from fe_pipeline.storage import atomic
 
 LISTING = ".fe-pipeline-files"
 RESULTS = "results.json"
-FORMAT = 1
-"""Of `results.json`."""
+FORMAT = 2
+"""Of `results.json`. Format 2 only adds fields to format 1, so what reads it takes those as optional."""
 _STAGING = ".fe-pipeline-partial-"
 
 

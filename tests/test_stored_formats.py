@@ -22,6 +22,8 @@ def test_a_transfer_function_opens_whole(tmp_path):
         json.loads(path.read_text()) for path in (FIRST / "transfer_function.json", tmp_path / "again.json")
     )
     assert all(again[key] == value for key, value in stored.items() if key != "format")
+    assert (stored["format"], again["format"]) == (1, 2)
+    assert (transfer.member, transfer.ligament_stress, transfer.error_parts) == (None, None, None)
 
 
 @pytest.mark.filterwarnings("ignore:no crack fails up to 600 mm")

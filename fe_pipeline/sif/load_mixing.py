@@ -8,7 +8,7 @@ import numpy as np
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import Floats
 
-PER_LOAD = ("stress", "reference_stress", "K", "K_II", "K_III")
+PER_LOAD = ("stress", "reference_stress", "ligament_stress", "K", "K_II", "K_III")
 """The fields whose second axis is that of the load cases."""
 
 

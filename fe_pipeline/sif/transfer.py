@@ -11,8 +11,12 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.storage import read_json, write_json
 from fe_pipeline.units import Floats
 
-FORMAT = 1
+FORMAT = 2
+ERROR_PARTS = ("crack_mesh", "submodel", "global_mesh")
+"""The columns of `TransferFunction.error_parts`."""
 _WHAT = "a transfer function"
+_SINCE_FORMAT_2 = ("member", "ligament_stress", "error_parts")
+_OPTIONAL = ("K_II", "K_III", "depths", "error", "ligament_stress", "error_parts")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +31,16 @@ class TransferFunction:
 
     - `lengths` (n), rising, in mm; `depths` (n), for a part-through crack
     - `stress` (n, m): the uncracked stress normal to the crack, at mid-thickness
-    - `reference_stress` (n, m): the stress that is compared with yield in Lr
+    - `reference_stress` (n, m): the membrane stress normal to the crack, raised to the net section
+    - `ligament_stress` (n, m, 2, 3): the whole stress on the ligament, raised likewise: [membrane, surface bending] by
+      [normal to the crack, along the crack, in-plane shear]. Its [:, :, 0, 0] is always taken from `reference_stress`.
+      Without it, Lr comes from `reference_stress` alone
     - `K` (n, m, f, 3): mode I; `K_II` and `K_III` likewise, where the route gives them
     - `K_residual` (n, f, 3): mode I per unit uniform residual stress
     - `error` (n): the estimated relative error of K, where the route gives one
+    - `error_parts` (n, 3): its parts from the crack's mesh, the submodel's size and the global mesh
+
+    `member` names the plate or stiffener in which the crack lies.
     """
 
     route: str
@@ -46,17 +56,21 @@ class TransferFunction:
     K_III: Floats | None = None
     depths: Floats | None = None
     error: Floats | None = None
+    member: str | None = None
+    ligament_stress: Floats | None = None
+    error_parts: Floats | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "load_cases", tuple(self.load_cases))
         n, m = np.size(self.lengths), len(self.load_cases)
         f = np.shape(self.K)[2] if np.ndim(self.K) == 4 else 1
-        shapes: dict[str, tuple[int, ...]] = {"K_residual": (n, f, 3)}
+        shapes: dict[str, tuple[int, ...]] = {"K_residual": (n, f, 3), "ligament_stress": (n, m, 2, 3)}
+        shapes |= {"error_parts": (n, len(ERROR_PARTS))}
         shapes |= dict.fromkeys(("lengths", "depths", "error"), (n,))
         shapes |= dict.fromkeys(("stress", "reference_stress"), (n, m))
         shapes |= dict.fromkeys(("K", "K_II", "K_III"), (n, m, f, 3))
         for name, shape in shapes.items():
-            if getattr(self, name) is None and name in ("K_II", "K_III", "depths", "error"):
+            if getattr(self, name) is None and name in _OPTIONAL:
                 continue
             values = np.asarray(getattr(self, name), float)
             if values.shape != shape or not np.isfinite(values).all():
@@ -64,6 +78,20 @@ class TransferFunction:
             object.__setattr__(self, name, values)
         if n == 0 or self.lengths.min() <= 0:
             raise InputError("must hold at least one length, and all above zero", key="lengths")
+        if self.ligament_stress is not None:
+            whole = self.ligament_stress.copy()
+            whole[:, :, 0, 0] = self.reference_stress
+            object.__setattr__(self, "ligament_stress", whole)
+        if self.error_parts is not None:
+            if self.error is None:
+                object.__setattr__(self, "error", self.error_parts.sum(axis=1))
+            elif not np.allclose(self.error, self.error_parts.sum(axis=1)):
+                raise InputError("do not add up to `error`; correct them, or leave one out", key="error_parts")
+
+    @property
+    def names(self) -> dict[str, str | None]:
+        """Its route, location, member and crack, with which each of its rows in `results.json` starts."""
+        return {"route": self.route, "location": self.location, "member": self.member, "crack": self.crack}
 
     def at(self, lengths: ArrayLike) -> Self:
         """The same function at other lengths. Outside the computed lengths it refuses.
@@ -89,6 +117,8 @@ class TransferFunction:
                 if len(known) > 1:
                     smooth = PchipInterpolator(known, smooth, axis=-1)(wanted)
                 data[name] = (smooth * wanted**power).T
+        if self.error_parts is not None:
+            data["error"] = None  # Monotone cubics do not add, so it is summed afresh.
         return type(self)(**data)
 
     def rows(self) -> list[dict[str, Any]]:
@@ -96,7 +126,7 @@ class TransferFunction:
         rows = []
         for i, length in enumerate(self.lengths):
             for j, load_case in enumerate(self.load_cases):
-                row = {"route": self.route, "location": self.location, "crack": self.crack, "length": length}
+                row: dict[str, Any] = self.names | {"length": length}
                 row |= {} if self.depths is None else {"depth": self.depths[i]}
                 row |= {"load_case": load_case, "stress_per_moment": self.stress[i, j]}
                 row |= {"K_per_moment": self.K[i, j, :, 1], "K_per_residual": self.K_residual[i, :, 1]}
@@ -104,7 +134,13 @@ class TransferFunction:
                 row |= {"reference_stress_per_moment": self.reference_stress[i, j]}
                 for name, values in (("K_II", self.K_II), ("K_III", self.K_III)):
                     row |= {} if values is None else {f"{name}_per_moment": values[i, j, :, 1]}
-                rows.append(row | ({} if self.error is None else {"error_estimate": self.error[i]}))
+                if self.ligament_stress is not None:
+                    row["ligament_stress_per_moment"] = self.ligament_stress[i, j]
+                if self.error is not None:
+                    row["error_estimate"] = self.error[i]
+                if self.error_parts is not None:
+                    row["error_parts"] = dict(zip(ERROR_PARTS, self.error_parts[i], strict=True))
+                rows.append(row)
         return rows
 
     def save(self, path: Path | str) -> None:
@@ -112,7 +148,8 @@ class TransferFunction:
 
     @classmethod
     def load(cls, path: Path | str) -> Self:
-        data = read_json(Path(path), _WHAT, FORMAT)
+        """Read a file that `save` wrote, in this release or an earlier one."""
+        data = _migrated(read_json(Path(path), _WHAT, FORMAT))
         try:
             return cls(**{key: value for key, value in data.items() if key not in ("format", "kind")})
         except (TypeError, ValueError) as error:
@@ -120,3 +157,8 @@ class TransferFunction:
 
     def _as_dict(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def _migrated(data: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 names no member, and knows neither the whole stress on the ligament nor the parts of its error."""
+    return dict.fromkeys(_SINCE_FORMAT_2) | data if data["format"] == 1 else data

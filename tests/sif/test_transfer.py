@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.sif import TransferFunction
+from fe_pipeline.sif.load_mixing import mixed
 
 
 def secant(lengths):
@@ -36,6 +38,21 @@ def test_it_reloads_whole(tmp_path):
     loaded = TransferFunction.load(tmp_path / "deck.json")
     assert np.array_equal(loaded.K, transfer().K)
     assert (loaded.load_cases, loaded.K_II) == (("vertical", "horizontal"), None)
+
+
+def test_the_member_the_ligament_and_the_parts_of_the_error_pass_through(tmp_path):
+    plain = transfer((100, 200, 300))
+    ligament = plain.stress[..., None, None] * np.array([[1, 2, 3], [4, 5, 6]])
+    parts = [[0.01, 0.03, 0.0], [0.02, 0.02, 0.0], [0.03, 0.01, 0.0]]
+    replace(plain, member="deck", ligament_stress=ligament, error_parts=parts).save(tmp_path / "deck.json")
+    found = mixed(TransferFunction.load(tmp_path / "deck.json"), ("both",), np.ones((2, 1))).at(150)
+    (row,) = found.rows()
+    assert (row["member"], row["error_estimate"]) == ("deck", pytest.approx(0.04))
+    assert row["error_parts"] == pytest.approx({"crack_mesh": 0.015, "submodel": 0.025, "global_mesh": 0.0})
+    assert found.ligament_stress[0, 0] == pytest.approx(-np.array([[1, 2, 3], [4, 5, 6]]))
+    assert replace(found, reference_stress=[[7.0]]).ligament_stress[0, 0, 0] == pytest.approx([7, -2, -3])
+    with pytest.raises(InputError, match="do not add up"):
+        replace(found, error=[0.5])
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ def test_results_hold_both_methods_the_handbook_and_the_mesh(centre, tmp_path):
     centre.run().save(tmp_path)
     results = json.loads((tmp_path / "results.json").read_text())
     exact = 1.1867 * 100 * np.sqrt(np.pi * 50)
-    assert (results["format"], results["kind"], results["warnings"]) == (1, "sif", [])
+    assert (results["format"], results["kind"], results["warnings"]) == (2, "sif", [])
     assert [front["points"] for front in results["fronts"]] == [[[-50, 0, 0]], [[50, 0, 0]]]
     for front in results["fronts"]:
         for source in ("displacement_correlation", "interaction_integral", "handbook"):

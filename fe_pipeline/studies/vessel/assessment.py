@@ -82,7 +82,7 @@ class VesselAssessment:
         """As `results.json` has them."""
         combinations = list(self.steel.combinations())
         for size, row in np.ndindex(self.probability.shape[1::-1]):
-            head = names_of(self.transfer) | {"length": self.transfer.lengths[size]} | place_of(self.loadings[row])
+            head = self.transfer.names | {"length": self.transfer.lengths[size]} | place_of(self.loadings[row])
             for index, steel in combinations:
                 at = row, size, *index
                 yield {
@@ -111,7 +111,7 @@ class VesselAssessment:
             for size, length in enumerate(self.transfer.lengths):
                 for index, steel in combinations:
                     found = {key: values[size, *index] for key, values in mixed.items()}
-                    yield names_of(self.transfer) | {"length": length, "segment": segment} | steel | found
+                    yield self.transfer.names | {"length": length, "segment": segment} | steel | found
 
     def long_term_rows(self) -> Iterator[dict[str, Any]]:
         """The wave amplitudes of the crack's stress, and of K at the point where it is largest."""
@@ -128,7 +128,7 @@ class VesselAssessment:
                     if _acts(driver[None], loading)[0]:
                         waves, scale = loading.waves(driver)
                         found[name] = scale * waves.curve.amplitude(levels, quiet=True)
-                yield names_of(self.transfer) | {"length": length} | place_of(loading) | found
+                yield self.transfer.names | {"length": length} | place_of(loading) | found
 
 
 @dataclass(frozen=True)
@@ -152,11 +152,7 @@ class VesselLengths:
                 governs = "collapse" if self.critical.collapse[at] else "fracture"
                 found = {"critical_length": self.critical.length[at], "critical_length_bound": bound[at]}
                 found |= {"shortest": self.transfer.lengths[0], "governs": None if bound[at] == "at least" else governs}
-                yield names_of(self.transfer) | place_of(loading) | steel | found
-
-
-def names_of(transfer: TransferFunction) -> dict[str, Any]:
-    return {"route": transfer.route, "location": transfer.location, "crack": transfer.crack}
+                yield self.transfer.names | place_of(loading) | steel | found
 
 
 def place_of(loading: Loading) -> dict[str, Any]:
@@ -292,4 +288,4 @@ def _stacked(transfer: TransferFunction, size: int, direction: Floats, steadies:
     }
     again = np.full(len(steadies), size)
     changes |= {"lengths": transfer.lengths[again], "K_residual": transfer.K_residual[again]}
-    return replace(transfer, load_cases=("wave", "steady"), depths=None, error=None, **changes)
+    return replace(transfer, load_cases=("wave", "steady"), depths=None, error=None, error_parts=None, **changes)

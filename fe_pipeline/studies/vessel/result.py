@@ -191,8 +191,9 @@ class VesselResult(Result):
 
 
 def _unrolled(row: Mapping[str, Any], along: str) -> list[dict[str, Any]]:
-    """A row for each entry of its lists."""
+    """A row for each entry of its lists, with a column for each part of the error."""
     flat = {key: value for key, value in row.items() if np.ndim(value) < 2}
+    flat |= {f"error_{part}": value for part, value in flat.pop("error_parts", {}).items()}
     return [{key: value[i] if np.ndim(value) else value for key, value in flat.items()} for i in range(len(row[along]))]
 
 
