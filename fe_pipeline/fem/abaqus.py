@@ -9,13 +9,15 @@ import numpy as np
 
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.fem.beam import beam_axes
-from fe_pipeline.fem.mesh import Mesh, ShellMesh
+from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, ShellMesh
 from fe_pipeline.fem.sections import fitted_plates
 from fe_pipeline.materials import Material
 from fe_pipeline.storage import atomic
 from fe_pipeline.units import Floats, Indices, Mask
 
 Dialect = Literal["calculix", "abaqus"]
+_RIGID_IN_SHEAR = 1e6
+"""The shear area that stands for no shear deformation, over the section's area."""
 
 
 def write_abaqus(
@@ -48,14 +50,14 @@ def write_abaqus(
     def lines() -> Iterator[str]:
         yield "*HEADING\nWritten by fe-pipeline, in N, mm and MPa\n*NODE, NSET=NALL"
         yield from (f"{node}, {_row(point)}" for node, point in enumerate(mesh.points.tolist(), 1))
-        yield f"*MATERIAL, NAME=MATERIAL\n*ELASTIC\n{_row([material.youngs_modulus, material.poisson_ratio])}"
+        yield _material("MATERIAL", material.youngs_modulus, material.poisson_ratio)
         if isinstance(mesh, ShellMesh):
-            yield from _shells(mesh)
+            yield from _shells(mesh, material)
             yield from _beams(mesh, material, dialect)
         else:
-            kind = "C3D10" if mesh.dimension == 3 else "CPE6" if plane_strain else "CPS6"
-            yield from _elements(kind, "EALL", np.arange(len(mesh.cells)), mesh.cells)
-            yield "*SOLID SECTION, ELSET=EALL, MATERIAL=MATERIAL" + ("\n1." if mesh.dimension == 2 else "")
+            yield from _continuum(
+                mesh, material, "C3D10" if mesh.dimension == 3 else "CPE6" if plane_strain else "CPS6"
+            )
         if frames is not None:
             for node in np.flatnonzero(abs(frames - np.eye(3)).max(axis=(1, 2)) > 0):
                 yield f"*NSET, NSET=T{node + 1}\n{node + 1}\n*TRANSFORM, NSET=T{node + 1}"
@@ -107,52 +109,85 @@ def _elements(kind: str, group: str, numbers: Indices, cells: Indices) -> Iterat
         yield from (", ".join(map(str, row)) for row in (np.column_stack([numbers, cells]) + 1).tolist())
 
 
-def _shells(mesh: ShellMesh) -> Iterator[str]:
-    kinds, kind = np.unique(np.column_stack([mesh.part, mesh.thickness]), axis=0, return_inverse=True)
-    for number, (part, thickness) in enumerate(kinds):
+def _material(name: str, youngs_modulus: float, poisson_ratio: float) -> str:
+    return f"*MATERIAL, NAME={name}\n*ELASTIC\n{_row([youngs_modulus, poisson_ratio])}"
+
+
+def _continuum(mesh: ContinuumMesh, material: Material, element: str) -> Iterator[str]:
+    moduli, kind = np.unique(mesh.cell_moduli, return_inverse=True)
+    for number, ratio in enumerate(moduli):
+        own = np.flatnonzero(kind == number)
+        group, name = ("EALL" if len(moduli) == 1 else f"E{number + 1}"), "MATERIAL"
+        if ratio != 1:
+            yield _material(name := f"M{number + 1}", ratio * material.youngs_modulus, material.poisson_ratio)
+        yield from _elements(element, group, own, mesh.cells[own])
+        yield f"*SOLID SECTION, ELSET={group}, MATERIAL={name}" + ("\n1." if mesh.dimension == 2 else "")
+
+
+def _shells(mesh: ShellMesh, material: Material) -> Iterator[str]:
+    for part, own in enumerate(mesh.part_materials(material)):
+        if mesh.parts[part] in mesh.materials:
+            yield _material(_material_name(mesh, part), own.youngs_modulus, own.poisson_ratio)
+    sections = np.column_stack([mesh.part, mesh.thickness, mesh.cell_offsets + 0.0])
+    kinds, kind = np.unique(sections, axis=0, return_inverse=True)
+    for number, (part, thickness, offset) in enumerate(kinds):
         group = f"S{number + 1}_{_name(mesh.parts[int(part)])}"
         four, three = (np.flatnonzero(own) for own in np.split(kind.ravel() == number, [len(mesh.quads)]))
         yield from _elements("S4", group, four, mesh.quads[four])
         yield from _elements("S3", group, three + len(mesh.quads), mesh.triangles[three])
-        yield f"*SHELL SECTION, ELSET={group}, MATERIAL=MATERIAL\n{_row([thickness])}"
+        # Abaqus measures the other way, from the mid-surface to the nodes, and in thicknesses.
+        shift = f", OFFSET={_row([-offset / thickness])}" if offset else ""
+        yield f"*SHELL SECTION, ELSET={group}, MATERIAL={_material_name(mesh, int(part))}{shift}\n{_row([thickness])}"
+
+
+def _material_name(mesh: ShellMesh, part: int) -> str:
+    return f"M{part + 1}" if mesh.parts[part] in mesh.materials else "MATERIAL"
 
 
 def _beams(mesh: ShellMesh, material: Material, dialect: Dialect) -> Iterator[str]:
     beams, done = mesh.beams, len(mesh.thickness)
     if not len(beams.nodes):
         return
-    axes = beam_axes(mesh.points, beams)[0]
+    axes, materials = beam_axes(mesh.points, beams)[0], mesh.part_materials(material)
     offsets = np.einsum("bij,bj->bi", axes[:, 1:], beams.offset)
+    centres = offsets + (0.0 if beams.shear_centre is None else beams.shear_centre)
     constants = np.column_stack([beams.area, beams.inertia, beams.torsion, beams.shear_area])
-    keys = np.column_stack([beams.part, axes[:, 1].round(7), offsets.round(5), constants]) + 0.0
+    keys = np.column_stack([beams.part, axes[:, 1].round(7), offsets.round(5), centres.round(5), constants]) + 0.0
     _, firsts, kind = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     fits = {}
-    if dialect == "calculix":
-        # CalculiX joins a beam to a shell by a knot that hinders its contraction, and so stiffens it by up to a tenth.
-        yield f"*MATERIAL, NAME=BEAMS\n*ELASTIC\n{_row([material.youngs_modulus, 0.0])}"
     for number, first in enumerate(firsts):
-        own, part = beams.nodes[kind.ravel() == number], mesh.parts[beams.part[first]]
-        group, direction = f"B{number + 1}_{_name(part)}", _row(axes[first, 1])
+        own, part, steel = beams.nodes[kind.ravel() == number], beams.part[first], materials[beams.part[first]]
+        group, direction = f"B{number + 1}_{_name(mesh.parts[part])}", _row(axes[first, 1])
         area, about_y, about_z, product, torsion, *shear = key = tuple(constants[first])
+        if not (about_y or about_z or torsion or offsets[first].any()):
+            yield from _elements("T3D2", group, done + np.arange(len(own)), own)
+            yield f"*SOLID SECTION, ELSET={group}, MATERIAL={_material_name(mesh, part)}\n{_row([area])}"
+            done += len(own)
+            continue
         if dialect == "abaqus":
+            stiffness = [steel.shear_modulus * (each or _RIGID_IN_SHEAR * area) for each in shear[::-1]]
             yield from _elements("B31", group, done + np.arange(len(own)), own)
             yield f"*BEAM GENERAL SECTION, ELSET={group}, SECTION=GENERAL"
             yield f"{_row([area, about_y, product, about_z, torsion])}\n{direction}"
-            yield _row([material.youngs_modulus, material.shear_modulus])
-            yield f"*CENTROID\n{_row(offsets[first])}\n*SHEAR CENTER\n{_row(offsets[first])}"
-            yield f"*TRANSVERSE SHEAR STIFFNESS\n{_row(material.shear_modulus * np.array(shear[::-1]))}"
+            yield _row([steel.youngs_modulus, steel.shear_modulus])
+            yield f"*CENTROID\n{_row(offsets[first])}\n*SHEAR CENTER\n{_row(centres[first])}"
+            yield f"*TRANSVERSE SHEAR STIFFNESS\n{_row(stiffness)}"
             done += len(own)
             continue
+        if not (area and about_y and about_z):
+            raise InputError(f"no rectangles have the section of {mesh.parts[part]!r}; use 'abaqus'", key="dialect")
         if key not in fits:
-            fits[key], misfit = fitted_plates(area, beams.inertia[first], web_area=1.2 * shear[1])
+            fits[key], misfit = fitted_plates(area, beams.inertia[first], web_area=1.2 * shear[1] or None)
             if misfit > 0.01:
                 warn(
-                    f"the section of {part!r} is written as rectangles whose constants are {misfit:.0%} out, above the "
-                    "limit of 1%; use the dialect 'abaqus' for the exact ones"
+                    f"the section of {mesh.parts[part]!r} is written as rectangles whose constants are {misfit:.0%} "
+                    "out, above the limit of 1%; use the dialect 'abaqus' for the exact ones"
                 )
+        # CalculiX joins a beam to a shell by a knot that hinders its contraction, and so stiffens it by up to a tenth.
+        yield _material(f"B{number + 1}", steel.youngs_modulus, 0.0)
         for piece, (y, z, *sides) in enumerate(fits[key].about(tuple(fits[key].centroid - offsets[first])).plates):
             yield from _elements("B31", f"{group}_{piece + 1}", done + np.arange(len(own)), own)
             shifts = f"OFFSET1={_row([-y / sides[0]])}, OFFSET2={_row([-z / sides[1]])}"
-            yield f"*BEAM SECTION, ELSET={group}_{piece + 1}, MATERIAL=BEAMS, SECTION=RECT, {shifts}"
+            yield f"*BEAM SECTION, ELSET={group}_{piece + 1}, MATERIAL=B{number + 1}, SECTION=RECT, {shifts}"
             yield f"{_row(sides)}\n{direction}"
             done += len(own)

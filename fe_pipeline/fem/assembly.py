@@ -11,9 +11,9 @@ from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem import continuum
 from fe_pipeline.fem.beam import beam_stiffness
 from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, ShellMesh, freedoms, position
-from fe_pipeline.fem.shell import FlatCells, ShellElements
+from fe_pipeline.fem.shell import ShellGroup, shell_groups
 from fe_pipeline.materials import Material
-from fe_pipeline.units import Floats, Indices
+from fe_pipeline.units import Floats, Indices, Mask
 
 CHUNK = 512
 """Cells worked on at once: enough to hide Python's overhead, and few enough to stay in the cache."""
@@ -72,24 +72,24 @@ def chunks(count: int) -> Iterator[slice]:
 
 
 def _shell_groups(mesh: ShellMesh, material: Material) -> Iterator[_Group]:
-    def group(cells: Indices, thickness: Floats) -> _Group:
-        if not (thickness > 0).all():
-            place = position(mesh.points[cells[~(thickness > 0)][0]].mean(axis=0))
-            raise AnalysisError(f"the cell at {place} has no thickness; give it a positive one")
-        return cells, lambda c: ShellElements(FlatCells.of(mesh.points[cells[c]]), thickness[c], material).stiffness()
+    def matrices(group: ShellGroup) -> _Group:
+        return group.nodes, lambda chunk: group.elements(chunk).stiffness()
 
-    yield group(mesh.quads, mesh.thickness[: len(mesh.quads)])
-    yield group(mesh.triangles, mesh.thickness[len(mesh.quads) :])
+    if not (mesh.thickness > 0).all():
+        place = position(mesh.points[np.unique(mesh.corners[~(mesh.thickness > 0)][0])].mean(axis=0))
+        raise AnalysisError(f"the cell at {place} has no thickness; give it a positive one")
+    yield from (matrices(group) for _, group in shell_groups(mesh, material, np.arange(len(mesh.thickness))))
     if len(mesh.beams.nodes):
-        yield mesh.beams.nodes, beam_stiffness(mesh.points, mesh.beams, material).__getitem__
+        yield mesh.beams.nodes, beam_stiffness(mesh.points, mesh.beams, mesh.part_materials(material)).__getitem__
 
 
 def _continuum_groups(mesh: ContinuumMesh) -> list[_Group]:
-    def group(cells: Indices, order: int) -> _Group:
-        return cells, lambda chunk: continuum.gradient_products(mesh.points, cells[chunk], order)
+    def group(chosen: Mask, order: int) -> _Group:
+        cells, moduli = mesh.cells[chosen], mesh.cell_moduli[chosen]
+        return cells, lambda chunk: continuum.gradient_products(mesh.points, cells[chunk], order, moduli[chunk])
 
     curved = continuum.curved_cells(mesh)
-    return [group(mesh.cells[~curved], continuum.STRAIGHT_ORDER), group(mesh.cells[curved], continuum.CURVED_ORDER)]
+    return [group(~curved, continuum.STRAIGHT_ORDER), group(curved, continuum.CURVED_ORDER)]
 
 
 def sum_blocks(mesh: Mesh, groups: list[_Group]) -> sparse.bsr_array:

@@ -39,11 +39,11 @@ def curved_cells(mesh: ContinuumMesh) -> Mask:
     return curved
 
 
-def gradient_products(points: Floats, cells: Indices, order: int) -> Floats:
-    """∫ ∂N_a/∂x_i ∂N_b/∂x_j dV for each cell, as (cells, a·i, b·j)."""
+def gradient_products(points: Floats, cells: Indices, order: int, moduli: Floats) -> Floats:
+    """∫ ∂N_a/∂x_i ∂N_b/∂x_j dV for each cell, times its entry in `moduli`, as (cells, a·i, b·j)."""
     rule = cell_quadrature(points, cells, order)
     gradients = rule.gradients.reshape(*rule.weights.shape, -1)
-    return (gradients * rule.weights[..., None]).transpose(0, 2, 1) @ gradients
+    return (gradients * (rule.weights * moduli[:, None])[..., None]).transpose(0, 2, 1) @ gradients
 
 
 def elastic_blocks(products: Floats, lame: float, shear: float) -> Floats:

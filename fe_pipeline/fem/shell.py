@@ -3,16 +3,18 @@
 Strains are linear operators on a cell's freedoms, of shape (cells, q, components, 6 × corners).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from fe_pipeline.fem.mesh import ShellMesh
 from fe_pipeline.fem.quadrature import inverse_jacobians, refuse_cells
 from fe_pipeline.fem.reference import ReferenceCell
 from fe_pipeline.materials import Material
-from fe_pipeline.units import Floats
+from fe_pipeline.units import Floats, Indices
 
 SHEAR_FACTOR = 5 / 6
 DRILLING_SPAN = 10.0
@@ -35,7 +37,7 @@ def plane_stress_law(material: Material) -> Floats:
 
 @dataclass(frozen=True)
 class FlatCells:
-    """Cells of one shape, each projected on its mean plane.
+    """Cells of one shape, each projected on its mid-surface: the mean plane of its corners, moved by any offset.
 
     `centres` (c, 3); `axes` (c, 3, 3), whose rows are the local x, y and normal; the corners' local `plan` (c, a, 2)
     and their `heights` (c, a) above the plane.
@@ -47,8 +49,8 @@ class FlatCells:
     heights: Floats
 
     @classmethod
-    def of(cls, corners: Floats) -> Self:
-        """From corners (c, a, 3). Refuses a cell that has no area, or is folded or concave."""
+    def of(cls, corners: Floats, offset: Floats | float = 0.0) -> Self:
+        """From corners (c, a, 3) and an `offset` (c) along the normal. Refuses a folded, concave or empty cell."""
         centres = corners.mean(axis=1)
         relative = corners - centres[:, None]
         along, across = relative[:, 2] - relative[:, 0], relative[:, -1] - relative[:, 1]
@@ -62,7 +64,8 @@ class FlatCells:
         along /= np.linalg.norm(along, axis=1, keepdims=True)
         axes = np.stack([along, np.cross(normals, along), normals], axis=1)
         local = relative @ axes.transpose(0, 2, 1)
-        return cls(centres, axes, local[..., :2], local[..., 2])
+        rise = np.reshape(offset, (-1, 1))
+        return cls(centres + rise * normals, axes, local[..., :2], local[..., 2] - rise)
 
     @property
     def normals(self) -> Floats:
@@ -149,7 +152,7 @@ class ShellElements:
     def _to_local(self) -> tuple[Floats, Floats]:
         """From global freedoms to (u, v, θz) and to (w, βx, βy) of the corners in turn, each (c, 3a, 6a).
 
-        β = (θy, −θx) is the tilt of the normal. A rigid link joins a warped corner to its projection.
+        β = (θy, −θx) is the tilt of the normal. A rigid link joins a warped or offset corner to its projection.
         """
         x, y, normal = self.cells.axes.transpose(1, 0, 2)
         count = self._corners
@@ -232,6 +235,35 @@ class ShellElements:
         else:
             covariant = [[1 - eta, -eta, -eta], [xi, xi, xi - 1]]
         return self._mapping(places)[0].mT @ np.transpose(covariant, (2, 0, 1)) @ self._edges[1][:, None]
+
+
+@dataclass(frozen=True)
+class ShellGroup:
+    """Some `cells` (c) of a mesh, of one shape and one `material`, and their `nodes` (c, a)."""
+
+    mesh: ShellMesh
+    cells: Indices
+    nodes: Indices
+    material: Material
+
+    def elements(self, chunk: slice = slice(None)) -> ShellElements:
+        """The elements of a slice of the cells."""
+        mesh, cells = self.mesh, self.cells[chunk]
+        flat = FlatCells.of(mesh.points[self.nodes[chunk]], 0.0 if mesh.offset is None else mesh.offset[cells])
+        return ShellElements(flat, mesh.thickness[cells], self.material)
+
+
+def shell_groups(mesh: ShellMesh, material: Material, chosen: Indices) -> Iterator[tuple[Indices, ShellGroup]]:
+    """The `chosen` cells in groups of one shape and one material, each after its rows in `chosen`."""
+    materials = mesh.part_materials(material)
+    constants = [(each.youngs_modulus, each.poisson_ratio) for each in materials]
+    first_alike = {key: number for number, key in reversed(list(enumerate(constants)))}
+    kind = np.array([first_alike[key] for key in constants], np.int64)[mesh.part[chosen]]
+    for start, nodes in ((0, mesh.quads), (len(mesh.quads), mesh.triangles)):
+        shaped = (chosen >= start) & (chosen < start + len(nodes))
+        for number in np.unique(kind[shaped]):
+            rows = np.flatnonzero(shaped & (kind == number))
+            yield rows, ShellGroup(mesh, chosen[rows], nodes[chosen[rows] - start], materials[number])
 
 
 def _gradient_strains(gradients: Floats) -> Floats:

@@ -19,8 +19,8 @@ class Skin:
 
     For q points: `points` and outward `normals` (q, 3); `centres` (q, 3) of the cells that own them, which tell a
     crack's two faces apart; the facet's `nodes` (q, k), padded by repetition, and the `shares` (q, k) of the point's
-    area that they take, in mm²; `arms` (q, 3) from a shell's mid-surface; and `broad` (q), true on a shell's top and
-    bottom. `shape` is the mesh's (nodes, freedoms).
+    area that they take, in mm²; `arms` (q, 3) from the plane of a shell's nodes; and `broad` (q), true on a shell's
+    top and bottom. `shape` is the mesh's (nodes, freedoms).
     """
 
     points: Floats
@@ -90,39 +90,39 @@ def _shell_pieces(mesh: ShellMesh, within: Mask) -> list[_Piece]:
     keys = [ends.min(axis=2).astype(np.int64) * len(mesh.points) + ends.max(axis=2) for ends in edges]
     distinct, uses = np.unique(np.concatenate(keys, axis=None), return_counts=True)
     pieces = []
-    for cells, ends, key, thickness in zip(
-        shapes, edges, keys, np.split(mesh.thickness, [len(shapes[0])]), strict=True
-    ):
+    sections = np.split(np.stack([mesh.thickness, mesh.cell_offsets]), [len(shapes[0])], axis=1)
+    for cells, ends, key, (thickness, offset) in zip(shapes, edges, keys, sections, strict=True):
         owners, side = np.nonzero(np.isin(key, distinct[uses == 1]) & within[ends].all(axis=2))
-        pieces += _free_edges(mesh.points, cells[owners], ends[owners, side], thickness[owners])
+        pieces += _free_edges(mesh.points, cells[owners], ends[owners, side], thickness[owners], offset[owners])
         kept = within[cells].all(axis=1)
-        pieces += _broad_faces(mesh.points, cells[kept], thickness[kept])
+        pieces += _broad_faces(mesh.points, cells[kept], thickness[kept], offset[kept])
     return pieces
 
 
-def _free_edges(points: Floats, owners: Indices, ends: Indices, thickness: Floats) -> list[_Piece]:
-    cells, line = FlatCells.of(points[owners]), ReferenceCell(1, 2)
+def _free_edges(points: Floats, owners: Indices, ends: Indices, thickness: Floats, offset: Floats) -> list[_Piece]:
+    cells, line = FlatCells.of(points[owners], offset), ReferenceCell(1, 2)
     places, weights = line.rule(3)
     values = line.shapes(places)[0]
     outward = np.cross(points[ends[:, 1]] - points[ends[:, 0]], cells.normals)
     lengths = np.linalg.norm(outward, axis=1)
     shares = (lengths * thickness)[:, None, None] * np.pad(weights[:, None] * values, ((0, 0), (0, 2)))
     middles, normals, nodes = values @ points[ends], (outward / lengths[:, None])[:, None], ends[:, [0, 1, 1, 1]]
-    across = (thickness[:, None] * cells.normals)[:, None]
+    levels = (offset + (places - 0.5) * thickness)[..., None, None] * cells.normals[:, None]  # (level, edges, 1, 3)
     return [
-        _piece(middles, (level - 0.5) * across, normals, cells.centres, nodes, weight * shares, broad=False)
-        for level, weight in zip(places[:, 0], weights, strict=True)
+        _piece(middles, arms, normals, cells.centres, nodes, weight * shares, broad=False)
+        for arms, weight in zip(levels, weights, strict=True)
     ]
 
 
-def _broad_faces(points: Floats, nodes: Indices, thickness: Floats) -> list[_Piece]:
-    cells = FlatCells.of(points[nodes])
+def _broad_faces(points: Floats, nodes: Indices, thickness: Floats, offset: Floats) -> list[_Piece]:
+    cells = FlatCells.of(points[nodes], offset)
     places, weights = cells.reference.rule(2)
     values, slopes = cells.reference.shapes(places)
     areas = shape_gradients(cells.plan, slopes)[1] * weights
     shares = areas[..., None] * np.pad(values, ((0, 0), (0, 4 - nodes.shape[1])))
     middles, padded = values @ points[nodes], nodes[:, np.minimum(np.arange(4), nodes.shape[1] - 1)]
+    normals, half, rise = cells.normals[:, None], thickness[:, None, None] / 2, offset[:, None, None]
     return [
-        _piece(middles, thickness[:, None, None] / 2 * normals, normals, cells.centres, padded, shares, broad=True)
-        for normals in (cells.normals[:, None], -cells.normals[:, None])
+        _piece(middles, (rise + side * half) * normals, side * normals, cells.centres, padded, shares, broad=True)
+        for side in (1, -1)
     ]

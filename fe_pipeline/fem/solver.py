@@ -44,7 +44,13 @@ class Solver:
         self._free = np.flatnonzero(~fixed)
         upper = upper_triangle(self._turned_blocks()) if len(self._turned) else stiffness.upper
         self._upper = upper[self._free][:, self._free]
-        self._scale = self._upper.diagonal()[:, None] ** -0.5
+        diagonal = self._upper.diagonal()
+        if not (diagonal > 0).all():
+            node = self._free[np.argmin(diagonal > 0)] // self._shape[1]
+            raise mechanism_error(
+                stiffness.mesh, node, "has no stiffness in some direction, as the end of a rod has not; support it"
+            )
+        self._scale = diagonal[:, None] ** -0.5
         logging.getLogger(__name__).debug("Factorising %d unknowns with %s", len(self._free), self.backend)
         try:
             self._substitute = factorise(self._upper, self.backend) if len(self._free) else np.copy

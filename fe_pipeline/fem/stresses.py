@@ -12,7 +12,7 @@ from fe_pipeline.fem.location import LATITUDE, place_points
 from fe_pipeline.fem.mesh import ContinuumMesh, ShellMesh, position
 from fe_pipeline.fem.quadrature import shape_gradients
 from fe_pipeline.fem.reference import ReferenceCell
-from fe_pipeline.fem.shell import FlatCells, ShellElements
+from fe_pipeline.fem.shell import ShellElements, shell_groups
 from fe_pipeline.materials import Material
 from fe_pipeline.units import Floats, Indices, Mask
 
@@ -54,20 +54,23 @@ def shell_stress_at(
     """Membrane and bending stress (3, 3, load cases) at a point of a part, from a linear fit to nearby cell centres.
 
     The fit takes the coplanar cells of the same part and thickness within two cells of the point, the nearer weighing
-    more. Bending is that on the side of the normal of the cell under the point.
+    more. Bending is that on the side of the normal of the cell under the point. The point may lie in an offset
+    plate or in the plane of its nodes; the membrane stress is that of the plate's own mid-surface.
     """
     point = np.asarray(point, float)
     if part not in mesh.parts:
         raise AnalysisError(f"the mesh has no part {part!r}; {suggest(part, mesh.parts)}")
     among = np.isin(mesh.part, [index for index, name in enumerate(mesh.parts) if name == part])
-    near = place_points(mesh, point[None], among, mesh.thickness / 2)
-    distance = np.hypot(near.gap, near.height)
+    offset = mesh.cell_offsets
+    near = place_points(mesh, point[None], among, mesh.thickness / 2 + np.abs(offset))
+    distance = np.hypot(near.gap, np.minimum(np.abs(near.height), np.abs(near.height - offset[near.cell])))
     home = near.best(distance <= LATITUDE * near.size + mesh.thickness[near.cell] / 2, distance)
     if not len(home.cell):
         raise AnalysisError(f"the point {position(point)} lies on no cell of {part!r}; move it onto that plate")
 
-    patch = _neighbours(mesh, home.cell[0], among & np.isclose(mesh.thickness, mesh.thickness[home.cell[0]]))
-    axes, size = home.axes[0], home.size[0]
+    cell, axes, size = home.cell[0], home.axes[0], home.size[0]
+    alike = np.isclose(mesh.thickness, mesh.thickness[cell]) & np.isclose(np.abs(offset), np.abs(offset[cell]))
+    patch, height = _neighbours(mesh, cell, among & alike), home.height[0] - offset[cell]
     terms: list[Floats] = []
     values: list[Floats] = []
     for _, elements, own in _elements(mesh, material, displacements, patch):
@@ -79,7 +82,7 @@ def shell_stress_at(
         plan = cells.reference.shapes(places)[0] @ cells.plan @ cells.axes[:, :2] + cells.centres[:, None] - point
         rows = np.concatenate([np.ones((*plan.shape[:2], 1)), plan @ axes[:2].T / size], axis=2)
         # A parallel plate, such as the other flange of a channel, is not in the plane.
-        rise, span = np.abs(plan[:, 0] @ axes[2] + home.height[0]), np.linalg.norm(plan[:, 0], axis=1)
+        rise, span = np.abs(plan[:, 0] @ axes[2] + height), np.linalg.norm(plan[:, 0], axis=1)
         level = rise <= np.sqrt(1 - _COPLANAR**2) * span + 1e-6 * size
         weights = (level & (np.abs(facing) > _COPLANAR)) / (0.25 + (rows[:, 0, 1:] ** 2).sum(axis=1))
         for samples, target in ((rows, terms), (stress.reshape(*rows.shape[:2], -1), values)):
@@ -104,7 +107,7 @@ def continuum_stresses(
     stress[:, :size, :size] = shear * (slope + slope.swapaxes(1, 2))
     for axis in range(2 if plane_stress else 3):
         stress[:, axis, axis] += lame * np.einsum("ciil->cl", slope)
-    return stress
+    return stress * mesh.cell_moduli[:, None, None, None]
 
 
 def von_mises(tensors: Floats) -> Floats:
@@ -117,19 +120,15 @@ def _elements(
     mesh: ShellMesh, material: Material, displacements: Floats, chosen: Indices
 ) -> Iterator[tuple[Indices, ShellElements, Floats]]:
     """Batches of the chosen cells: their rows in `chosen`, their elements, and their displacements (c, 6a, cases)."""
-    for start, cells in ((0, mesh.quads), (len(mesh.quads), mesh.triangles)):
-        rows = np.flatnonzero((chosen >= start) & (chosen < start + len(cells)))
+    for rows, group in shell_groups(mesh, material, chosen):
         for chunk in chunks(len(rows)):
-            batch = chosen[rows[chunk]]
-            nodes = cells[batch - start]
-            elements = ShellElements(FlatCells.of(mesh.points[nodes]), mesh.thickness[batch], material)
-            yield rows[chunk], elements, displacements[nodes].reshape(len(nodes), -1, displacements.shape[2])
+            own = displacements[group.nodes[chunk]]
+            yield rows[chunk], group.elements(chunk), own.reshape(len(own), -1, displacements.shape[2])
 
 
 def _neighbours(mesh: ShellMesh, cell: int, among: Mask) -> Indices:
     """The cells of a mask that are within two steps of a cell, through shared nodes."""
-    corners = np.vstack([mesh.quads.reshape(-1, 4), mesh.triangles.reshape(-1, 3)[:, [0, 1, 2, 2]]])
-    patch = np.array([cell])
+    corners, patch = mesh.corners, np.array([cell])
     for _ in range(2):
         patch = np.flatnonzero(among & np.isin(corners, corners[patch]).any(axis=1))
     return patch

@@ -39,7 +39,8 @@ def refuse_mechanisms(stiffness: Stiffness, fixed: Mask, frames: Floats | None) 
     """Raise if the supports leave a motion that strains nothing.
 
     No element has a spurious mode, so such a motion is rigid in each body of well-joined cells. That makes it a matter
-    of geometry, decided without regard to round-off in the pivots, thinness or grading.
+    of geometry, decided without regard to round-off in the pivots, thinness or grading. A rod counts as a joint here,
+    so a part that hangs on rods alone is left for the factorisation to find.
     """
     mesh, blocks = stiffness.mesh, stiffness.blocks
     count = len(mesh.points)

@@ -152,6 +152,8 @@ def _of_shell(
     mesh: ShellMesh, front: MeshedFront, u: Floats, material: Material, pressure: FacePressure | None
 ) -> FrontFactors:
     """At one surface, the mid-surface and the other surface."""
+    at_tip = (mesh.corners == front.nodes[0]).any(axis=1).argmax()
+    material = mesh.part_materials(material)[mesh.part[at_tip]]
     membrane_field, bending_field, arm = shell_fields(mesh, front, u, material)
     linear_part = None if pressure is None else lambda points: (pressure(points + arm) - pressure(points - arm)) / 2
     parts = []

@@ -21,7 +21,8 @@ def energy_release_lost(cracked: CrackMesh[ContinuumMesh], u: Floats, elasticity
     mesh, corners = cracked.mesh, cracked.mesh.dimension + 1
     # The rosettes have an allowance of their own.
     inner = np.any([(front.ring >= 0) & (front.ring < front.ring.max() - 1) for front in cracked.fronts], axis=0)
-    cells = mesh.cells[~inner[mesh.cells].any(axis=1)]
+    outside = ~inner[mesh.cells].any(axis=1)
+    cells, moduli = mesh.cells[outside], mesh.cell_moduli[outside]
     rule = cell_quadrature(mesh.points, cells, 2)
     linear = np.vstack([np.eye(corners), np.eye(corners)[np.array(EDGES[mesh.dimension])].mean(axis=1)])
     to_corners = np.linalg.pinv(rule.values @ linear)
@@ -30,15 +31,17 @@ def energy_release_lost(cracked: CrackMesh[ContinuumMesh], u: Floats, elasticity
     strains = (gradients + gradients.swapaxes(3, 4)) / 2  # (cells, corners, cases, i, j)
 
     volumes = rule.weights.sum(axis=1)
-    nodes, weights = cells[:, :corners], volumes[:, None, None, None, None]
-    total, share = np.zeros((len(mesh.points), *strains.shape[2:])), np.zeros((len(mesh.points), 1, 1, 1))
+    # Strain truly jumps between two materials, so each is smoothed by itself.
+    kinds, kind = np.unique(moduli, return_inverse=True)
+    nodes, weights = cells[:, :corners] * len(kinds) + kind[:, None], volumes[:, None, None, None, None]
+    total, share = np.zeros((nodes.max() + 1, *strains.shape[2:])), np.zeros((nodes.max() + 1, 1, 1, 1))
     np.add.at(total, nodes, strains * weights)
     np.add.at(share, nodes, weights)
     jumps = strains - total[nodes] / share[nodes]
     density = elasticity.lame / 2 * np.trace(jumps, axis1=3, axis2=4) ** 2 + elasticity.shear * (jumps**2).sum(
         axis=(3, 4)
     )
-    energy = volumes[:, None] * density.mean(axis=1)
+    energy = (moduli * volumes)[:, None] * density.mean(axis=1)
 
     centres = mesh.points[cells[:, :corners]].mean(axis=1)
     size = np.ptp(mesh.points[cracked.on_crack], axis=0).max() / 2

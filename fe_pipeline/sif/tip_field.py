@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from fe_pipeline.fem.mesh import ContinuumMesh, ShellMesh
+from fe_pipeline.fem.shell import SHEAR_FACTOR, FlatCells
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.cracked import MeshedFront
 from fe_pipeline.sif.near_tip import Elasticity
 from fe_pipeline.units import Floats, Indices
 
-SHEAR_FACTOR = 5 / 6
 _OUTER = np.array([0.04, 0.16])
 """The band for a shell's membrane part, in radii of the rosette."""
 _INNER = np.array([50.0, 200.0])
@@ -80,14 +80,17 @@ def shell_fields(
     """
     inside = (front.place[mesh.quads] >= 0).all(axis=1)
     normal = front.frames[0, 2]
-    arm = normal * mesh.thickness[: len(mesh.quads)][inside][0] / 2
+    cell = np.flatnonzero(inside)[:1]
+    arm = normal * mesh.thickness[cell] / 2
+    rise = mesh.cell_offsets[cell] * np.sign(FlatCells.of(mesh.points[mesh.quads[cell]]).normals @ normal) * normal
     # On a curved shell, even a rigid rotation has a strain when seen in the tip's tangent plane.
     tip = front.nodes[0]
     offsets = (mesh.points - mesh.points[tip])[..., None]
     moved, turned = u[:, :3] - np.cross(u[tip, None, 3:], offsets, axis=1), u[:, 3:] - u[tip, 3:]
+    moved += np.cross(turned, rise[None, :, None], axis=1)
     across = np.outer(normal, normal)
     sheet = Elasticity.of(material, plane_stress=True)
-    membrane = TipField(front, mesh.points, moved - across @ moved, mesh.quads[inside], sheet)
+    membrane = TipField(front, mesh.points + rise, moved - across @ moved, mesh.quads[inside], sheet)
     # Only the deflection beyond what the rotations give is shear. From the tip they grow as √r.
     sheared = across @ (moved - 2 / 3 * np.cross(turned, offsets, axis=1))
     bent = np.cross(turned, arm[None, :, None], axis=1) + 1.5 * SHEAR_FACTOR * sheared

@@ -137,7 +137,7 @@ def test_a_concave_collapsed_or_folded_cell_is_refused(corner, build, steel):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"), [({"torsion": np.zeros(1)}, "no stiffness"), ({"up": np.eye(3)[:1]}, "along its axis")]
+    ("change", "message"), [({"torsion": -np.ones(1)}, "negative"), ({"up": np.eye(3)[:1]}, "along its axis")]
 )
 def test_an_impossible_beam_is_refused(change, message, build, steel):
     with pytest.raises(AnalysisError, match=rf"beam at \(0.5, 0, 0\) mm .*{message}"):

@@ -1,4 +1,4 @@
-"""The shell element of `fem.shell`, with an offset, a varying thickness, and its own bending and shear stiffness."""
+"""The shell element of `fem.shell`, with a varying thickness, and its own bending and shear stiffness."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from fe_pipeline.fem.assembly import chunks
 from fe_pipeline.fem.imported.model import FeModel, Shells, ShellSection
 from fe_pipeline.fem.quadrature import inverse_jacobians
-from fe_pipeline.fem.shell import SHEAR_FACTOR, FlatCells, ShellElements, cross_matrix, plane_stress_law
+from fe_pipeline.fem.shell import SHEAR_FACTOR, FlatCells, ShellElements, plane_stress_law
 from fe_pipeline.fem.stresses import von_mises
 from fe_pipeline.units import Floats, Indices
 
@@ -39,7 +39,6 @@ class _Batch:
 
     cells: FlatCells
     thickness: Floats
-    offset: Floats
     section: ShellSection
 
     @property
@@ -53,32 +52,20 @@ class _Batch:
         scale = np.sqrt(self.section.bending_ratio * SHEAR_FACTOR * material.shear_modulus / modulus)
         return _Parts(self.cells, self.thickness.mean(axis=1) * scale, material), modulus
 
-    def links(self) -> Floats:
-        """From the nodes' freedoms to the mid-surface's, (c, 6a, 6a)."""
-        links = np.tile(np.eye(6 * self.thickness.shape[1]), (len(self.offset), 1, 1))
-        for start in range(0, links.shape[1], 6):
-            links[:, start : start + 3, start + 3 : start + 6] = -cross_matrix(
-                self.offset[:, None] * self.cells.normals
-            )
-        return links
-
     def stiffness(self) -> Floats:
         matrices = self.membrane.membrane()
         if self.section.bending is not None:
             (plate, modulus), reference = self.plate(), self.cells.reference
             thickness = self.thickness @ reference.shapes(reference.rule(2)[0])[0].T
             matrices += plate.plate(self.section.bending_ratio * thickness**3 / 12, modulus * thickness.mean(axis=1))
-        if not self.offset.any():
-            return matrices
-        links = self.links()
-        return links.mT @ matrices @ links
+        return matrices
 
     def stresses(self, displacements: Floats) -> tuple[Floats, Floats]:
         """Membrane and surface bending stress at the centres, (c, 3, 3, cases)."""
-        moved, centre, plate = self.links() @ displacements, self.cells.reference.centre, self.plate()[0]
+        centre, plate = self.cells.reference.centre, self.plate()[0]
         scale = self.thickness.mean(axis=1) / plate.thickness * (self.section.bending is not None)
-        bending = plate.stresses(moved, centre)[1][:, 0] * scale[:, None, None, None]
-        return self.membrane.stresses(moved, centre)[0][:, 0], bending
+        bending = plate.stresses(displacements, centre)[1][:, 0] * scale[:, None, None, None]
+        return self.membrane.stresses(displacements, centre)[0][:, 0], bending
 
 
 def alike(model: FeModel, shells: Shells) -> Iterator[Indices]:
@@ -90,8 +77,8 @@ def alike(model: FeModel, shells: Shells) -> Iterator[Indices]:
 
 
 def _batch(model: FeModel, shells: Shells, rows: Indices) -> _Batch:
-    cells, section = FlatCells.of(model.points[shells.nodes[rows]]), model.shell_sections[shells.section[rows[0]]]
-    return _Batch(cells, shells.thickness[rows], shells.offset[rows], section)
+    cells = FlatCells.of(model.points[shells.nodes[rows]], shells.offset[rows])
+    return _Batch(cells, shells.thickness[rows], model.shell_sections[shells.section[rows[0]]])
 
 
 def shell_matrices(model: FeModel, shells: Shells, rows: Indices, chunk: slice) -> Floats:

@@ -12,7 +12,7 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.fem.assembly import chunks
 from fe_pipeline.fem.mesh import ShellMesh
 from fe_pipeline.fem.plastic.von_mises import HISTORY, VonMises
-from fe_pipeline.fem.shell import FlatCells, ShellElements, plane_stress_law
+from fe_pipeline.fem.shell import plane_stress_law, shell_groups
 from fe_pipeline.units import Floats, Indices
 
 NODAL, MODES = 24, 4
@@ -53,23 +53,22 @@ class Sections:
     def __init__(self, mesh: ShellMesh, law: VonMises, layers: int) -> None:
         if layers < 5 or layers % 4 != 1:
             raise InputError(f"{layers} does not integrate a plastic hinge exactly; use 5, 9, 13, ...", key="layers")
+        for name in {mesh.parts[part] for part in np.unique(mesh.part)} & set(mesh.materials):
+            raise InputError(f"{name!r} has its own, and plating yields by one law; leave it out", key="materials")
         self.law, self.elastic = law, plane_stress_law(law.material)
         simpson = np.r_[1, np.resize([4, 2], layers - 2), 1] / (3 * (layers - 1))
         self._heights = np.outer(mesh.thickness, np.linspace(-0.5, 0.5, layers))
         self._depths = np.outer(mesh.thickness, simpson)
 
         count = len(mesh.thickness)
-        nodes = np.vstack([mesh.quads.reshape(-1, 4), mesh.triangles.reshape(-1, 3)[:, [0, 1, 2, 2]]])
-        self.freedoms = (6 * nodes[..., None] + np.arange(6)).reshape(count, NODAL)
+        self.freedoms = (6 * mesh.corners[..., None] + np.arange(6)).reshape(count, NODAL)
         self.places, self.areas, self.axes = np.empty((count, 4, 3)), np.zeros((count, 4)), np.empty((count, 3, 3))
         self.mode_stiffness = np.tile(np.eye(MODES), (count, 1, 1))
         self._operator = np.zeros((count, 4, 6, NODAL + MODES))
-        for start, cells in ((0, mesh.quads), (len(mesh.quads), mesh.triangles)):
+        for cells, group in shell_groups(mesh, law.material, np.arange(count)):
             for chunk in chunks(len(cells)):
-                rows, flat = slice(start + chunk.start, start + chunk.stop), FlatCells.of(mesh.points[cells[chunk]])
-                places, areas, operator, modes = ShellElements(
-                    flat, mesh.thickness[rows], law.material
-                ).section_strains()
+                rows, elements = cells[chunk], group.elements(chunk)
+                flat, (places, areas, operator, modes) = elements.cells, elements.section_strains()
                 points = np.minimum(np.arange(4), areas.shape[1] - 1)
                 self.places[rows], self.areas[rows, : areas.shape[1]] = places[:, points], areas
                 self.axes[rows], self._operator[rows, :, :, : operator.shape[3]] = flat.axes, operator[:, points]
