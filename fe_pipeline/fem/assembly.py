@@ -10,7 +10,7 @@ from scipy import sparse
 from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem import continuum
 from fe_pipeline.fem.beam import beam_stiffness
-from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, ShellMesh, freedoms, position
+from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, ShellMesh, dofs_per_node, position
 from fe_pipeline.fem.shell import ShellGroup, shell_groups
 from fe_pipeline.materials import Material
 from fe_pipeline.units import Floats, Indices, Mask
@@ -31,11 +31,11 @@ class Stiffness:
 
     @cached_property
     def upper(self) -> sparse.csr_array:
-        """The upper triangle. Freedom i of node n has the row n × freedoms + i."""
+        """The upper triangle. Dof i of node n has the row n × dofs + i."""
         return upper_triangle(self.blocks)
 
     def __matmul__(self, displacements: Floats) -> Floats:
-        """The nodal forces for displacements (nodes, freedoms, load cases)."""
+        """The nodal forces for displacements (nodes, dofs, load cases)."""
         columns = displacements.reshape(self.blocks.shape[0], -1)
         return symmetric_product(self.upper, columns).reshape(displacements.shape)
 
@@ -94,7 +94,7 @@ def _continuum_groups(mesh: ContinuumMesh) -> list[_Group]:
 
 def sum_blocks(mesh: Mesh, groups: list[_Group]) -> sparse.bsr_array:
     """Add up the cells' matrices. With a cell's nodes in rising order, its upper blocks are upper blocks of the sum."""
-    count, size = len(mesh.points), freedoms(mesh)
+    count, size = len(mesh.points), dofs_per_node(mesh)
     groups = [group for group in groups if len(group[0])]
     keys = [np.arange(count) * (count + 1)]
     for cells, _ in groups:

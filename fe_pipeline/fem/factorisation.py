@@ -23,7 +23,7 @@ Substitution = Callable[[Floats], Floats]
 # little faster, but does not repeat itself.
 _PARDISO_SETTINGS = {1: 1, 2: 2, 8: 0}
 _IN_BLOCKS = {37: -80}
-"""Like rows are joined, so that the nodes are ordered and not their freedoms, in under half the time."""
+"""Like rows are joined, so that the nodes are ordered and not their dofs, in under half the time."""
 
 
 class Backend(StrEnum):

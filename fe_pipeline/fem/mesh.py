@@ -43,7 +43,7 @@ class Beams:
 
 @dataclass(frozen=True)
 class ShellMesh:
-    """Linear shells and beams, with six freedoms a node: three translations, then three rotations, in global axes.
+    """Linear shells and beams, with six dofs a node: three translations, then three rotations, in global axes.
 
     `thickness` and `part` have one entry a shell cell, quadrilaterals first. `part` indexes the names in `parts`.
     So has `offset`, if given: the distance from the nodes to the mid-surface, along the cell's normal. `materials`
@@ -137,7 +137,7 @@ EDGES = {2: ((0, 1), (1, 2), (2, 0)), 3: ((0, 1), (1, 2), (2, 0), (0, 3), (1, 3)
 """By dimension, the corners between which each mid-side node of a continuum cell lies."""
 
 
-def freedoms(mesh: Mesh) -> int:
+def dofs_per_node(mesh: Mesh) -> int:
     """The number of unknowns at a node."""
     return 6 if isinstance(mesh, ShellMesh) else mesh.dimension
 

@@ -1,6 +1,6 @@
-"""The flat shell element, of three or four nodes with six freedoms each. See docs/elements.md.
+"""The flat shell element, of three or four nodes with six dofs each. See docs/elements.md.
 
-Strains are linear operators on a cell's freedoms, of shape (cells, q, components, 6 × corners).
+Strains are linear operators on a cell's dofs, of shape (cells, q, components, 6 × corners).
 """
 
 from collections.abc import Iterator
@@ -116,7 +116,7 @@ class ShellElements:
         """What another material law needs of the element, at its q integration points.
 
         Their places (c, q, 3) and areas (c, q); the operator (c, q, 6, 6a + m) that gives the local membrane strains
-        and curvatures from the global freedoms and from the m incompatible modes' departure from their elastic values;
+        and curvatures from the global dofs and from the m incompatible modes' departure from their elastic values;
         and the elastic stiffness of that departure, (c, m, m).
         """
         places, kept = self._rule[0], 3 * self._corners
@@ -150,7 +150,7 @@ class ShellElements:
 
     @cached_property
     def _to_local(self) -> tuple[Floats, Floats]:
-        """From global freedoms to (u, v, θz) and to (w, βx, βy) of the corners in turn, each (c, 3a, 6a).
+        """From global dofs to (u, v, θz) and to (w, βx, βy) of the corners in turn, each (c, 3a, 6a).
 
         β = (θy, −θx) is the tilt of the normal. A rigid link joins a warped or offset corner to its projection.
         """

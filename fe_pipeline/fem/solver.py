@@ -8,7 +8,7 @@ from scipy import sparse
 from fe_pipeline.errors import AnalysisError, warn
 from fe_pipeline.fem.assembly import Stiffness, symmetric_product, upper_triangle
 from fe_pipeline.fem.factorisation import Backend, PivotError, best_backend, factorise
-from fe_pipeline.fem.mesh import freedoms
+from fe_pipeline.fem.mesh import dofs_per_node
 from fe_pipeline.fem.supports import mechanism_error, refuse_mechanisms
 from fe_pipeline.units import Floats, Mask
 
@@ -19,7 +19,7 @@ WARNED_ERROR, REFUSED_ERROR = 2e-3, 5e-2
 
 
 class Solver:
-    """Solves K u = f with the `fixed` (nodes, freedoms) components of u given.
+    """Solves K u = f with the `fixed` (nodes, dofs) components of u given.
 
     For a solid, the rows of `frames` (nodes, 3, 3) are each node's own orthonormal axes, in which `fixed` is meant.
     Raises `AnalysisError` for a mechanism. The factor's memory is freed when the solver is dropped.
@@ -30,7 +30,7 @@ class Solver:
     ) -> None:
         self.stiffness = stiffness
         self.backend = best_backend() if backend is None else Backend(backend)
-        self._shape = (len(stiffness.mesh.points), freedoms(stiffness.mesh))
+        self._shape = (len(stiffness.mesh.points), dofs_per_node(stiffness.mesh))
         fixed = np.array(fixed, bool)
         if fixed.shape != self._shape:
             raise ValueError(f"fixed has the shape {fixed.shape}, and needs {self._shape}")
@@ -58,7 +58,7 @@ class Solver:
             raise self._too_weak(self._softest_motion()) from None
 
     def solve(self, forces: Floats | None = None, prescribed: Floats | None = None) -> Floats:
-        """Displacements for nodal forces and prescribed displacements, all (nodes, freedoms, cases) in global axes.
+        """Displacements for nodal forces and prescribed displacements, all (nodes, dofs, cases) in global axes.
 
         Only the fixed components of `prescribed` are used; without it they are zero.
         """

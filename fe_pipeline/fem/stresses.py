@@ -1,4 +1,4 @@
-"""Stress tensors in global axes, in MPa, from displacements (nodes, freedoms, load cases)."""
+"""Stress tensors in global axes, in MPa, from displacements (nodes, dofs, load cases)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

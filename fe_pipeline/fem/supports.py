@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem.assembly import Stiffness
-from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, freedoms, position
+from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, dofs_per_node, position
 from fe_pipeline.fem.quadrature import labelled_facets
 from fe_pipeline.fem.shell import cross_matrix
 from fe_pipeline.units import Floats, Indices, Mask
@@ -18,16 +18,16 @@ _MOST_BODIES = 100
 
 
 def rigid_modes(mesh: Mesh) -> Floats:
-    """Unit translations, then unit rotations about the mean of the nodes: (nodes, freedoms, 3 or 6)."""
-    return _modes(mesh.points - mesh.points.mean(axis=0), freedoms(mesh))
+    """Unit translations, then unit rotations about the mean of the nodes: (nodes, dofs, 3 or 6)."""
+    return _modes(mesh.points - mesh.points.mean(axis=0), dofs_per_node(mesh))
 
 
 def minimal_supports(mesh: Mesh) -> Mask:
-    """A statically determinate support (nodes, freedoms), which takes no reaction from a self-balanced load.
+    """A statically determinate support (nodes, dofs), which takes no reaction from a self-balanced load.
 
-    Pivoted QR picks the freedoms on which the rigid modes are most independent, and so nodes far apart.
+    Pivoted QR picks the dofs on which the rigid modes are most independent, and so nodes far apart.
     """
-    modes = _scaled_modes(mesh.points, freedoms(mesh))
+    modes = _scaled_modes(mesh.points, dofs_per_node(mesh))
     modes[:, 3:] *= 1e-4  # hold a rotation only if the nodes lie on a line
     _, pivots = linalg.qr(modes.reshape(-1, modes.shape[2]).T, mode="r", pivoting=True)
     fixed = np.zeros(modes.shape[:2], bool)

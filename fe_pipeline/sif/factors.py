@@ -111,7 +111,7 @@ def front_factors(
     plane_strain: bool = False,
     pressure: FacePressure | None = None,
 ) -> tuple[FrontFactors, ...]:
-    """From displacements (nodes, freedoms, load cases), and the `pressure` that was on the crack's faces."""
+    """From displacements (nodes, dofs, load cases), and the `pressure` that was on the crack's faces."""
     mesh = cracked.mesh
     if isinstance(mesh, ShellMesh):
         return tuple(_of_shell(mesh, front, u, material, pressure) for front in cracked.fronts)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fe_pipeline.errors import AnalysisError, warn
-from fe_pipeline.fem import Skin, Solver, assemble, minimal_supports, rigid_modes
+from fe_pipeline.fem import BoundaryFacets, Solver, assemble, minimal_supports, rigid_modes
 from fe_pipeline.geometry.bodies import BendSpecimen, Body, Cylinder, StiffenedPanel, WeldedJoint
 from fe_pipeline.geometry.fronts import PlacedCrack, StraightFront
 from fe_pipeline.geometry.space import X, Z
@@ -63,14 +63,14 @@ class Specimen:
         return pressure[:, None]
 
     def forces(self, cracked: CrackMesh[Any]) -> Floats:
-        """At the nodes: (nodes, freedoms, 1)."""
-        skin = Skin.of(cracked.mesh)
-        outer = skin.broad | ~cracked.on_crack[skin.nodes].all(axis=1)
-        tractions = self.load.tractions(self.body, replace(skin, shares=skin.shares * outer[:, None]))
-        return skin.forces((tractions * outer[:, None])[..., None]) + face_forces(cracked, self.pressure)
+        """At the nodes: (nodes, dofs, 1)."""
+        boundary = BoundaryFacets.of(cracked.mesh)
+        outer = boundary.broad | ~cracked.on_crack[boundary.nodes].all(axis=1)
+        tractions = self.load.tractions(self.body, replace(boundary, shares=boundary.shares * outer[:, None]))
+        return boundary.forces((tractions * outer[:, None])[..., None]) + face_forces(cracked, self.pressure)
 
     def solve(self, cracked: CrackMesh[Any], material: Material) -> Floats:
-        """Displacements, free of any rigid motion: (nodes, freedoms, 1)."""
+        """Displacements, free of any rigid motion: (nodes, dofs, 1)."""
         mesh, forces = cracked.mesh, self.forces(cracked)
         _LOG.info("Solving a %s model of %d unknowns", self.body.model.replace("_", " "), forces.size)
         stiffness = assemble(mesh, material, plane_strain=self.body.model == "plane_strain")

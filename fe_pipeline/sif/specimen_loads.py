@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from fe_pipeline.errors import InputError
-from fe_pipeline.fem import Skin
+from fe_pipeline.fem import BoundaryFacets
 from fe_pipeline.geometry.bodies import BendSpecimen, Body, CompactTension, Cylinder, StiffenedPanel, WeldedJoint
 from fe_pipeline.geometry.space import X, Y, Z
 from fe_pipeline.model import Model
@@ -87,27 +87,27 @@ class Load(Model):
             else np.full(len(points), self.crack_face)
         )
 
-    def tractions(self, body: Body, skin: Skin) -> Floats:
+    def tractions(self, body: Body, boundary: BoundaryFacets) -> Floats:
         """(q, 3) on the body's outer surface, in the specimen's axes."""
-        points, normals = skin.points, skin.normals
+        points, normals = boundary.points, boundary.normals
         if isinstance(body, CompactTension | BendSpecimen):
             per_thickness = self.force / (body.thickness if body.model.startswith("plane") else 1)
-            return per_thickness * _contacts(body, skin.weights, points, normals)
+            return per_thickness * _contacts(body, boundary.weights, points, normals)
         x, y, z = points.T
-        end = np.isclose(abs(y - skin.arms[:, 1]), body.height / 2, rtol=1e-7) * np.round(normals[:, 1])
+        end = np.isclose(abs(y - boundary.arms[:, 1]), body.height / 2, rtol=1e-7) * np.round(normals[:, 1])
         if isinstance(body, Cylinder):
-            return self._on_cylinder(body, points, normals, end, skin.broad)
+            return self._on_cylinder(body, points, normals, end, boundary.broad)
         if isinstance(body, WeldedJoint) and body.model != "solid":
             x, z = z, -x
         axial = self.tension - self.bending * x / (body.width / 2) + self.plate_bending * z / (body.thickness / 2)
         tractions = np.outer(end * axial, Y)
-        plating = _in_plating(body, points, skin)
+        plating = _in_plating(body, points, boundary)
         side = np.isclose(abs(x), body.width / 2, rtol=1e-7) * np.round(normals[:, 0])
         tractions += self.shear * plating[:, None] * (np.outer(end, X) + np.outer(side, Y))
         if self.pressure:
             top, bearing = plating & (normals[:, 2] > 0.5) & (z > 0), plating & (end != 0)
             tractions += self.pressure * np.outer(
-                bearing * skin.weights[top].sum() / skin.weights[bearing].sum() - top, Z
+                bearing * boundary.weights[top].sum() / boundary.weights[bearing].sum() - top, Z
             )
         return tractions
 
@@ -122,10 +122,10 @@ class Load(Model):
         return tractions - normals * (self.pressure * inside * np.where(broad, bore / body.radius, 1))[:, None]
 
 
-def _in_plating(body: Body, points: Floats, skin: Skin) -> Mask:
+def _in_plating(body: Body, points: Floats, boundary: BoundaryFacets) -> Mask:
     """The points on the plate itself, and not on a stiffener. A shell's web reaches the plate's mid-surface."""
     if body.model == "shell":
-        return abs(points[:, 2] - skin.arms[:, 2]) < 1e-6 * body.thickness
+        return abs(points[:, 2] - boundary.arms[:, 2]) < 1e-6 * body.thickness
     return abs(points[:, 2]) <= body.thickness / 2 * (1 + 1e-9)
 
 

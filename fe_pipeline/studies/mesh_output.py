@@ -19,7 +19,7 @@ _OWN_AXES = Frame.of([0, 0, 0])
 
 @dataclass(frozen=True)
 class SolvedMesh:
-    """A mesh and its displacements (nodes, freedoms, load cases), both in `frame`. It is written in the outer axes."""
+    """A mesh and its displacements (nodes, dofs, load cases), both in `frame`. It is written in the outer axes."""
 
     mesh: Mesh
     displacements: Floats

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from fe_pipeline.fem import Mesh, ShellMesh
 from fe_pipeline.fem.factorisation import best_backend
-from fe_pipeline.fem.mesh import freedoms
+from fe_pipeline.fem.mesh import dofs_per_node
 from fe_pipeline.report import Table
 
 _CELLS = {"tetra10": "ten-node tetrahedra", "triangle6": "six-node triangles"}
@@ -13,7 +13,7 @@ _SOLVERS = {"pardiso": "PARDISO", "cholmod": "CHOLMOD", "superlu": "SuperLU"}
 
 def size_table(meshes: Mapping[str, Mesh]) -> Table:
     rows = [
-        [name, _elements(mesh), f"{len(mesh.points):,}", f"{freedoms(mesh) * len(mesh.points):,}"]
+        [name, _elements(mesh), f"{len(mesh.points):,}", f"{dofs_per_node(mesh) * len(mesh.points):,}"]
         for name, mesh in meshes.items()
     ]
     return Table("The finite element models", ["Model", "Elements", "Nodes", "Unknowns"], rows)

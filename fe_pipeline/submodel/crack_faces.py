@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from fe_pipeline.fem import Skin
+from fe_pipeline.fem import BoundaryFacets
 from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.units import Floats
 
@@ -12,6 +12,6 @@ FacePressure = Callable[[Floats], Floats]
 
 
 def face_forces(cracked: CrackMesh[Any], pressure: FacePressure) -> Floats:
-    """The nodal forces, (nodes, freedoms, load cases), that open the crack."""
-    skin = Skin.of(cracked.mesh, within=cracked.on_crack)
-    return skin.forces(-skin.normals[..., None] * pressure(skin.points)[:, None])
+    """The nodal forces, (nodes, dofs, load cases), that open the crack."""
+    boundary = BoundaryFacets.of(cracked.mesh, within=cracked.on_crack)
+    return boundary.forces(-boundary.normals[..., None] * pressure(boundary.points)[:, None])

@@ -9,7 +9,7 @@ import numpy as np
 
 from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem import Mesh, ShellMesh, Solver, assemble, minimal_supports
-from fe_pipeline.fem.mesh import freedoms
+from fe_pipeline.fem.mesh import dofs_per_node
 from fe_pipeline.geometry.space import Frame
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.materials import Material
@@ -55,8 +55,8 @@ class GlobalModel:
         return cls(structure, material, mesh, tuple(loads), forces, u, solver, on_plating)
 
     def forces_on(self, mesh: Mesh, frame: Frame) -> Floats:
-        """The nodal forces (nodes, freedoms, load cases) of the surface loads on a submodel that lies in `frame`."""
-        forces = np.zeros((len(mesh.points), freedoms(mesh), len(self.load_cases)))
+        """The nodal forces (nodes, dofs, load cases) of the surface loads on a submodel that lies in `frame`."""
+        forces = np.zeros((len(mesh.points), dofs_per_node(mesh), len(self.load_cases)))
         for name, load in self.surface_loads.items():
             forces[..., self.load_cases.index(name)] = load.forces(mesh, frame)
         return forces

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from fe_pipeline.fem import ShellMesh, Skin
+from fe_pipeline.fem import BoundaryFacets, ShellMesh
 from fe_pipeline.fem.reference import ReferenceCell
 from fe_pipeline.geometry.space import X
 from fe_pipeline.units import Floats, Indices, Mask
@@ -28,8 +28,8 @@ def line_load(mesh: ShellMesh, nodes: Mask, direction: Floats, intensity: Field)
 
 def plate_load(mesh: ShellMesh, nodes: Mask, traction: Floats) -> Floats:
     """A uniform traction (3), in MPa, on the cells that lie among the nodes."""
-    skin = Skin.of(mesh, nodes)
-    forces = skin.forces(np.outer(skin.broad / 2, traction)[..., None])[..., 0]
+    boundary = BoundaryFacets.of(mesh, nodes)
+    forces = boundary.forces(np.outer(boundary.broad / 2, traction)[..., None])[..., 0]
     return forces * [1, 1, 1, 0, 0, 0]
 
 

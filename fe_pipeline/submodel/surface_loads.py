@@ -9,7 +9,7 @@ import shapely
 from pydantic import AfterValidator, Field
 
 from fe_pipeline.errors import InputError, suggest
-from fe_pipeline.fem import ContinuumMesh, Mesh, ShellMesh, Skin
+from fe_pipeline.fem import BoundaryFacets, ContinuumMesh, Mesh, ShellMesh
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.space import Box, Frame, X, Y, Z, unit
 from fe_pipeline.geometry.structure import Structure
@@ -128,7 +128,7 @@ class SurfaceLoad:
         return balanced(mesh, forces)
 
     def forces(self, mesh: Mesh, frame: Frame) -> Floats:
-        """Nodal forces (nodes, freedoms) on a mesh that lies in `frame`, in that frame's axes."""
+        """Nodal forces (nodes, dofs) on a mesh that lies in `frame`, in that frame's axes."""
         return self._on_shell(mesh, frame) if isinstance(mesh, ShellMesh) else self._on_solid(mesh, frame)
 
     def _planes(self, frame: Frame) -> Iterator[tuple[Panel, Floats]]:
@@ -153,17 +153,17 @@ class SurfaceLoad:
 
     def _on_solid(self, mesh: ContinuumMesh, frame: Frame) -> Floats:
         """On the face that the load pushes against. One along the plate is shared by both, as in the shell."""
-        skin = Skin.of(mesh)
-        tractions = np.zeros_like(skin.points)
+        boundary = BoundaryFacets.of(mesh)
+        tractions = np.zeros_like(boundary.points)
         for panel, traction in self._planes(frame):
-            height, facing = panel.frame.to_local(skin.points)[:, 2], skin.normals @ panel.normal
+            height, facing = panel.frame.to_local(boundary.points)[:, 2], boundary.normals @ panel.normal
             on = (abs(facing) > 0.999) & (abs(height - facing * panel.thickness / 2) < 1e-2 * panel.thickness)
-            middles = skin.points[on] - np.outer(height[on], panel.normal)
+            middles = boundary.points[on] - np.outer(height[on], panel.normal)
             level = self.patch.shape(frame.to_outer(middles)) * _covers(panel, middles)
             pushed = (facing[on] * (unit(traction) @ panel.normal) < 0)[:, None]
             normal = (traction @ panel.normal) * panel.normal
             tractions[on] += level[:, None] * (pushed * normal + (traction - normal) / 2)
-        return skin.forces(tractions[..., None])[..., 0]
+        return boundary.forces(tractions[..., None])[..., 0]
 
 
 def _covers(panel: Panel, points: Floats) -> Mask:

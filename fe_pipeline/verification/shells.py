@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fe_pipeline.fem import ShellMesh, Skin, Solver, assemble, shell_stress_at
+from fe_pipeline.fem import BoundaryFacets, ShellMesh, Solver, assemble, shell_stress_at
 from fe_pipeline.materials import Material
 from fe_pipeline.units import Floats, Indices, Mask
 
@@ -66,7 +66,7 @@ def _spread(cells: int) -> Floats:
 
 
 def _mirror(axis: int) -> Mask:
-    """The freedoms held on a plane of symmetry normal to an axis."""
+    """The dofs held on a plane of symmetry normal to an axis."""
     return np.concatenate([np.arange(3) == axis, np.arange(3) != axis])
 
 
@@ -83,9 +83,9 @@ def _cylinder(radius: float, length: float, arc: float, thickness: float, divisi
 
 def _roof(divisions: int, triangles: bool) -> float:
     sheet = _cylinder(25, 25, 40, 0.25, divisions, triangles)
-    skin = Skin.of(sheet.mesh)
-    weight = skin.broad[:, None, None] * np.array([0, 0, -90 / 2])[:, None]
-    sheet.forces = skin.forces(weight).reshape(sheet.forces.shape)
+    boundary = BoundaryFacets.of(sheet.mesh)
+    weight = boundary.broad[:, None, None] * np.array([0, 0, -90 / 2])[:, None]
+    sheet.forces = boundary.forces(weight).reshape(sheet.forces.shape)
     return -sheet.displacements(Material(youngs_modulus=4.32e8, poisson_ratio=0))[0, -1, 2]
 
 

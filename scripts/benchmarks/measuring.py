@@ -122,12 +122,12 @@ def _stock(problem: Problem) -> Measurement:
     start, cells = time.perf_counter(), problem.mesh.cells
     basis = skfem.Basis(skfem.MeshTet2(problem.mesh.points.T, cells.T), skfem.ElementVector(skfem.ElementTetP2()))
     matrix = linear_elasticity(*lame_parameters(STEEL.youngs_modulus, STEEL.poisson_ratio)).assemble(basis)
-    freedoms = np.empty(problem.fixed.shape, int)
-    freedoms[cells] = basis.element_dofs.T.reshape(*cells.shape, 3)
+    dofs = np.empty(problem.fixed.shape, int)
+    dofs[cells] = basis.element_dofs.T.reshape(*cells.shape, 3)
     forces = np.zeros(basis.N)
-    forces[freedoms] = problem.forces[..., 0]
-    u = skfem.solve(*skfem.condense(matrix, forces, D=freedoms[problem.fixed]))
-    return Measurement(time.perf_counter() - start, peak_memory(), u[freedoms][..., None])
+    forces[dofs] = problem.forces[..., 0]
+    u = skfem.solve(*skfem.condense(matrix, forces, D=dofs[problem.fixed]))
+    return Measurement(time.perf_counter() - start, peak_memory(), u[dofs][..., None])
 
 
 def calculix(problem: Problem) -> Measurement | None:

@@ -8,8 +8,8 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem import (
+    BoundaryFacets,
     ContinuumMesh,
-    Skin,
     Solver,
     assemble,
     assembly,
@@ -54,9 +54,9 @@ def test_quarter_point_cells_pass_the_patch_test(dimension, plane_strain, distan
     if dimension == 2:
         stress[2] = stress[:, 2] = 0
         stress[2, 2] = plane_strain * 0.3 * stress.trace()
-    skin = Skin.of(mesh)
+    boundary = BoundaryFacets.of(mesh)
     solver = Solver(assemble(mesh, steel, plane_strain=plane_strain), minimal_supports(mesh))
-    displacements = solver.solve(skin.forces((skin.normals @ stress)[..., None]))
+    displacements = solver.solve(boundary.forces((boundary.normals @ stress)[..., None]))
     found = continuum_stresses(mesh, steel, displacements, plane_strain=plane_strain)[..., 0]
     assert found == pytest.approx(np.broadcast_to(stress, found.shape), abs=1e-7)
     hooke = (1.3 * stress - 0.3 * stress.trace() * np.eye(3)) / 200_000

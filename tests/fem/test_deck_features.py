@@ -33,14 +33,14 @@ def solved(mesh, material, forces):
 
 
 def pulled(mesh):
-    facets = fem.Skin.of(mesh)
+    facets = fem.BoundaryFacets.of(mesh)
     return facets.forces((facets.normals @ TENSION)[..., None])
 
 
 def test_an_offset_plate_bends_under_a_pull_on_its_nodes_and_not_under_one_on_itself(build, steel):
     mesh = strip(build, offset=np.full(12, 3.0))
-    assert np.ptp(fem.Skin.of(mesh).points[:, 2]) == approx(4)
-    assert fem.Skin.of(mesh).points[:, 2].max() == approx(5)
+    assert np.ptp(fem.BoundaryFacets.of(mesh).points[:, 2]) == approx(4)
+    assert fem.BoundaryFacets.of(mesh).points[:, 2].max() == approx(5)
     for forces, moment in ((pulled(mesh), 0), (pulled(strip(build)), -6 * 3 / 4)):
         moved = solved(mesh, steel, forces)
         found = fem.shell_stresses(mesh, steel, moved)
@@ -102,7 +102,7 @@ def test_a_cantilever_twists_about_its_shear_centre(build, steel):
 def test_layers_of_two_moduli_share_a_strain(dimension, build, steel):
     mesh = build.block(*[[0, 1, 2]] * dimension)
     mesh = replace(mesh, moduli=np.where(mesh.points[mesh.cells, 1].mean(axis=1) > 1, 0.35, 1.0))
-    facets = fem.Skin.of(mesh)
+    facets = fem.BoundaryFacets.of(mesh)
     tractions = facets.normals @ TENSION * np.where(facets.centres[:, 1:2] > 1, 0.35, 1.0)
     stresses = fem.continuum_stresses(mesh, steel, solved(mesh, steel, facets.forces(tractions[..., None])))
     assert np.allclose(stresses[..., 0], mesh.moduli[:, None, None] * TENSION, atol=1e-8)

@@ -21,8 +21,8 @@ def patch(hardening, **options):
     plan = np.array([[0, 0], [45, 0], [100, 0], [0, 55], [60, 40], [100, 45], [0, 100], [50, 100], [100, 100]], float)
     quads, triangles = np.array([[0, 1, 4, 3], [1, 2, 5, 4], [3, 4, 7, 6]]), np.array([[4, 5, 8], [4, 8, 7]])
     mesh = fem.ShellMesh(np.pad(plan, ((0, 0), (0, 1))), quads, triangles, np.full(5, 10.0), np.zeros(5, int), ("p",))
-    skin = fem.Skin.of(mesh)
-    forces = skin.forces((skin.normals * [1, 0, 0])[..., None])
+    boundary = fem.BoundaryFacets.of(mesh)
+    forces = boundary.forces((boundary.normals * [1, 0, 0])[..., None])
     return PlasticModel(mesh, STEEL, hardening, fem.minimal_supports(mesh), forces, **options)
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem import (
     Beams,
-    Skin,
+    BoundaryFacets,
     Solver,
     assemble,
     minimal_supports,
@@ -43,9 +43,9 @@ def angle_bars(nodes, up=(0, 0, 1), offset=(0, 0, 0)):
 
 def loaded_by(stress, mesh, material):
     """The displacements when the edges carry the tractions of a stress field (q, 3, 3)."""
-    skin = Skin.of(mesh)
-    tractions = stress(skin.points) @ skin.normals[..., None]
-    return Solver(assemble(mesh, material), minimal_supports(mesh)).solve(skin.forces(tractions))
+    boundary = BoundaryFacets.of(mesh)
+    tractions = stress(boundary.points) @ boundary.normals[..., None]
+    return Solver(assemble(mesh, material), minimal_supports(mesh)).solve(boundary.forces(tractions))
 
 
 @given(st.lists(st.floats(-0.2, 0.2), min_size=12, max_size=12), st.floats(-3, 3), st.sampled_from([3, 4]))

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from fe_pipeline.errors import AnalysisError, AnalysisWarning
 from fe_pipeline.fem import (
     Backend,
-    Skin,
+    BoundaryFacets,
     Solver,
     assemble,
     continuum_stresses,
@@ -32,8 +32,8 @@ def box(build):
     return build.block([0, 2, 5], [0, 1], [0, 1, 2])
 
 
-def held(mesh, nodes, freedoms):
-    fixed = np.zeros((len(mesh.points), freedoms), bool)
+def held(mesh, nodes, dofs):
+    fixed = np.zeros((len(mesh.points), dofs), bool)
     fixed[nodes] = True
     return fixed
 
@@ -168,9 +168,9 @@ def test_cells_joined_only_at_their_corners_are_refused(build, steel):
 def test_grading_over_six_orders_of_size_is_no_mechanism(backend, build, steel):
     ticks = np.concatenate([[0], np.logspace(-3, 3, 13)])
     mesh = build.block(ticks, ticks, quarter_points=True)
-    skin = Skin.of(mesh)
+    boundary = BoundaryFacets.of(mesh)
     solver = Solver(assemble(mesh, steel), minimal_supports(mesh), backend=backend)
-    stress = continuum_stresses(mesh, steel, solver.solve(skin.forces(skin.normals[..., None])))
+    stress = continuum_stresses(mesh, steel, solver.solve(boundary.forces(boundary.normals[..., None])))
     assert stress[:, 0, 0, 0] == pytest.approx(1, rel=1e-3)
 
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fe_pipeline.fem import Skin
+from fe_pipeline.fem import BoundaryFacets
 from fe_pipeline.fem.quadrature import cell_quadrature
 from fe_pipeline.geometry import FlatPlate, Panel, Structure, SurfaceCrack, ThroughCrack
 from fe_pipeline.geometry.space import X, Y, Z, rotation
@@ -18,8 +18,8 @@ from fe_pipeline.sif.specimen import Specimen
 
 def free_length(mesh):
     """Of the edges that belong to one cell: any gap between panels would add to it."""
-    skin = Skin.of(mesh)
-    return skin.weights[~skin.broad].sum() / mesh.thickness[0]
+    boundary = BoundaryFacets.of(mesh)
+    return boundary.weights[~boundary.broad].sum() / mesh.thickness[0]
 
 
 @settings(max_examples=12)
@@ -31,7 +31,9 @@ def test_panels_that_cross_or_abut_share_their_edges(angle, place, turn):
     panels = [Panel.rectangle(str(i), *(axes @ np.array(each) for each in side), 10) for i, side in enumerate(sides)]
     mesh = mesh_shell(Structure(tuple(panels)), Sizing(120))
     assert free_length(mesh) == pytest.approx(3200 + 1600 + 68, rel=1e-6)
-    assert Skin.of(mesh).weights[Skin.of(mesh).broad].sum() == pytest.approx(2 * (600000 + 120000 + 450), rel=1e-6)
+    assert BoundaryFacets.of(mesh).weights[BoundaryFacets.of(mesh).broad].sum() == pytest.approx(
+        2 * (600000 + 120000 + 450), rel=1e-6
+    )
 
 
 def test_solid_has_the_bodys_volume_and_the_cracks_area():
@@ -39,9 +41,9 @@ def test_solid_has_the_bodys_volume_and_the_cracks_area():
     cracked = Specimen(body, SurfaceCrack(length=30, depth=8).place(body), Load(tension=1)).mesh()
     volume = cell_quadrature(cracked.mesh.points, cracked.mesh.cells, 4).weights.sum()
     assert volume == pytest.approx(100 * 120 * 20, rel=1e-9)
-    faces = Skin.of(cracked.mesh, within=cracked.on_crack).weights.sum()
+    faces = BoundaryFacets.of(cracked.mesh, within=cracked.on_crack).weights.sum()
     assert faces == pytest.approx(np.pi * 15 * 8, rel=1e-4)
-    assert Skin.of(cracked.uncracked()).weights.sum() == pytest.approx(2 * (100 * 120 + 220 * 20), rel=1e-9)
+    assert BoundaryFacets.of(cracked.uncracked()).weights.sum() == pytest.approx(2 * (100 * 120 + 220 * 20), rel=1e-9)
 
 
 @pytest.mark.parametrize("model", ["plane_stress", "solid"])

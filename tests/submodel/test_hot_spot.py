@@ -30,10 +30,10 @@ OWN = Frame.of([0, 0, 0])
 def solved(structure, frame=OWN, sizing=None):
     """Under the stresses of beam theory: tension, bending out of the plate's plane, and a shear force in it."""
     mesh = mesh_shell(structure, sizing or Sizing(25))
-    skin = fem.Skin.of(mesh)
-    x, y, z = frame.to_local(skin.points).T
+    boundary = fem.BoundaryFacets.of(mesh)
+    x, y, z = frame.to_local(boundary.points).T
     local = np.array([[x**0, z / 5, x * y / 200**2], [0 * x, 0 * x, (1 - (y / 200) ** 2) / 2]])
-    forces = skin.forces(np.einsum("icq,ij,q->qjc", local, frame.axes[:2], np.sign(x) * (abs(x) > 1499.99)))
+    forces = boundary.forces(np.einsum("icq,ij,q->qjc", local, frame.axes[:2], np.sign(x) * (abs(x) > 1499.99)))
     solver = fem.Solver(fem.assemble(mesh, STEEL), fem.minimal_supports(mesh))
     return GlobalModel(structure, STEEL, mesh, ("tension", "bending", "shear"), forces, solver.solve(forces), solver)
 

@@ -78,11 +78,11 @@ def test_the_residual_stress_of_a_strip_bent_out_of_its_plane(moment, layers):
 def test_the_residual_stress_of_a_strip_bent_in_its_plane(moment):
     """Within 2 % of its peak, at ν = 0.3: here each fibre is free to contract."""
     mesh = grids((np.linspace(0, 300, 13), np.linspace(-50, 50, 21), 0, 10.0))
-    skin, fixed = fem.Skin.of(mesh), np.zeros((len(mesh.points), 6), bool)
+    boundary, fixed = fem.BoundaryFacets.of(mesh), np.zeros((len(mesh.points), 6), bool)
     fixed[:, 2:5] = fixed[mesh.points[:, 0] == 0, 0] = fixed[10, 1] = True
-    heights = skin.points[:, 1] / 50
+    heights = boundary.points[:, 1] / 50
     loaded = residual_stress(moment, heights) + 1.5 * moment * YIELD * heights
-    forces = skin.forces(np.outer(loaded * (skin.normals[:, 0] > 0.5), [1, 0, 0])[..., None])
+    forces = boundary.forces(np.outer(loaded * (boundary.normals[:, 0] > 0.5), [1, 0, 0])[..., None])
     model = PlasticModel(mesh, STEEL, Hardening(stress=[YIELD]), fixed, forces, layers=5)
     _, unloaded = model.follow([1, 0])
     places, along = model.sections.places, model.sections.tensors(model.stresses(unloaded))[:, :, 0, 0, 0]
@@ -126,8 +126,8 @@ def panel(divisions):
 @pytest.fixture(scope="module")
 def solved_panel():
     mesh, fixed, middle = panel(18)
-    skin = fem.Skin.of(mesh)
-    forces = skin.forces(np.outer(skin.broad & (skin.normals[:, 2] < -0.5), [0, 0, 1.0])[..., None])
+    boundary = fem.BoundaryFacets.of(mesh)
+    forces = boundary.forces(np.outer(boundary.broad & (boundary.normals[:, 2] < -0.5), [0, 0, 1.0])[..., None])
     model = PlasticModel(mesh, STEEL, Hardening(**CURVE, kinematic=0.0), fixed, forces, tolerance=1e-10)
     loaded = model.advance(model.unloaded, PRESSURE, 6)
     unloaded = model.advance(loaded, 0, 2)

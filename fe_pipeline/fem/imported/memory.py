@@ -5,12 +5,12 @@ from math import log2
 from pathlib import Path
 
 from fe_pipeline.errors import AnalysisError
-from fe_pipeline.fem.imported.model import Tie
+from fe_pipeline.fem.imported.model import MultiPointConstraint
 
 _GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-def memory_needed(nodes: int, ties: Sequence[Tie] = ()) -> float:
+def memory_needed(nodes: int, ties: Sequence[MultiPointConstraint] = ()) -> float:
     """The estimated peak of solving a shell model, in bytes.
 
     Nested dissection of a surface mesh fills 31/8 n log₂ n blocks of 6 × 6 (George, Nested dissection of a regular
@@ -27,7 +27,7 @@ def memory_available() -> float:
     return min([psutil.virtual_memory().available, *(int(limit) for limit in limits if limit.isdigit())])
 
 
-def require_memory(nodes: int, ties: Sequence[Tie], limit: float | None) -> None:
+def require_memory(nodes: int, ties: Sequence[MultiPointConstraint], limit: float | None) -> None:
     needed, available = memory_needed(nodes, ties), memory_available() if limit is None else limit
     if needed > available:
         raise AnalysisError(

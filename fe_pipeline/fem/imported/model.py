@@ -111,7 +111,7 @@ class Masses:
 
 
 @dataclass(frozen=True, eq=False)
-class Tie:
+class MultiPointConstraint:
     """The `components` (m) of a node follow its `sources` (k), by `weights` (m, k, 6). All are in the nodes' axes."""
 
     name: str
@@ -181,7 +181,7 @@ class LoadCase:
     distributed_loads: Floats
     held: Mask
     prescribed: Floats
-    ties: tuple[Tie, ...] = ()
+    ties: tuple[MultiPointConstraint, ...] = ()
 
     @property
     def forces(self) -> Floats:

@@ -17,7 +17,7 @@ _RIGID_IN_SHEAR = 1e6
 
 
 class _Parts(ShellElements):
-    """The element's membrane and its plate, each by itself, in global freedoms."""
+    """The element's membrane and its plate, each by itself, in global dofs."""
 
     def membrane(self) -> Floats:
         in_plane = self._to_local[0]

@@ -12,10 +12,10 @@ from fe_pipeline.errors import AnalysisError, warn
 from fe_pipeline.fem.assembly import sum_blocks, upper_triangle
 from fe_pipeline.fem.factorisation import PivotError, best_backend, factorise
 from fe_pipeline.fem.imported.bars import bar_matrices
+from fe_pipeline.fem.imported.constraints import Reduction
 from fe_pipeline.fem.imported.memory import require_memory
-from fe_pipeline.fem.imported.model import FeModel, LoadCase, Tie, resultant
+from fe_pipeline.fem.imported.model import FeModel, LoadCase, MultiPointConstraint, resultant
 from fe_pipeline.fem.imported.shells import alike, shell_matrices
-from fe_pipeline.fem.imported.ties import Reduction
 from fe_pipeline.fem.solver import REFUSED_ERROR, WARNED_ERROR
 from fe_pipeline.units import Floats, Indices, Mask
 
@@ -76,17 +76,19 @@ def _stretch(model: FeModel) -> sparse.csr_array:
 
 
 class ModelSolver:
-    """One factorisation of a model, for the freedoms `held` (nodes, 6) and the `ties`."""
+    """One factorisation of a model, for the dofs `held` (nodes, 6) and the `ties`."""
 
-    def __init__(self, model: FeModel, stiffness: sparse.csr_array, held: Mask, ties: Sequence[Tie]) -> None:
+    def __init__(
+        self, model: FeModel, stiffness: sparse.csr_array, held: Mask, ties: Sequence[MultiPointConstraint]
+    ) -> None:
         self._model, self._stiffness, self._reduction = model, stiffness, Reduction(ties, held)
         starts = np.arange(2 * len(model.points) + 1)
         self._turn = sparse.bsr_array((np.repeat(model.axes.mT, 2, axis=0), starts[:-1], starts)).tocsr()
         self._turn.eliminate_zeros()
         self._basis = self._turn @ self._reduction.basis
         upper = sparse.triu(self._basis.T @ stiffness @ self._basis, format="csr")
-        self._props, self.slack = _props(upper, self._reduction.free)
-        upper = sparse.csr_array(upper + sparse.triu(self._props))
+        self._stabilisers, self.slack = _stabilising_springs(upper, self._reduction.free)
+        upper = sparse.csr_array(upper + sparse.triu(self._stabilisers))
         upper.sort_indices()
         self.backend, self._roots = best_backend(), np.sqrt(abs(upper.diagonal()))
         _LOG.info("Factorising %d unknowns", len(self._roots))
@@ -102,9 +104,9 @@ class ModelSolver:
         forces, lifted = case.forces.ravel(), self._turn @ self._reduction.lifted(case.prescribed.ravel())
         loads = self._basis.T @ (forces - self._stiffness @ lifted)
         unknowns = self._substitute(loads[:, None])[:, 0]
-        propped = abs(self._props @ unknowns)
-        if propped.max(initial=0) > 1e-6 * abs(loads).max(initial=0):
-            raise self._mechanism(propped, f"is loaded in {case.name!r} in a direction in which it has no stiffness")
+        stabilised = abs(self._stabilisers @ unknowns)
+        if stabilised.max(initial=0) > 1e-6 * abs(loads).max(initial=0):
+            raise self._mechanism(stabilised, f"is loaded in {case.name!r} in a direction in which it has no stiffness")
         moved = lifted + self._basis @ unknowns
         unbalanced = self._stiffness @ moved - forces
         correction = self._substitute((self._basis.T @ unbalanced)[:, None])[:, 0]
@@ -148,7 +150,7 @@ class ModelSolver:
         )
 
 
-def _props(upper: sparse.csr_array, free: Indices) -> tuple[sparse.csr_array, int]:
+def _stabilising_springs(upper: sparse.csr_array, free: Indices) -> tuple[sparse.csr_array, int]:
     """Springs for the directions at a node that have no stiffness, and their number.
 
     Such a direction is coupled to nothing, so the spring changes nothing unless it is loaded.

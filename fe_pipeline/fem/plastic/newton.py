@@ -67,7 +67,7 @@ class NotConverged(AnalysisError):
 
 @dataclass(frozen=True)
 class _Trial:
-    """The unknowns, which are all nodal freedoms and then each cell's modes, and the forces out of balance on them."""
+    """The unknowns, which are all nodal dofs and then each cell's modes, and the forces out of balance on them."""
 
     unknowns: Floats
     residual: Floats
@@ -75,7 +75,7 @@ class _Trial:
 
 
 class PlasticModel:
-    """A shell mesh whose `fixed` (nodes, 6) freedoms are given, under any sum of its load cases. Beams stay elastic.
+    """A shell mesh whose `fixed` (nodes, 6) dofs are given, under any sum of its load cases. Beams stay elastic.
 
     `forces` and `prescribed` displacements are (nodes, 6, load cases). States are never changed, so several paths may
     start from one. Results have the shape (cells, 4 points, layers, 3), in each cell's own `sections.axes`.
@@ -103,7 +103,7 @@ class PlasticModel:
         self._backend, self._upper, self._size = solver.backend, stiffness.upper, fixed.size
         self._free = np.flatnonzero(~fixed)
         self._free_upper = self._upper[self._free][:, self._free]
-        self._rows = np.where(fixed.ravel(), -1, np.cumsum(~fixed) - 1)[self.sections.freedoms]
+        self._rows = np.where(fixed.ravel(), -1, np.cumsum(~fixed) - 1)[self.sections.dofs]
         self._open = np.r_[~fixed.ravel(), np.ones(MODES * len(mesh.thickness), bool)]
         self._scale = np.r_[self._upper.diagonal(), np.einsum("cii->ci", self.sections.mode_stiffness).ravel()] ** -0.5
 
@@ -191,7 +191,7 @@ class PlasticModel:
         departure = self.sections.departure(moved, modes, before)
         cells = departure.yielded.cells
         nodal = symmetric_product(self._upper, moved[:, None])[:, 0] - load
-        np.add.at(nodal, self.sections.freedoms[cells], departure.forces[:, :NODAL])
+        np.add.at(nodal, self.sections.dofs[cells], departure.forces[:, :NODAL])
         modal = np.einsum("cij,cj->ci", self.sections.mode_stiffness, modes)
         modal[cells] += departure.forces[:, NODAL:]
         return _Trial(unknowns, np.r_[nodal, modal.ravel()], departure)
@@ -216,13 +216,13 @@ class PlasticModel:
     def _direction(self, trial: _Trial) -> Floats:
         """Solve the tangent equations, with each cell's modes condensed out."""
         cells, tangent = trial.departure.yielded.cells, trial.departure.tangent
-        freedoms, coupling = self.sections.freedoms[cells], tangent[:, NODAL:, :NODAL]
+        dofs, coupling = self.sections.dofs[cells], tangent[:, NODAL:, :NODAL]
         own = self.sections.mode_stiffness.copy()
         own[cells] += tangent[:, NODAL:, NODAL:]
         modes = -np.linalg.solve(own, trial.residual[self._size :].reshape(-1, MODES, 1))[..., 0]
         following = -np.linalg.solve(own[cells], coupling)
         load = -trial.residual[: self._size]
-        np.add.at(load, freedoms, -np.einsum("cij,ci->cj", coupling, modes[cells]))
+        np.add.at(load, dofs, -np.einsum("cij,ci->cj", coupling, modes[cells]))
 
         blocks = tangent[:, :NODAL, :NODAL] + coupling.mT @ following
         rows, columns = np.broadcast_arrays(self._rows[cells, :, None], self._rows[cells, None])
@@ -231,7 +231,7 @@ class PlasticModel:
         moved = np.zeros(self._size)
         if len(self._free):
             moved[self._free] = factorise(self._free_upper + change, self._backend)(load[self._free, None])[:, 0]
-        modes[cells] += np.einsum("cij,cj->ci", following, moved[freedoms])
+        modes[cells] += np.einsum("cij,cj->ci", following, moved[dofs])
         return np.r_[moved, modes.ravel()]
 
 

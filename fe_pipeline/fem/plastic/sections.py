@@ -36,7 +36,7 @@ class Yielded:
 
 @dataclass(frozen=True)
 class Departure:
-    """What yielding adds to the elastic `forces` (y, 28) and `tangent` (y, 28, 28): 24 freedoms, then 4 modes."""
+    """What yielding adds to the elastic `forces` (y, 28) and `tangent` (y, 28, 28): 24 dofs, then 4 modes."""
 
     yielded: Yielded
     forces: Floats
@@ -46,7 +46,7 @@ class Departure:
 class Sections:
     """`places` (cells, 4, 3) and `areas` (cells, 4) of the integration points, and the cells' `axes` (cells, 3, 3).
 
-    `freedoms` (cells, 24) number each cell's unknowns. Simpson's rule runs over the `layers`, from the surface behind
+    `dofs` (cells, 24) number each cell's unknowns. Simpson's rule runs over the `layers`, from the surface behind
     the normal to that before it; with 4n + 1 of them it is exact for both the elastic and the fully plastic moment.
     """
 
@@ -61,7 +61,7 @@ class Sections:
         self._depths = np.outer(mesh.thickness, simpson)
 
         count = len(mesh.thickness)
-        self.freedoms = (6 * mesh.corners[..., None] + np.arange(6)).reshape(count, NODAL)
+        self.dofs = (6 * mesh.corners[..., None] + np.arange(6)).reshape(count, NODAL)
         self.places, self.areas, self.axes = np.empty((count, 4, 3)), np.zeros((count, 4)), np.empty((count, 3, 3))
         self.mode_stiffness = np.tile(np.eye(MODES), (count, 1, 1))
         self._operator = np.zeros((count, 4, 6, NODAL + MODES))
@@ -84,8 +84,8 @@ class Sections:
         return axes.mT @ stresses[..., [[0, 2], [2, 1]]] @ axes
 
     def strains(self, displacements: Floats, modes: Floats) -> Floats:
-        """Local εx, εy and γxy (cells, 4, layers, 3), from all freedoms (n) and the cells' modes (cells, 4)."""
-        own = np.hstack([displacements[self.freedoms], modes])
+        """Local εx, εy and γxy (cells, 4, layers, 3), from all dofs (n) and the cells' modes (cells, 4)."""
+        own = np.hstack([displacements[self.dofs], modes])
         section = np.einsum("cqij,cj->cqi", self._operator, own)[:, :, None]
         return section[..., :3] + self._heights[:, None, :, None] * section[..., 3:]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fe_pipeline.fem.imported import Elastic, Tie
+from fe_pipeline.fem.imported import Elastic, MultiPointConstraint
 from fe_pipeline.fem.sections import Section
 from fe_pipeline.inputs.decks.source import Place
 
@@ -30,12 +30,14 @@ def require_fit(room: Sequence[float], place: Place) -> None:
         raise place.error("these dimensions do not make a section; check their order, and that the walls fit")
 
 
-def equation_tie(terms: Sequence[tuple[int, int, float]], place: Place) -> Tie:
-    """Σ coefficient × freedom = 0, over terms of a node, a component counted from 1, and a coefficient."""
+def equation_tie(terms: Sequence[tuple[int, int, float]], place: Place) -> MultiPointConstraint:
+    """Σ coefficient × dof = 0, over terms of a node, a component counted from 1, and a coefficient."""
     if not terms or not abs(terms[0][2]) > 1e-30 or not all(1 <= term[1] <= 6 for term in terms):
         raise place.error("needs components from 1 to 6, and a first coefficient that is not zero; correct it")
     (node, component, lead), *others = terms
     weights = np.zeros((1, len(others), 6))
     for number, (_, own, coefficient) in enumerate(others):
         weights[0, number, own - 1] = -coefficient / lead
-    return Tie(place.name, node, np.array([component - 1]), np.array([term[0] for term in others], np.int64), weights)
+    return MultiPointConstraint(
+        place.name, node, np.array([component - 1]), np.array([term[0] for term in others], np.int64), weights
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fe_pipeline.errors import InputError, suggest
-from fe_pipeline.fem.imported import FeModel, LoadCase, Tie
+from fe_pipeline.fem.imported import FeModel, LoadCase, MultiPointConstraint
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Deck:
     model: FeModel
     load_cases: tuple[LoadCase, ...]
     skipped: Mapping[str, int]
-    ties: tuple[Tie, ...] = ()
+    ties: tuple[MultiPointConstraint, ...] = ()
 
     def load_case(self, name: str | int) -> LoadCase:
         """By its name in any letter case, its title alone, or the number of its subcase or step."""

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import model_validator
 
 from fe_pipeline.errors import InputError, blaming, suggest
-from fe_pipeline.fem.imported import Elastic, FeModel, LoadCase, ShellSection, Tie
+from fe_pipeline.fem.imported import Elastic, FeModel, LoadCase, MultiPointConstraint, ShellSection
 from fe_pipeline.inputs.decks.builder import Builder
 from fe_pipeline.inputs.decks.deck import Deck
 from fe_pipeline.inputs.decks.loading import Loading
@@ -95,7 +95,9 @@ def read_mesh(path: Path | str, setup: MeshSetup) -> Deck:
     model = builder.model()
     # The ninth node of a quadrilateral follows the one that splitting it has put at its centre.
     ties = tuple(
-        Tie("centre", cells[n][8], np.arange(6), np.array(builder.elements[n + 1].nodes[-1:]), np.eye(6)[:, None])
+        MultiPointConstraint(
+            "centre", cells[n][8], np.arange(6), np.array(builder.elements[n + 1].nodes[-1:]), np.eye(6)[:, None]
+        )
         for n in shells
         if len(cells[n]) == 9
     )

@@ -78,8 +78,8 @@ class FrameModel:
         for case, (first, second) in enumerate(pairwise(range(top, heel + 1))):
             length = x[second] - x[first]
             shares = np.array([[[7, 3], [3, 7]], [[length, 2 * length / 3], [-2 * length / 3, -length]]]) / 20
-            for freedom, share in zip((1, 5), shares, strict=True):
-                forces[first : second + 1, freedom, case : case + 2] += frame.spacing * length * share
+            for dof, share in zip((1, 5), shares, strict=True):
+                forces[first : second + 1, dof, case : case + 2] += frame.spacing * length * share
         solver = Solver(assemble(mesh, Material(youngs_modulus=YOUNGS_MODULUS)), fixed)
         # The hopper lies below the toe, so a toe that rises stretches its welds.
         stresses = -solver.solve(forces)[heel + 1 : len(x), 0] * moduli[1] / spring_length

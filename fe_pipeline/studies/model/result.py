@@ -71,7 +71,9 @@ class ModelResult(Result):
             Table("Load cases", ["Name", "Load", "Reaction", "Largest displacement", "Largest shell von Mises"], rows),
         ]
         if self.solution.slack:
-            lines.append(f"{self.solution.slack:,} freedoms had neither stiffness nor load, and were held at zero.")
+            lines.append(
+                f"{self.solution.slack:,} degrees of freedom had neither stiffness nor load, and were held at zero."
+            )
         if self.deck.skipped:
             counts = "; ".join(f"{name} ({count:,})" for name, count in self.deck.skipped.items())
             lines.append(f"Skipped, as they cannot change the answer: {counts}.")

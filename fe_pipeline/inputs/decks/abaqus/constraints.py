@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fe_pipeline.fem.imported import Tie
-from fe_pipeline.fem.imported.ties import interpolation_tie, rigid_ties
+from fe_pipeline.fem.imported import MultiPointConstraint
+from fe_pipeline.fem.imported.constraints import interpolation_tie, rigid_ties
 from fe_pipeline.inputs.decks.abaqus.assembly import Assembly, Scope
 from fe_pipeline.inputs.decks.abaqus.keywords import Keyword
 from fe_pipeline.inputs.decks.checks import equation_tie
@@ -18,7 +18,7 @@ CONSTRAINTS = ("COUPLING", "KINEMATICCOUPLING", "RIGIDBODY", "MPC", "EQUATION")
 _ALL, _TRANSLATIONS = np.arange(6), np.arange(3)
 
 
-def read_ties(assembly: Assembly) -> tuple[Tie, ...]:
+def read_ties(assembly: Assembly) -> tuple[MultiPointConstraint, ...]:
     readers = dict(zip(CONSTRAINTS, (_coupling, _kinematic_coupling, _rigid_body, _mpc, _equations), strict=True))
     return tuple(tie for scope, each in assembly.take(*readers) for tie in readers[each.name](assembly, scope, each))
 
@@ -32,12 +32,14 @@ def component_range(row: Row, index: int) -> Indices:
     return np.arange(first - 1, last)
 
 
-def _rigid(assembly: Assembly, place: Place, leader: int, followers: list[int], components: Indices) -> list[Tie]:
+def _rigid(
+    assembly: Assembly, place: Place, leader: int, followers: list[int], components: Indices
+) -> list[MultiPointConstraint]:
     own, builder = np.array([node for node in followers if node != leader], np.int64), assembly.builder
     return rigid_ties(f"{place.name} on line {place.line}", builder.points, builder.axes, leader, own, components)
 
 
-def _coupling(assembly: Assembly, scope: Scope, keyword: Keyword) -> list[Tie]:
+def _coupling(assembly: Assembly, scope: Scope, keyword: Keyword) -> list[MultiPointConstraint]:
     keyword.allow("CONSTRAINTNAME", "REFNODE", "SURFACE")
     place, builder = keyword.place, assembly.builder
     reference, shares = assembly.node(keyword.get("REFNODE"), scope, place), _shares(assembly, scope, keyword)
@@ -84,7 +86,7 @@ def _shares(assembly: Assembly, scope: Scope, keyword: Keyword) -> dict[int, flo
     return shares
 
 
-def _kinematic_coupling(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[Tie]:
+def _kinematic_coupling(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[MultiPointConstraint]:
     keyword.allow("REFNODE")
     leader = assembly.node(keyword.get("REFNODE"), scope, keyword.place)
     for row in keyword.rows:
@@ -92,7 +94,7 @@ def _kinematic_coupling(assembly: Assembly, scope: Scope, keyword: Keyword) -> I
         yield from _rigid(assembly, row.place, leader, assembly.nodes(row.text(0), scope, row.place), components)
 
 
-def _rigid_body(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[Tie]:
+def _rigid_body(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[MultiPointConstraint]:
     keyword.allow("REFNODE", "TIENSET", "PINNSET", "ELSET", POSITION=("INPUT",))
     place = keyword.place
     leader = assembly.node(keyword.get("REFNODE"), scope, place)
@@ -115,7 +117,7 @@ def _paired(groups: list[list[int]], place: Place) -> list[tuple[int, ...]]:
     return list(zip(*(group * count if len(group) == 1 else group for group in groups), strict=True))
 
 
-def _mpc(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[Tie]:
+def _mpc(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[MultiPointConstraint]:
     keyword.allow()
     builder = assembly.builder
     for row in keyword.rows:
@@ -128,7 +130,7 @@ def _mpc(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[Tie]:
             yield from rigid_ties(name, points, builder.axes, leader, np.array([follower]), components)
 
 
-def _equations(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[Tie]:
+def _equations(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[MultiPointConstraint]:
     keyword.allow()
     rows = iter(keyword.rows)
     for head in rows:

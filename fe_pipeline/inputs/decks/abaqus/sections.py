@@ -132,9 +132,9 @@ class Sections:
         moments = row.text(2).split("-")
         if row.text(1) not in ("S1", "S2") or not set(moments) <= set(_RELEASES):
             raise row.place.error("needs an end, S1 or S2, and moments such as M1-M2 or ALLM; correct the line")
-        freedoms = [6 * (row.text(1) == "S2") + each for moment in moments for each in _RELEASES[moment]]
+        dofs = [6 * (row.text(1) == "S2") + each for moment in moments for each in _RELEASES[moment]]
         for label in self._assembly.labels("element", row.text(0), scope, row.place):
-            self._released.setdefault(label, np.zeros(12, bool))[freedoms] = True
+            self._released.setdefault(label, np.zeros(12, bool))[dofs] = True
 
     def _trusses(self, scope: Scope, keyword: Keyword, cells: _Cells) -> None:
         keyword.allow("ELSET", "MATERIAL")

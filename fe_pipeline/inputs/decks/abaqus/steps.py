@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fe_pipeline.errors import warn
-from fe_pipeline.fem.imported import FeModel, LoadCase, Tie
+from fe_pipeline.fem.imported import FeModel, LoadCase, MultiPointConstraint
 from fe_pipeline.fem.imported.bars import bar_axes
 from fe_pipeline.inputs.decks import source
 from fe_pipeline.inputs.decks.abaqus.assembly import MODEL, Assembly, enclosed
@@ -38,7 +38,7 @@ class Steps:
     assembly: Assembly
     model: FeModel
     masses: dict[str, int]
-    ties: tuple[Tie, ...]
+    ties: tuple[MultiPointConstraint, ...]
     expands: bool
     _initial: dict[int, float] = field(default_factory=dict)
 
@@ -133,8 +133,8 @@ class Steps:
     def _load_case(self, name: str, number: int, state: _State) -> LoadCase:
         loading, shape, assembly = Loading(self.model), (len(self.model.points), 6), self.assembly
         held, prescribed = np.zeros(shape, bool), np.zeros(shape)
-        for freedom, value in state.supports.items():
-            held[freedom], prescribed[freedom] = True, value
+        for dof, value in state.supports.items():
+            held[dof], prescribed[dof] = True, value
         for (node, component), row in _each(state.loads["CLOAD"]):
             loading.at_nodes[node] += row.real(2) * assembly.builder.direction(node, component, row.place)
         for (label, kind), row in _each(state.loads["DLOAD"]):

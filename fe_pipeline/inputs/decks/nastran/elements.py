@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fe_pipeline.fem.imported import Tie
-from fe_pipeline.fem.imported.ties import interpolation_tie, rigid_motion, rigid_ties
+from fe_pipeline.fem.imported import MultiPointConstraint
+from fe_pipeline.fem.imported.constraints import interpolation_tie, rigid_motion, rigid_ties
 from fe_pipeline.fem.sections import Section
 from fe_pipeline.inputs.decks.axes import System
 from fe_pipeline.inputs.decks.loading import unit_vector
@@ -114,7 +114,7 @@ def _add_bush(bulk: Bulk, card: Card, bush: Card) -> None:
         )
 
 
-def rigid_elements(bulk: Bulk) -> list[Tie]:
+def rigid_elements(bulk: Bulk) -> list[MultiPointConstraint]:
     builder, ties = bulk.builder, []
     for card in bulk.take("RBE2", "RBAR", "RBE3"):
         name = f"{card.place.name} {card.text(0)}"
@@ -138,8 +138,8 @@ def rigid_elements(bulk: Bulk) -> list[Tie]:
     return ties
 
 
-def _interpolation(bulk: Bulk, card: Card, name: str) -> Tie:
-    """UM only chooses which freedoms Nastran eliminates, and ALPHA is thermal, so reading ends at either."""
+def _interpolation(bulk: Bulk, card: Card, name: str) -> MultiPointConstraint:
+    """UM only chooses which dofs Nastran eliminates, and ALPHA is thermal, so reading ends at either."""
     end = min([card.fields.index(word) for word in ("UM", "ALPHA") if word in card.fields], default=len(card.fields))
     filled = [index for index in range(4, end) if card.fields[index]]
     starts = [index for index in filled if "." in card.fields[index] or index == filled[0]]

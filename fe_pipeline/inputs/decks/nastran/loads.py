@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fe_pipeline.fem.imported import FeModel, LoadCase, Tie
+from fe_pipeline.fem.imported import FeModel, LoadCase, MultiPointConstraint
 from fe_pipeline.fem.imported.bars import bar_axes
 from fe_pipeline.inputs.decks.checks import equation_tie
 from fe_pipeline.inputs.decks.loading import NORMAL, Loading, corner_count, unit_vector
@@ -29,7 +29,7 @@ _Factors = dict[int, float]
 
 
 class Sets:
-    def __init__(self, bulk: Bulk, model: FeModel, ties: list[Tie], mass_factor: float) -> None:
+    def __init__(self, bulk: Bulk, model: FeModel, ties: list[MultiPointConstraint], mass_factor: float) -> None:
         self._bulk, self._model, self._mass_factor = bulk, model, mass_factor
         self._cards: dict[tuple[str, int], list[Card]] = defaultdict(list)
         for kind, names in SETS.items():
@@ -55,8 +55,8 @@ class Sets:
                     raise card.place.error("moves a component that the subcase's SPC set does not hold; add it there")
                 for component in components.tolist():
                     enforced[node, component] += factor * value
-        for freedom, value in enforced.items():
-            prescribed[freedom] = value
+        for dof, value in enforced.items():
+            prescribed[dof] = value
         equations = subcase.sets.get("MPC", (0,))[0]
         if equations not in self._ties:
             own = (_equation(bulk, card) for card, _ in self._selected("MPC", subcase))
@@ -180,6 +180,6 @@ def _point_load(bulk: Bulk, card: Card) -> Floats:
     return card.real(2) * unit_vector(way, card.place)
 
 
-def _equation(bulk: Bulk, card: Card) -> Tie:
+def _equation(bulk: Bulk, card: Card) -> MultiPointConstraint:
     starts = [line + step for line in range(0, len(card.fields), 8) for step in (1, 4) if card.text(line + step)]
     return equation_tie([(bulk.node(card, i), card.integer(i + 1, 0), card.real(i + 2)) for i in starts], card.place)

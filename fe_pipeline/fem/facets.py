@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, ShellMesh, freedoms
+from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, ShellMesh, dofs_per_node
 from fe_pipeline.fem.quadrature import boundary_facets, facet_quadrature, shape_gradients
 from fe_pipeline.fem.reference import ReferenceCell
 from fe_pipeline.fem.shell import FlatCells
@@ -14,13 +14,13 @@ from fe_pipeline.units import Floats, Indices, Mask
 
 
 @dataclass(frozen=True)
-class Skin:
-    """Quadrature points over the outer surface. A plane mesh lies at z = 0 and has unit thickness; beams have no skin.
+class BoundaryFacets:
+    """Quadrature points over the outer surface. A plane mesh lies at z = 0 and has unit thickness. Beams have none.
 
     For q points: `points` and outward `normals` (q, 3); `centres` (q, 3) of the cells that own them, which tell a
     crack's two faces apart; the facet's `nodes` (q, k), padded by repetition, and the `shares` (q, k) of the point's
     area that they take, in mm²; `arms` (q, 3) from the plane of a shell's nodes; and `broad` (q), true on a shell's
-    top and bottom. `shape` is the mesh's (nodes, freedoms).
+    top and bottom. `shape` is the mesh's (nodes, dofs).
     """
 
     points: Floats
@@ -34,11 +34,11 @@ class Skin:
 
     @classmethod
     def of(cls, mesh: Mesh, within: Mask | None = None) -> Self:
-        """The whole skin, or only the facets whose nodes are all in the node mask `within`."""
+        """The whole boundary, or only the facets whose nodes are all in the node mask `within`."""
         within = np.ones(len(mesh.points), bool) if within is None else within
         pieces = _shell_pieces(mesh, within) if isinstance(mesh, ShellMesh) else [_continuum_piece(mesh, within)]
         columns = {field.name: np.concatenate([p[i] for p in pieces]) for i, field in enumerate(fields(cls)[:-1])}
-        return cls(**columns, shape=(len(mesh.points), freedoms(mesh)))
+        return cls(**columns, shape=(len(mesh.points), dofs_per_node(mesh)))
 
     @property
     def weights(self) -> Floats:
@@ -46,7 +46,7 @@ class Skin:
         return self.shares.sum(axis=1)
 
     def forces(self, tractions: Floats) -> Floats:
-        """Nodal forces, and a shell's moments, (nodes, freedoms, cases) for tractions (q, 3, cases) in MPa."""
+        """Nodal forces, and a shell's moments, (nodes, dofs, cases) for tractions (q, 3, cases) in MPa."""
         (count, size), (points, width), cases = self.shape, self.nodes.shape, tractions.shape[2]
         if size == 6:
             tractions = np.concatenate([tractions, np.cross(self.arms[..., None], tractions, axis=1)], axis=1)
@@ -56,7 +56,7 @@ class Skin:
 
 
 _Piece = tuple[np.ndarray, ...]
-"""The arrays of a skin, in the order of its fields."""
+"""The arrays of a boundary, in the order of its fields."""
 
 
 def _piece(

@@ -1,4 +1,4 @@
-"""Rigid and interpolation constraints, and the removal of tied and supported freedoms from the unknowns."""
+"""Rigid and interpolation constraints, and the removal of tied and supported dofs from the unknowns."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
 from fe_pipeline.errors import AnalysisError
-from fe_pipeline.fem.imported.model import Tie
+from fe_pipeline.fem.imported.model import MultiPointConstraint
 from fe_pipeline.fem.shell import cross_matrix
 from fe_pipeline.units import Floats, Indices, Mask
 
@@ -15,7 +15,7 @@ _MOST_DENSE = 5 * 10**7
 
 
 def rigid_motion(arms: Floats, axes: Floats) -> Floats:
-    """From a point's global freedoms to those, in their own `axes` (k, 3, 3), of nodes `arms` (k, 3) away from it."""
+    """From a point's global dofs to those, in their own `axes` (k, 3, 3), of nodes `arms` (k, 3) away from it."""
     motion = np.zeros((len(arms), 6, 6))
     motion[:, :3, :3] = motion[:, 3:, 3:] = axes
     motion[:, :3, 3:] = -axes @ cross_matrix(arms)
@@ -24,18 +24,18 @@ def rigid_motion(arms: Floats, axes: Floats) -> Floats:
 
 def rigid_ties(
     name: str, points: Floats, axes: Floats, leader: int, followers: Indices, components: Indices
-) -> list[Tie]:
+) -> list[MultiPointConstraint]:
     """The `components` of each follower move as one rigid body with the leader."""
     motion = rigid_motion(points[followers] - points[leader], axes[followers]) @ np.kron(np.eye(2), axes[leader].T)
     return [
-        Tie(name, node, components, np.array([leader]), own[components, None])
+        MultiPointConstraint(name, node, components, np.array([leader]), own[components, None])
         for node, own in zip(followers.tolist(), motion, strict=True)
     ]
 
 
 def interpolation_tie(
     name: str, points: Floats, axes: Floats, node: int, components: Indices, sources: Indices, weights: Floats
-) -> Tie | None:
+) -> MultiPointConstraint | None:
     """The node follows the weighted least-squares rigid motion of the sources, so it spreads load without stiffness.
 
     `weights` are (k, 6); those of rotations are multiplied by the square of the sources' mean distance. None if the
@@ -48,17 +48,19 @@ def interpolation_tie(
     fit = np.linalg.pinv(roots[:, None] * motion, rtol=1e-6) * roots
     if abs(fit @ motion - np.eye(6))[components].max() > 1e-5:
         return None
-    return Tie(name, node, components, sources, (fit / scale[:, None])[components].reshape(len(components), -1, 6))
+    return MultiPointConstraint(
+        name, node, components, sources, (fit / scale[:, None])[components].reshape(len(components), -1, 6)
+    )
 
 
 class Reduction:
     """u = `basis` q + `lifted`(prescribed), which meets the ties and supports for any q. All is in nodal axes, flat.
 
-    A tie removes its own freedom. Where that is also supported, tied twice or part of a loop, the condition removes
-    another one, chosen by pivoting. `free` lists the freedoms that q stands for.
+    A tie removes its own dof. Where that is also supported, tied twice or part of a loop, the condition removes
+    another one, chosen by pivoting. `free` lists the dofs that q stands for.
     """
 
-    def __init__(self, ties: Sequence[Tie], held: Mask) -> None:
+    def __init__(self, ties: Sequence[MultiPointConstraint], held: Mask) -> None:
         size, held = held.size, held.ravel()
         tied, rows = _rows(ties, size)
         own = sparse.csr_array((np.ones(len(tied)), (np.arange(len(tied)), tied)), shape=rows.shape)
@@ -78,7 +80,7 @@ class Reduction:
         involved = np.intersect1d(self._conditions.indices, np.flatnonzero(open_))
         if self._conditions.shape[0] * len(involved) > _MOST_DENSE:
             raise AnalysisError(
-                f"{self._conditions.shape[0]:,} tied freedoms are also supported or tied again, which is too many to "
+                f"{self._conditions.shape[0]:,} tied dofs are also supported or tied again, which is too many to "
                 "untangle; support the independent nodes instead"
             )
         dense = self._conditions[:, involved].toarray()
@@ -110,8 +112,8 @@ class Reduction:
         return reactions
 
 
-def _rows(ties: Sequence[Tie], size: int) -> tuple[Indices, sparse.csr_array]:
-    """The tied freedoms, and for each the row that gives it from all."""
+def _rows(ties: Sequence[MultiPointConstraint], size: int) -> tuple[Indices, sparse.csr_array]:
+    """The tied dofs, and for each the row that gives it from all."""
     if not ties:
         return np.zeros(0, np.int64), sparse.csr_array((0, size))
     tied = np.concatenate([6 * tie.node + tie.components for tie in ties])
