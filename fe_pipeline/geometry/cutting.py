@@ -1,122 +1,161 @@
 """Laying a crack into a structure: what it crosses, where its fronts are, and whether it fits."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.geometry.fronts import Crossing as Crossing
 from fe_pipeline.geometry.fronts import EllipticFront, PlacedCrack, StraightFront, in_space
 from fe_pipeline.geometry.panel import Panel
-from fe_pipeline.geometry.space import Box, Frame, X, Z, unit
+from fe_pipeline.geometry.sheets import GENTLE, contacts, plan_of, rings_of, sheet_of, welded
+from fe_pipeline.geometry.space import Box, Frame, X, Y, unit
 from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.geometry.traces import Leg, Run, Trace, runs_of, traces_of
 from fe_pipeline.units import Floats
 
-Crossing = Literal["intact", "broken"]
 LEAST_ROOM = 0.05
 """A front needs this share of the crack's size or the plate's thickness, whichever is less, clear ahead of it."""
-_PLANE = Frame.of([0, 0, 0], Z, X)
+
+MOST_SKEW = 70.0
+"""The most, in degrees, by which a crack's plane may be out of square with a plate that holds one of its fronts."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Trace:
-    """A line, (2, 2) in (x, z), in which a panel's mid-surface meets the crack's plane."""
+@dataclass
+class _Cuts:
+    """What a through crack is gathered from: lines on mid-surfaces, fronts, and strips of the crack's plane."""
 
-    panel: Panel
-    ends: Floats
-
-    @property
-    def line(self) -> Any:
-        return shapely.LineString(self.ends)
-
-    @property
-    def foot(self) -> Floats:
-        """Where it meets the x axis."""
-        way = self.ends[1] - self.ends[0]
-        return self.ends[0] - way * self.ends[0, 1] / way[1]
+    lines: list[Floats] = field(default_factory=list)
+    fronts: list[StraightFront] = field(default_factory=list)
+    strips: list[Any] = field(default_factory=list)
 
 
 @dataclass
 class Cutter:
-    """Lays a crack along the x axis of `frame`, in the plating that has z as its normal there. `reach` bounds it."""
+    """Lays a crack in the plane y = 0 of `frame`, in the plating that has z as its normal there. `reach` bounds it.
+
+    A place x along the crack is its arc length on that plating, which may curve or go round a knuckle.
+    """
 
     structure: Structure
     frame: Frame
     reach: float
-    _traces: list[_Trace] = field(init=False)
 
     def __post_init__(self) -> None:
         self.slack = 1e-6 * self.reach
         self.stiffeners = {stiffener.name for stiffener in self.structure.stiffeners}
         depth = max((stiffener.depth for stiffener in self.structure.stiffeners), default=0.0)
-        margin = 2 * self.reach + 2 * depth
+        margin = 2 * self.reach + 2 * depth + 4 * max(panel.thickness for panel in self.structure.panels)
         around = Box(np.zeros(3), np.zeros(3)).grown(np.array([np.inf, margin, margin]))
-        self.panels = self.structure.plated().near(around, self.frame).seen_from(self.frame).faceted(degrees=1).panels
-        self._traces = [
-            _Trace(panel, (line[0] + np.outer(span, line[1]))[:, ::2])
-            for panel in self.panels
-            if (line := panel.meeting(_PLANE)) is not None
-            for span in panel.spans(*line, 1e-3 * self.slack)
-        ]
+        near = replace(self.structure.plated().near(around, self.frame), fillets=())
+        self.panels = near.seen_from(self.frame).faceted(degrees=1).panels
+        if len({panel.body for panel in self.panels}) > 1:
+            home = min(self.panels, key=lambda each: each.distance(np.zeros(3)) + 1 - abs(each.normal[2]))
+            self.panels = tuple(panel for panel in self.panels if panel.body == home.body)
+        self._touch = max(self.slack, 1e-4 * min((panel.thickness for panel in self.panels), default=0.0))
+        self._traces = traces_of(self.panels, self.slack)
+        self._runs = runs_of(self._traces, self.slack, self._touch)
 
     def plating(self, x: float = 0.0) -> tuple[float, float] | None:
-        """The unbroken range of plating along the x axis that holds x, or else the next one beyond it."""
-        ranges: list[list[float]] = []
-        for low, high in sorted(sorted(trace.ends[:, 0]) for trace in self._along_axis()):
-            if ranges and low <= ranges[-1][1] + self.slack:
-                ranges[-1][1] = max(high, ranges[-1][1])
-            else:
-                ranges.append([low, high])
-        return next(((low, high) for low, high in ranges if high > x + self.slack), None)
+        """The unbroken range of smooth plating that holds x, or else the next one beyond it."""
+        run = self._run(x)
+        return None if run is None else (run.low, run.high)
 
     def supports(self) -> Floats:
         """The x, rising, of the plating's two edges and of every member that stands on it."""
-        low, high = self.plating() or (0.0, 0.0)
-        members = [each for each in self._meeting(np.array([[low, 0], [high, 0]])) if each not in self._along_axis()]
-        return np.unique(np.round([low, high, *(each.foot[0] for each in members)], 6))
+        if (run := self._run(0.0)) is None:
+            return np.zeros(1)
+        feet = [x for _, x in self._members(run, run.low, run.high)]
+        return np.unique(np.round([run.low, run.high, *feet], 6))
+
+    def point(self, x: float) -> Floats:
+        """The point (3) of the plating at an arc length, in the crack's frame."""
+        return in_space(self._towards(x).point(x))
+
+    def frames(self, xs: ArrayLike) -> Floats:
+        """At arc lengths (n), the rows (n, 3, 3): along the crack, across it in the plating, and its normal."""
+        found = []
+        for x in np.atleast_1d(np.asarray(xs, float)).tolist():
+            leg = self._towards(x).leg_at(x)
+            along, normal = in_space(leg.direction), leg.trace.panel.normal
+            normal = normal * np.sign(normal @ np.cross(along, Y))
+            found.append([along, np.cross(normal, along), normal])
+        return np.array(found)
 
     def through(
         self, *spans: tuple[float, float], stress_at: float, length: float, crossing: Crossing = "intact"
     ) -> PlacedCrack:
         """A crack through the thickness, over spans of x. An end on the plating's free edge is a mouth."""
-        cuts, fronts, strips = [], [], []
+        cuts, ends = _Cuts(), []
         self._check_clear(shapely.MultiLineString([[(start, 0), (end, 0)] for start, end in spans]), length)
         for start, end in spans:
-            low, high = self.plating(start) or (np.inf, -np.inf)
-            mouths = abs(start - low) < self.slack, abs(end - high) < self.slack
-            if start < low - self.slack or end > high + self.slack or all(mouths) or end <= start:
-                room = f": the plating there is {high - low:.4g} mm wide" if high > low else ""
-                raise _misfit(length, f"reaches the plating's edge{room}")
-            ends = np.array([[start, 0], [end, 0]])
-            thickness = max(each.panel.thickness for each in self._meeting(ends) if each in self._along_axis())
-            cuts.append(ends)
-            strips.append(_strip(ends, thickness, mouths, min(end - start, thickness) / 10))
-            for tip, way, mouth in zip(ends, (-1.0, 1.0), mouths, strict=True):
+            run = self._holding(start, end, length)
+            line = run.polyline(start, end)
+            mouths = abs(start - run.low) < self.slack, abs(end - run.high) < self.slack
+            if all(mouths):
+                raise _misfit(length, f"reaches the plating's edge: the plating there is {end - start:.4g} mm wide")
+            own = [leg.trace for leg in run.legs if leg.low < end + self.slack and leg.high > start - self.slack]
+            width = max(trace.width for trace in own)
+            ends.append(line[[0, -1]])
+            cuts.lines += list(np.stack([line[:-1], line[1:]], axis=1))
+            cuts.strips.append(_strip(line, width, mouths, min(end - start, width) / 10))
+            for x, way, mouth in zip((start, end), (-1.0, 1.0), mouths, strict=True):
                 if not mouth:
-                    fronts.append(self._front(self._plate_at(tip[0]), tip, np.array([way, 0]), end - start, length))
-            for trace in self._meeting(ends):
-                if trace not in self._along_axis():
-                    self._cross(trace, thickness, crossing, length, cuts, fronts, strips)
-        region = shapely.union_all(strips)
+                    leg = run.leg_at(x)
+                    cuts.fronts.append(self._front(leg.trace, leg.point(x), way * leg.direction, end - start, length))
+            for trace, x in self._members(run, start, end):
+                self._cross(trace, run, x, width, crossing, length, cuts)
+        region = shapely.union_all(cuts.strips)
         self._check_clear(region, length)
-        panel = self._plate_at(stress_at)
+        panel, point = self._towards(stress_at).leg_at(stress_at).trace.panel, self.point(stress_at)
         return PlacedCrack(
-            self.frame, region, tuple(fronts), np.array(cuts), panel.name, stress_at * X, panel.thickness
+            self.frame,
+            region,
+            tuple(cuts.fronts),
+            np.array(cuts.lines),
+            panel.name,
+            point,
+            panel.thickness,
+            ends=np.array(ends),
+            crossing=crossing,
+            body=panel.body,
+            member=self.structure.member_at(self.frame.to_outer(point), panel.name),
         )
+
+    def again(self, crack: PlacedCrack) -> PlacedCrack:
+        """A through crack of a structure that is nearly this one, with its tips and mouths at the nearest places."""
+        assert crack.ends is not None
+        tips, spans = np.array([front.trace(np.array([0.5]))[0][0] for front in crack.fronts]), []
+        for ends in crack.ends:
+            is_tip = np.linalg.norm(ends[:, None] - tips, axis=2).min(axis=1) < self._touch
+            run = self._towards(0.0).extended(
+                self._traces, self._touch, (-self.reach if is_tip[0] else np.inf, self.reach if is_tip[1] else -np.inf)
+            )
+            start, end = (run.arc_length(point) for point in ends)
+            spans.append((start if is_tip[0] else run.low, end if is_tip[1] else run.high))
+        laid = self.through(*spans, stress_at=0.0, length=crack.bounds.size, crossing=crack.crossing)
+        return replace(crack, region=laid.region, fronts=laid.fronts, cuts=laid.cuts, ends=laid.ends)
 
     def part_through(
         self, centre: tuple[float, float], semi_axes: tuple[float, float], degrees: tuple[float, float], **toe: float
     ) -> PlacedCrack:
         """An elliptical crack in the plate, as `EllipticFront` describes it."""
-        (c, a), panel = semi_axes, self._plate_at(centre[0])
+        run = self._towards(centre[0])
+        (c, a), home = semi_axes, run.leg_at(centre[0])
+        panel, legs = home.trace.panel, sorted(run.legs, key=lambda leg: leg.low)
         half, length = panel.thickness / 2, c * (1 if degrees[1] - degrees[0] == 90 else 2)
-        low, high = sorted(next(each for each in self._along_axis() if each.panel is panel).ends[:, 0])
+        steps = [leg for leg in legs if leg.trace.panel.thickness != panel.thickness]
+        low = max([run.low, *(leg.high for leg in steps if leg.low < home.low)])
+        high = min([run.high, *(leg.low for leg in steps if leg.low > home.low)])
         sides = [[(low, -half), (high, -half)], [(low, half), (high, half)]]
         sides += [[(x, -half), (x, half)] for x in (low, high)]
         walls = [line for line in shapely.linestrings(sides) if line.distance(shapely.Point(centre)) > self.slack]
-        others = [trace for trace in self._traces if trace.panel is not panel]
-        walls += [trace.line.buffer(trace.panel.thickness / 2, cap_style="flat") for trace in others]
+        others = [trace for trace in self._traces if not run.holds(trace, self._touch)]
+        walls += [trace.line.buffer(trace.width / 2, cap_style="flat") for trace in others]
         angles = (float(np.radians(degrees[0])), float(np.radians(degrees[1])))
         front = EllipticFront(np.array(centre), np.array(semi_axes), angles, shapely.GeometryCollection(walls), **toe)
         crack = elliptic_crack(self.frame, front, panel)
@@ -124,65 +163,118 @@ class Cutter:
         if inside.distance(front.walls) < LEAST_ROOM * min(a, c):
             raise _misfit(length, "reaches the plate's edge, its far face or a member that is joined to it")
         self._check_clear(inside, length)
-        return crack
+        if "flank" not in toe:  # Its tube must also clear whatever stands on the plate to either side of it.
+            points = in_space(front.trace(np.linspace(0, 1, 25))[0])
+            beside = [
+                each
+                for each in self.panels
+                if abs(each.normal[2]) < 0.9 and each.bounds.meets(crack.bounds.grown(a + c))
+            ]
+            for other in beside:
+                room = other.distances(points).min() - other.thickness / 2
+                if room < LEAST_ROOM * min(a, c):
+                    raise _misfit(length, f"reaches {other.name!r}")
+                front = replace(front, room=min(front.room, room))
+        member = self.structure.member_at(self.frame.to_outer(crack.stress_point), panel.name)
+        return replace(crack, fronts=(front,), member=member)
 
-    def _along_axis(self) -> list[_Trace]:
-        return [trace for trace in self._traces if abs(trace.ends[:, 1]).max() < self.slack]
+    def _run(self, x: float) -> Run | None:
+        return next((run for run in self._runs if run.high > x + self.slack), None)
 
-    def _meeting(self, ends: Floats) -> list[_Trace]:
-        return [trace for trace in self._traces if trace.line.distance(shapely.LineString(ends)) < self.slack]
+    def _towards(self, x: float) -> Run:
+        """The nearest run, carried round any knuckles as far as x."""
+        if not self._runs:
+            raise InputError("lies on no plating; move it onto a plate", key="position")
+        run = min(self._runs, key=lambda each: max(each.low - x, x - each.high, 0.0))
+        return run if run.low <= x <= run.high else run.extended(self._traces, self._touch, (x, x))
 
-    def _plate_at(self, x: float) -> Panel:
-        return min(self._along_axis(), key=lambda trace: trace.line.distance(shapely.Point(x, 0))).panel
+    def _holding(self, start: float, end: float, length: float) -> Run:
+        """The run that holds a span."""
+        nearest = float(np.clip(0.0, start, end))
+        run = self._towards(nearest).extended(self._traces, self._touch, (start, end))
+        for x, beyond in ((run.low, start < run.low - self.slack), (run.high, end > run.high + self.slack)):
+            if beyond or end <= start:
+                what = next(
+                    (f"{trace.panel.name!r}, on which its plating ends" for trace, _ in self._members(run, x, x)),
+                    "the plating's edge",
+                )
+                raise _misfit(length, f"reaches {what}: the plating there is {run.high - run.low:.4g} mm wide")
+        return run
+
+    def _members(self, run: Run, start: float, end: float) -> Iterator[tuple[Trace, float]]:
+        """What meets a span of a run and is no part of it, each with the arc length of its foot."""
+        line = shapely.LineString(run.polyline(start, end))
+        for trace in self._traces:
+            if trace.line.distance(line) < self._touch and not run.holds(trace, self._touch):
+                yield trace, run.arc_length(shapely.get_coordinates(shapely.shortest_line(line, trace.line))[0])
 
     def _cross(
-        self,
-        trace: _Trace,
-        plate_thickness: float,
-        crossing: Crossing,
-        length: float,
-        cuts: list[Floats],
-        fronts: list[StraightFront],
-        strips: list[Any],
+        self, trace: Trace, run: Run, x: float, plate_width: float, crossing: Crossing, length: float, cuts: _Cuts
     ) -> None:
-        """Carry the crack into a member that stands on the plating.
+        """Carry the crack into a member that stands on the plating at x.
 
         A crack cannot pass under a welded web without entering it, so an intact one gets a front of its own, one web
         thickness beyond the plate's face.
         """
-        panel = trace.panel
-        if abs(panel.normal[1]) > 1e-6:
-            raise _misfit(length, f"crosses {panel.name!r}, which is not square to it")
-        if panel.name in self.stiffeners and (crossing == "broken" or panel.name == self._plate_at(0).name):
+        panel, foot = trace.panel, run.point(x)
+        if panel.name in self.stiffeners and (crossing == "broken" or panel.name == run.leg_at(0).trace.panel.name):
             for each in self._traces:
-                if each.panel.name == panel.name and each not in self._along_axis():
-                    cuts.append(each.ends)
-                    strips.append(_strip(each.ends, each.panel.thickness, (True, True), each.panel.thickness / 10))
+                if each.panel.name == panel.name and not run.holds(each, self._touch):
+                    cuts.lines.append(each.ends)
+                    cuts.strips.append(_strip(each.ends, each.width, (True, True), each.width / 10))
             return
-        way, foot = unit(trace.ends[1] - trace.ends[0]), trace.foot
-        slope = abs(way[0] / way[1])
-        depth = plate_thickness / 2 / abs(way[1]) + panel.thickness * (1 + slope)
         for end in trace.ends:
-            if np.linalg.norm(end - foot) > depth:
-                advance = unit(end - foot)
-                ends = np.array([foot, foot + depth * advance])
-                cuts.append(ends)
-                strips.append(_strip(ends, panel.thickness, (False, False), panel.thickness / 10))
-                fronts.append(self._front(panel, ends[1], advance, panel.thickness, length))
+            if np.linalg.norm(end - foot) < self._touch:
+                continue
+            advance = unit(end - foot)
+            if any(
+                abs(_cross(advance, tip - foot)) < 0.1 * trace.width and advance @ (tip - foot) > 0
+                for start, tip in cuts.lines
+                if np.linalg.norm(start - foot) < self._touch
+            ):
+                continue  # Two of the member's facets meet in the crack's plane.
+            # The face to clear is that of the side to which the member leans.
+            sides = [way * run.leg_at(x + way * 10 * self._touch).direction for way in (-1, 1)]
+            sine = max(min(abs(_cross(side, advance)) if side @ advance > -1e-9 else 1.0 for side in sides), 0.05)
+            depth = plate_width / 2 / sine + panel.thickness + trace.width * np.sqrt(1 - sine**2) / sine
+            member = Run((Leg(trace, foot, advance, 0.0, float(np.linalg.norm(end - foot))),))
+            member = member.extended(self._traces, self._touch, (np.inf, -np.inf), backwards=False)
+            reach = min(depth, member.high)
+            line, leg = member.polyline(0.0, reach), member.leg_at(reach)
+            cuts.lines += list(np.stack([line[:-1], line[1:]], axis=1))
+            # A stub too short to hold a front is cut right through.
+            cuts.strips.append(_strip(line, trace.width, (False, reach < depth), trace.width / 10))
+            if reach == depth:
+                cuts.fronts.append(self._front(leg.trace, line[-1], leg.direction, panel.thickness, length))
 
-    def _front(self, panel: Panel, tip: Floats, advance: Floats, size: float, length: float) -> StraightFront:
-        point = in_space(tip)
-        own = panel.shape.boundary.distance(shapely.Point(panel.frame.to_local(point)[:2]))
+    def _front(self, trace: Trace, tip: Floats, advance: Floats, size: float, length: float) -> StraightFront:
+        panel, point = trace.panel, in_space(tip)
+        if (slant := np.degrees(np.arcsin(min(abs(panel.normal[1]), 1.0)))) > MOST_SKEW:
+            raise InputError(
+                f"the {length:g} mm crack runs into {panel.name!r} at only {90 - slant:.0f}°, and needs "
+                f"{90 - MOST_SKEW:.0f}° to have a front in it; turn or shorten the crack, or move it to one side",
+                key="length",
+            )
+        around = Box(point, point).grown(size)
+        near = [each for each in self.panels if each is panel or each.bounds.grown(each.thickness).meets(around)]
+        alike = np.array([each.thickness == panel.thickness for each in near])
+        sheet = sheet_of(near, contacts(near), next(i for i, each in enumerate(near) if each is panel), alike)
+        plans = [plan_of(rings_of(near[row]), panel.frame) for row in sheet]
+        plan = welded(plans, self._touch) if len(sheet) > 1 else panel.shape
+        own = plan.boundary.distance(shapely.Point(panel.frame.to_local(point)[:2]))
         rooms = [(own, f"the edge of {panel.name!r}")]
-        for other in self.panels:
-            if abs(other.normal @ panel.normal) < 1 - 1e-9 or other.distance(point) > own + self.slack:
-                sweep = panel.thickness / 2 * abs(other.normal @ panel.normal)
-                rooms.append((other.distance(point) - other.thickness / 2 - sweep, repr(other.name)))
+        for other in (each for row, each in enumerate(near) if row not in sheet):
+            level, distance = abs(other.normal @ panel.normal), other.distance(point)
+            if level < np.cos(GENTLE) or distance > 1.1 * own + self.slack:
+                rooms.append((distance - other.thickness / 2 - panel.thickness / 2 * level, repr(other.name)))
         room, what = min(rooms)
         least = LEAST_ROOM * min(size, panel.thickness)
         if room < least:
             raise _misfit(length, f"has a tip at {what}; it needs {least:.2g} mm clear of it")
-        return StraightFront(tip, advance, panel.thickness, min(room, size / 2))
+        front = StraightFront(tip, advance, trace.width, min(room, size / 2))
+        across = front.side * Y
+        skew = -(panel.normal @ across) / (panel.normal @ np.cross(in_space(advance), across))
+        return replace(front, skew=float(skew)) if abs(skew) > 1e-9 else front
 
     def _check_clear(self, region: Any, length: float) -> None:
         """The crack may not lie within a member that is parallel to it."""
@@ -204,16 +296,19 @@ def elliptic_crack(frame: Frame, front: EllipticFront, panel: Panel) -> PlacedCr
         first, last = np.array(beyond) * [[-1], [1]] * front.semi_axes.min() / 10
         corner = front.centre + (first if np.allclose(first, last) else first + last)
         points = np.vstack([points, points[-1] + last, corner, points[0] + first])
-    return PlacedCrack(
-        frame, shapely.Polygon(points), (front,), np.zeros((0, 2, 2)), panel.name, front.centre[0] * X, panel.thickness
-    )
+    region, cuts, middle = shapely.Polygon(points), np.zeros((0, 2, 2)), front.centre[0] * X
+    return PlacedCrack(frame, region, (front,), cuts, panel.name, middle, panel.thickness, body=panel.body)
 
 
-def _strip(ends: Floats, thickness: float, open_ends: tuple[bool, bool], margin: float) -> Any:
-    """A cut's share of the crack's plane, standing out of the surfaces and any mouth by `margin`."""
-    way = unit(ends[1] - ends[0])
-    longer = ends + np.outer(np.multiply(open_ends, [-margin, margin]), way)
-    return shapely.LineString(longer).buffer(thickness / 2 + margin, cap_style="flat")
+def _strip(line: Floats, width: float, open_ends: tuple[bool, bool], margin: float) -> Any:
+    """The share of the crack's plane of a cut along a polyline, standing out of the surfaces and any mouth."""
+    longer = np.array(line, float)
+    longer[[0, -1]] += unit(line[[0, -1]] - line[[1, -2]]) * margin * np.array(open_ends)[:, None]
+    return shapely.LineString(longer).buffer(width / 2 + margin, cap_style="flat", join_style="mitre")
+
+
+def _cross(first: Floats, second: Floats) -> float:
+    return float(first[0] * second[1] - first[1] * second[0])
 
 
 def _misfit(length: float, reason: str) -> InputError:

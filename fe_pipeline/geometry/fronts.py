@@ -1,7 +1,7 @@
 """A crack in place: its plane, its faces and its fronts. In the crack's own frame it lies in the plane y = 0."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import shapely
@@ -9,6 +9,9 @@ import shapely
 from fe_pipeline.geometry.space import Box, Frame, unit
 from fe_pipeline.geometry.structure import Fillet
 from fe_pipeline.units import Floats
+
+Crossing = Literal["intact", "broken"]
+"""What a crack does to a stiffener that it passes."""
 
 
 def in_space(points: Floats) -> Floats:
@@ -20,13 +23,16 @@ def in_space(points: Floats) -> Floats:
 class StraightFront:
     """A front through a plate's thickness. `tip` and `advance` are (x, z); `room` is the distance to other features.
 
-    Its crack normal e2 is `side` × y, chosen so that in a specimen e3 is +z at both tips.
+    Its crack normal e2 is `side` × y, chosen so that in a specimen e3 is +z at both tips. Where the crack's plane cuts
+    the plate at a slant, `thickness` is the front's length, and the plate's faces move by `skew` along e3 for a unit
+    along e2.
     """
 
     tip: Floats
     advance: Floats
     thickness: float
     room: float
+    skew: float = 0.0
 
     closed = False
     flank = 0.0
@@ -42,7 +48,7 @@ class StraightFront:
 
     def clearance(self, along: Floats) -> Floats:
         """How far a tube round the front could reach before it meets something."""
-        return np.full(len(along), min(self.room, 1.2 * self.thickness))
+        return np.full(len(along), min(self.room, 1.2 * self.thickness / np.hypot(1, self.skew)))
 
     def bend_radius(self, along: Floats) -> Floats:
         return np.full(len(along), np.inf)
@@ -63,6 +69,7 @@ class EllipticFront:
     room: float = np.inf
     flank: float = 0.0
 
+    skew = 0.0
     side = 1
 
     @property
@@ -100,7 +107,8 @@ class PlacedCrack:
     `cuts` (n, 2, 2) are the crack's lines on the mid-surfaces; a part-through crack has none. `stress_point`, on the
     part `part`, is where "the stress" of the crack is taken; `thickness` is that part's. `fillets` are welds that a
     solid model adds for it, and `weld_footprint` is their width from toe to toe. `web_depth` is that of the
-    stiffener whose edge it starts from.
+    stiffener whose edge it starts from. A through crack's `ends` (spans, 2, 2) are the tips or mouths of its run along
+    the plating. `body` is its panel's, and `member` the part's name for a reader.
     """
 
     frame: Frame
@@ -113,6 +121,10 @@ class PlacedCrack:
     fillets: tuple[Fillet, ...] = ()
     weld_footprint: float = 0.0
     web_depth: float = 0.0
+    ends: Floats | None = None
+    crossing: Crossing = "intact"
+    body: int = 0
+    member: str = ""
 
     @property
     def through(self) -> bool:

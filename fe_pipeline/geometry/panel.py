@@ -14,6 +14,8 @@ from fe_pipeline.geometry.space import Box, Frame, unit
 from fe_pipeline.units import Floats
 
 SizeAt = Callable[[Floats], Floats]
+JOINED = 1e-6
+"""In mm. The mesher joins panels only where they meet as closely as this."""
 
 
 @dataclass(frozen=True)
@@ -65,19 +67,37 @@ def divide(positions: Floats, steps: Floats, least: int = 1) -> Floats:
 
 @dataclass(frozen=True)
 class Panel:
-    """Plating whose mid-surface is the Shapely polygon `shape`, in the xy plane of `frame`, less `openings`."""
+    """Plating whose mid-surface is the Shapely polygon `shape`, in the xy plane of `frame`, less `openings`.
+
+    In a deck the polygon lies at the nodes, and the mid-surface `offset` mm along the normal from it. Panels of
+    different `body` are not joined where they touch, as riveted sheets are not.
+    """
 
     name: str
     frame: Frame
     shape: Any
     thickness: float
     openings: tuple[Opening, ...] = ()
+    offset: float = 0.0
+    body: int = 0
 
     @classmethod
     def rectangle(cls, name: str, corner: ArrayLike, along: ArrayLike, across: ArrayLike, thickness: float) -> Self:
         """From one corner and the two sides that leave it."""
         shape = shapely.box(0, 0, np.linalg.norm(along), np.linalg.norm(across))
         return cls(name, Frame.of(corner, along, across), shape, thickness)
+
+    @classmethod
+    def facets(cls, name: str, corners: Floats, thickness: float) -> list[Self]:
+        """A quadrilateral (4, 3) as one panel, or as two triangles if it is warped. A triangle repeats a corner."""
+        normal = unit(np.cross(corners[2] - corners[0], corners[3] - corners[1]))
+        if np.ptp(corners @ normal) > JOINED:
+            halves = corners[[0, 1, 2, 2]], corners[[2, 3, 0, 0]]
+            return [panel for half in halves for panel in cls.facets(name, half, thickness)]
+        across = np.cross(normal, corners[2] - corners[0])
+        frame = Frame.of(corners[0], np.cross(across, normal), across)
+        shape = shapely.remove_repeated_points(shapely.Polygon(frame.to_local(corners)[:, :2]))
+        return [cls(name, frame, shape, thickness)]
 
     @property
     def normal(self) -> Floats:
@@ -151,6 +171,11 @@ class Panel:
         """From a point to the mid-surface of a faceted panel."""
         local = self.frame.to_local(point)
         return float(np.hypot(self.shape.distance(shapely.Point(local[:2])), local[2]))
+
+    def distances(self, points: Floats) -> Floats:
+        """As `distance`, for points (n, 3)."""
+        local = self.frame.to_local(points)
+        return np.hypot(shapely.distance(self.shape, shapely.points(local[:, :2])), local[:, 2])
 
     def _pieces(self, shape: Any) -> list["Panel"]:
         parts = [part for part in shapely.get_parts(shape) if part.area > 1e-14 * self.shape.area]

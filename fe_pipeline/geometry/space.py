@@ -46,6 +46,10 @@ class Frame:
         return Frame(other.to_local(self.origin), self.axes @ other.axes.T)
 
 
+GLOBAL = Frame(np.zeros(3), np.eye(3))
+"""The outer frame itself."""
+
+
 @dataclass(frozen=True)
 class Box:
     """A box along the axes."""
@@ -69,6 +73,21 @@ class Box:
 
     def meets(self, other: "Box") -> bool:
         return bool(np.all((self.low <= other.high) & (other.low <= self.high)))
+
+    def within(self, other: "Box") -> "Box":
+        """The part that the two share."""
+        return Box(np.maximum(self.low, other.low), np.minimum(self.high, other.high))
+
+    def clip(self, segments: Floats) -> tuple[Floats, Mask]:
+        """The parts (k, 2, 3) of segments (n, 2, 3) that lie in the box, and which segments (n) have one."""
+        start, way = segments[:, 0], segments[:, 1] - segments[:, 0]
+        level = abs(way) < 1e-12
+        shares = (np.array([self.low, self.high])[:, None] - start) / np.where(level, 1.0, way)
+        first = np.where(level, 0.0, shares.min(axis=0)).max(axis=1, initial=0.0)
+        last = np.where(level, 1.0, shares.max(axis=0)).min(axis=1, initial=1.0)
+        inside = (first <= last) & ~(level & ((start < self.low) | (start > self.high))).any(axis=1)
+        ends = start[:, None] + np.column_stack([first, last])[..., None] * way[:, None]
+        return ends[inside], inside
 
     def on_faces(self, points: Floats) -> Mask:
         """Which points, of those in the box, lie on its surface."""

@@ -1,10 +1,11 @@
 """A plated structure: what every shell and solid model is cut from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from fe_pipeline.geometry.obstacles import Obstacles
 from fe_pipeline.geometry.panel import Panel, SizeAt
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.space import Box, Frame
@@ -16,7 +17,9 @@ class Stiffener:
     """A straight stiffener along the x axis of `frame`, which lies on the plate's mid-surface, with its web up z.
 
     A global model has it as beams, a local one as panels of the same name. `hand`, ±1, is the side of y to which a
-    one-sided flange points.
+    one-sided flange points. One that curves is a row of these with one name, whose `mitres` (2 ends, 2, 3) give the y
+    and z of the section that each shares with the next, in `frame`. A profile that was `guessed` from a beam's
+    constants has the name of that beam's section there.
     """
 
     name: str
@@ -25,6 +28,9 @@ class Stiffener:
     profile: Profile
     plate_thickness: float
     hand: int = 1
+    mitres: Floats | None = None
+    body: int = 0
+    guessed: str = ""
 
     @property
     def ends(self) -> Floats:
@@ -42,14 +48,21 @@ class Stiffener:
         return np.array([0, self.hand * y, self.plate_thickness / 2 + z]) @ self.frame.axes
 
     def panels(self) -> list[Panel]:
-        along, across, up = self.frame.axes * [[self.length], [self.hand], [1]]
-        width, thickness = self.profile.flange
-        web = up * (self.depth - thickness / 2)
-        panels = [Panel.rectangle(self.name, self.frame.origin, along, web, self.profile.thickness)]
-        if width:
-            corner = self.frame.origin + web + across * self.profile.flange_edges[0]
-            panels.append(Panel.rectangle(self.name, corner, along, across * width, thickness))
-        return panels
+        """The web, and any flange."""
+        (width, thickness), panels = self.profile.flange, []
+        web, edges = self.depth - thickness / 2, self.hand * np.array(self.profile.flange_edges)
+        plates = [(np.array([[0, 0], [0, web]]), self.profile.thickness)]
+        plates += [(np.array([[edges[0], web], [edges[1], web]]), thickness)] if width else []
+        for trace, own in plates:  # Each from its line in the section's (y, z).
+            if self.mitres is None:
+                start, end = self.frame.origin + trace @ self.frame.axes[1:]
+                panels.append(Panel.rectangle(self.name, start, self.length * self.frame.axes[0], end - start, own))
+                continue
+            # A twisted flange is parted at the web, so that its facets meet the web's edge.
+            for strip in [trace] if not trace[0, 1] else [np.array([[0, web], edge]) for edge in trace]:
+                aft, fore = self.ends[:, None] + strip @ self.mitres @ self.frame.axes
+                panels += Panel.facets(self.name, np.array([aft[0], fore[0], fore[1], aft[1]]), own)
+        return [replace(panel, body=self.body) for panel in panels]
 
 
 @dataclass(frozen=True)
@@ -62,9 +75,16 @@ class Fillet:
 
 @dataclass(frozen=True)
 class Structure:
+    """Plating, its stiffeners and welds, and the `obstacles` that a submodel of it must keep outside.
+
+    A deck's has `elements`: the centres (n, 3) of its shells, and what the deck calls each.
+    """
+
     panels: tuple[Panel, ...]
     stiffeners: tuple[Stiffener, ...] = ()
     fillets: tuple[Fillet, ...] = ()
+    obstacles: Obstacles = field(default_factory=Obstacles)
+    elements: tuple[Floats, tuple[str, ...]] | None = None
 
     @cached_property
     def vertices(self) -> Floats:
@@ -79,7 +99,23 @@ class Structure:
             tuple(panel.seen_from(frame) for panel in self.panels),
             tuple(replace(each, frame=each.frame.seen_from(frame)) for each in self.stiffeners),
             tuple(Fillet(frame.to_local(each.section), frame.axes @ each.run) for each in self.fillets),
+            self.obstacles.seen_from(frame),
         )
+
+    def of_body(self, body: int) -> "Structure":
+        """Without whatever is not joined to one body."""
+        if all(panel.body == body for panel in self.panels):
+            return self
+        panels = tuple(panel for panel in self.panels if panel.body == body)
+        stiffeners = tuple(each for each in self.stiffeners if each.body == body)
+        return replace(self, panels=panels, stiffeners=stiffeners, obstacles=self.obstacles.of_body(body))
+
+    def member_at(self, point: Floats, part: str) -> str:
+        """A part's name, with the deck's own for the shell that is nearest to a point of it."""
+        if self.elements is None or any(each.name == part for each in self.stiffeners):
+            return part
+        centres, names = self.elements
+        return f"{part} ({names[np.linalg.norm(centres - point, axis=1).argmin()]})"
 
     def plated(self) -> "Structure":
         """With the stiffeners as panels."""
@@ -88,7 +124,7 @@ class Structure:
     @cached_property
     def _plated(self) -> "Structure":
         webs = tuple(panel for stiffener in self.stiffeners for panel in stiffener.panels())
-        return Structure(self.panels + webs, (), self.fillets)
+        return replace(self, panels=self.panels + webs, stiffeners=())
 
     def faceted(self, size_at: SizeAt | None = None, degrees: float = 7.5) -> "Structure":
         """With the openings cut out as polygons."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fe_pipeline.errors import InputError
 from fe_pipeline.fem.mesh import Beams, ContinuumMesh, ShellMesh
 from fe_pipeline.geometry.fronts import PlacedCrack, StraightFront, in_space
 from fe_pipeline.geometry.panel import Panel
@@ -72,6 +73,10 @@ def mesh_cracked_plane(
 
 
 def _tubes(crack: PlacedCrack, resolution: Resolution) -> list[Tube]:
+    if any(front.skew for front in crack.fronts):
+        raise InputError(
+            'crosses a member at an angle, where only a solid gives K; set model = "solid"', key="crack.angle"
+        )
     return [Tube.flat(front, resolution) for front in crack.fronts if isinstance(front, StraightFront)]
 
 

@@ -144,6 +144,9 @@ class Tube:
         # At a weld's toe the end rosettes lean out to lie on the weld's face.
         lean = (place == len(self.along) - 1).astype(float) - (place == 0)
         offsets[:, 2] = lean * self.front.flank * np.maximum(offsets[:, 1], 0)
+        # In a plate that the crack cuts at a slant, every rosette is a circle parallel to the faces.
+        offsets[:, 1] /= np.hypot(1, self.front.skew)
+        offsets[:, 2] += self.front.skew * offsets[:, 1]
         return self.centres[place] + np.einsum("ni,nij->nj", offsets, self.frames[place])
 
     @property
