@@ -103,7 +103,7 @@ def test_weld_toe_crack_is_beside_the_nearest_frame(ship):
         (ThroughCracks(lengths=[50]), at(14450, 0), "on no plate"),
         (ThroughCracks(lengths=[50]), at(13600, 8720), "plane of 'topside web'"),
         (ThroughCracks(lengths=[850]), at(14450, 8700), "has a tip at"),
-        (ThroughCracks(lengths=[600]), at(14450, 13600), "plating's edge"),
+        (ThroughCracks(lengths=[600]), at(14450, 8000), "plating's edge"),
         (EdgeCracks(lengths=[330]), at(14450, 8720), "to 320 mm"),
         (EdgeCracks(lengths=[30]), at(14450, 13800, 7000), "has none there"),
         (HatchCornerCracks(lengths=[30]), at(2000, 8720), "no hatch inboard"),
