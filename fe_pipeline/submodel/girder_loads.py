@@ -1,6 +1,6 @@
 """Unit hull-girder loads on the end sections of a global model, as the stresses of thin-walled beam theory.
 
-The ends stay free to warp, and a prismatic girder is in the beam's state right up to them.
+Under them a prismatic girder is in the beam's state right up to its ends. `hull_ends` keeps those ends plane.
 """
 
 from dataclasses import dataclass
@@ -79,6 +79,24 @@ def section_loads(mesh: ShellMesh, forces: Floats, x: Floats) -> Floats:
     return np.stack([hogging + x[:, None] * upward, x[:, None] * across - yawing, torque, upward, across], axis=1)
 
 
+def unit_end_loads(mesh: ShellMesh, x: float) -> tuple[Floats, Floats]:
+    """A unit hogging moment and a unit upward shear force, each (nodes, 6), on the end at `x` as if it faced forward.
+
+    The section is symmetric, or one half of a symmetric one.
+    """
+    moment, shear = (each[..., 1] for each in _bending(mesh, x))
+    inertia = _resultant(mesh.points, moment)[4]
+    return moment / inertia, shear / inertia
+
+
+def end_nodes(mesh: ShellMesh) -> tuple[Mask, Mask]:
+    """The nodes (nodes) of the cells and beams that lie on the aft end, and those on the fore end."""
+    used = np.zeros(len(mesh.points), bool)
+    used[mesh.quads] = used[mesh.triangles] = used[mesh.beams.nodes] = True
+    aft, fore = _ends(mesh)
+    return used & _on_end(mesh, aft), used & _on_end(mesh, fore)
+
+
 def _ends(mesh: ShellMesh) -> tuple[float, float]:
     return mesh.points[:, 0].min(), mesh.points[:, 0].max()
 
@@ -98,7 +116,7 @@ def _with_end_moments(mesh: ShellMesh, forces: Floats) -> Floats:
 
 
 def _moment(mesh: ShellMesh, x: float, vector: Floats) -> Floats:
-    fields = _linear_stresses(mesh, x)
+    fields = linear_stresses(mesh, x)
     forces = fields @ np.linalg.solve(_resultant(mesh.points, fields)[[0, 4, 5]], [0, *vector[1:]])
     if vector[0]:
         if not _is_closed(mesh):
@@ -110,14 +128,25 @@ def _moment(mesh: ShellMesh, x: float, vector: Floats) -> Floats:
 
 def _force(mesh: ShellMesh, x: float, vector: Floats) -> Floats:
     """Through the centroid along x, and through the shear centre across it."""
-    fields = _linear_stresses(mesh, x)
+    uniform, shears = linear_stresses(mesh, x)[..., 0], _bending(mesh, x)[1]
+    return uniform * vector[0] / uniform[:, 0].sum() + shears @ np.linalg.solve(shears[:, 1:3].sum(axis=0), vector[1:])
+
+
+def _bending(mesh: ShellMesh, x: float) -> tuple[Floats, Floats]:
+    """The loads of the stresses y and z about the centroid, and of the shears that make them grow by as much in 1 mm.
+
+    Each is (nodes, 6, 2). A beam's web carries the rise of its axial force out to its centroid.
+    """
+    fields = linear_stresses(mesh, x)
     axial = fields[:, 0].sum(axis=0)
-    flows = _shear_flows(mesh, x, fields[:, 0, 1:] - fields[:, 0, :1] * axial[1:] / axial[0])
-    return fields[..., 0] * vector[0] / axial[0] + flows @ np.linalg.solve(flows[:, 1:3].sum(axis=0), vector[1:])
+    bending = fields[..., 1:] - fields[..., :1] * axial[1:] / axial[0]
+    shears = _shear_flows(mesh, x, bending[:, 0])
+    shears[:, :3] += np.cross(X[None, :, None], bending[:, 3:], axis=1)
+    return bending, shears
 
 
 def _is_closed(mesh: ShellMesh) -> bool:
-    """A connected section without a cell is a tree, which has more nodes than edges."""
+    """Whether the aft section has a cell. Without one it is a tree, which has more nodes than edges."""
     ends = _end_edges(mesh, _ends(mesh)[0])[0]
     return len(ends) >= len(np.unique(ends))
 
@@ -155,7 +184,7 @@ def _end_edges(mesh: ShellMesh, x: float) -> tuple[Indices, Floats]:
     return np.concatenate([ends for ends, _ in found]), np.concatenate([thickness for _, thickness in found])
 
 
-def _linear_stresses(mesh: ShellMesh, x: float) -> Floats:
+def linear_stresses(mesh: ShellMesh, x: float) -> Floats:
     """The nodal loads, (nodes, 6, 3), of the axial stresses 1, y and z on the section at an end."""
     on_end, (ends, thickness) = _on_end(mesh, x), _end_edges(mesh, x)
     stress = np.column_stack([np.ones(len(mesh.points)), mesh.points[:, 1:]])

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fe_pipeline.errors import warn
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.materials import Material
@@ -12,9 +11,6 @@ from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
 from fe_pipeline.submodel.local import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
-
-_CLEAR_OF_ENDS = 0.75
-"""In breadths of the section."""
 
 
 def solve_hull(
@@ -35,11 +31,4 @@ def solve_hull(
         sizing = sizing.finer(corners, hatch.corner_radius / 5)
     for crack in cracks:
         sizing = options.resolving(sizing, crack)
-        x = crack.frame.origin[0]
-        if hull.hatches and (gap := min(x, hull.length - x)) < _CLEAR_OF_ENDS * extent:
-            warn(
-                f"the crack at x = {x:.0f} mm is {gap / 1000:.1f} m from a loaded end, under the limit of "
-                f"{_CLEAR_OF_ENDS * extent / 1000:.1f} m: the end's load has not yet found its way round the "
-                "hatches, and the stress may be a third too low; model a hold to either side of it"
-            )
-    return GlobalModel.solve(hull.structure(), material, sizing, loads)
+    return GlobalModel.solve(hull.structure(), material, sizing, loads, plane_ends=True)

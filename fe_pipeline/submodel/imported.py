@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.fem import Beams, ShellMesh
 from fe_pipeline.fem.imported import Elastic, FeModel, LoadCase
 from fe_pipeline.fem.imported.bars import bar_axes, centroid_offsets, section_values
+from fe_pipeline.fem.imported.memory import require_memory
+from fe_pipeline.fem.imported.model import MultiPointConstraint
 from fe_pipeline.fem.imported.solution import ModelSolver
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.space import Box
@@ -129,6 +132,37 @@ class Compliance:
 
     def solve(self, forces: Floats) -> Floats:
         return np.zeros_like(forces) if self.solver is None else self.lengths * self.solver.solve(forces / self.forces)
+
+
+class SupportedDeck:
+    """A user's model as a `SupportedModel`: in N and mm, with the dofs `held` (nodes, 6) in global axes."""
+
+    def __init__(
+        self,
+        model: FeModel,
+        stiffness: csr_array,
+        ties: Sequence[MultiPointConstraint],
+        scales: tuple[Floats, Floats],
+        held: Mask,
+    ) -> None:
+        require_memory(len(held), ties, None)
+        # Only a tie still needs a node's own axes. There, those nearest to the held directions are held.
+        tied = np.isin(np.arange(len(held)), [node for tie in ties for node in (tie.node, *tie.sources.tolist())])
+        self._axes = np.where(tied[:, None, None], model.axes, np.eye(3))
+        self._held = (held.reshape(-1, 2, 3) @ self._axes.mT**2 > 0.5).reshape(-1, 6)
+        self._solver, self._scales = ModelSolver(replace(model, axes=self._axes), stiffness, self._held, ties), scales
+        self.backend = self._solver.backend
+
+    def solve(self, forces: Floats) -> Floats:
+        return Compliance(self._solver, *self._scales).solve(forces)
+
+    def move(self, prescribed: Floats) -> tuple[Floats, Floats]:
+        (length, force), rest, found = self._scales, np.zeros(self._held.shape), []
+        for motion in np.moveaxis(prescribed / length, 2, 0):
+            own = (motion.reshape(-1, 2, 3) @ self._axes.mT).reshape(-1, 6)
+            found.append(self._solver.solve_case(LoadCase("the ends' motion", 0, rest, rest, self._held, own)))
+        displacements, reactions = np.stack(found, axis=-1)
+        return length * displacements, force * reactions
 
 
 def _within(x: Floats, spans: Sequence[tuple[float, float]]) -> Mask:

@@ -3,11 +3,11 @@
 import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Self
 
 import numpy as np
 
-from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem import Mesh, ShellMesh, Solver, assemble, minimal_supports
 from fe_pipeline.fem.mesh import dofs_per_node
 from fe_pipeline.geometry.space import Frame
@@ -16,6 +16,7 @@ from fe_pipeline.materials import Material
 from fe_pipeline.meshing.shell import mesh_shell
 from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.submodel.girder_loads import GIRDER_LOADS, section_loads
+from fe_pipeline.submodel.hull_ends import ParentSolver, SupportedMesh, refuse_imbalance, solve_with_plane_ends
 from fe_pipeline.submodel.surface_loads import SurfaceLoad
 from fe_pipeline.units import Floats
 
@@ -35,22 +36,33 @@ class GlobalModel:
     load_cases: tuple[str, ...]
     forces: Floats
     displacements: Floats
-    solver: Solver
+    solver: ParentSolver
     surface_loads: Mapping[str, SurfaceLoad] = field(default_factory=dict)
 
     @classmethod
-    def solve(cls, structure: Structure, material: Material, sizing: Sizing, loads: Mapping[str, NodalLoad]) -> Self:
+    def solve(
+        cls,
+        structure: Structure,
+        material: Material,
+        sizing: Sizing,
+        loads: Mapping[str, NodalLoad],
+        *,
+        plane_ends: bool = False,
+    ) -> Self:
+        """Mesh and solve a floating structure. Its ends are free, or with `plane_ends` those of a length of hull."""
         _LOG.info("Meshing the global model")
         mesh = mesh_shell(structure, sizing)
         forces = np.stack([load(mesh) for load in loads.values()], axis=2)
         _LOG.info("Solving it: %d shells, %d beams", len(mesh.thickness), len(mesh.beams.nodes))
         stiffness = assemble(mesh, material)
-        solver = Solver(stiffness, minimal_supports(mesh))
-        u = solver.solve(forces)
-        carried = abs((stiffness @ u - forces)[:, :3]).sum(axis=(0, 1)) / abs(forces[:, :3]).sum(axis=(0, 1))
-        if carried.max() > 1e-3:
-            name = list(loads)[int(carried.argmax())]
-            raise AnalysisError(f"the load case {name!r} is {carried.max():.1%} out of balance; balance it")
+        solver: ParentSolver
+        if plane_ends:
+            forces, u, solver = solve_with_plane_ends(mesh, partial(SupportedMesh, stiffness), forces, list(loads))
+        else:
+            solver = Solver(stiffness, minimal_supports(mesh))
+            u = solver.solve(forces)
+            reactions, applied = (abs(each[:, :3]).sum(axis=(0, 1)) for each in (stiffness @ u - forces, forces))
+            refuse_imbalance(reactions, applied, list(loads))
         on_plating = {name: load for name, load in loads.items() if isinstance(load, SurfaceLoad)}
         return cls(structure, material, mesh, tuple(loads), forces, u, solver, on_plating)
 

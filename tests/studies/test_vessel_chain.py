@@ -14,7 +14,6 @@ from fe_pipeline import AnalysisError, TransferFunction, load_case
 from fe_pipeline.cli import app
 from fe_pipeline.errors import collecting_warnings
 from fe_pipeline.sif import handbook, numeric
-from fe_pipeline.submodel import GlobalModel, solve_hull
 
 CASES = Path(__file__).parents[2] / "cases"
 
@@ -104,15 +103,6 @@ def test_weld_toe_hatch_corner_and_crossing_cracks_give_transfer_functions():
     assert corner.stress[0, 0] > 1.5 * crossing.stress[0, 0]
     assert crossing.K.shape[2] == 3
     assert 0.7 < crossing.K_residual[0, 0, 1] / np.sqrt(np.pi * 50) < 0.97
-
-
-def test_a_crack_near_the_end_of_a_hull_with_hatches_is_warned_of(monkeypatch):
-    monkeypatch.setattr(GlobalModel, "solve", lambda *arguments: None)
-    case = load_case(CASES / "ship_details.toml", ["locations[3].position=[14450, 11675, 15100]"])
-    with collecting_warnings() as found:
-        solve_hull(case.plated_hull(), case.material, [site.placed for site in case.sites()])
-    assert len(found) == 1
-    assert "14.4 m from a loaded end" in found[0]
 
 
 def test_the_bulk_carrier_has_the_reports_grid():

@@ -1,4 +1,4 @@
-"""The global shell model of the bulk carrier against beam theory."""
+"""The global shell model of the bulk carrier against beam theory, and its ends."""
 
 import numpy as np
 import pytest

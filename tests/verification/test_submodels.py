@@ -69,7 +69,6 @@ def monolithic_shell(hull, site):
     ],
     ids=["through", "half as long as its submodel", "edge", "hatch corner"],
 )
-@pytest.mark.filterwarnings("ignore:.*from a loaded end")  # Both models have the same ends.
 def test_chain_agrees_with_one_monolithic_model_within_1_per_cent(hull, position, cracks, length, options):
     site = Site.of(hull.structure(), Location(name="here", position=position), cracks(lengths=[length]), length)
     whole = monolithic_shell(hull, site)

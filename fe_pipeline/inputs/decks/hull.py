@@ -3,14 +3,13 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Literal, Self, cast
+from functools import cached_property, partial
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from fe_pipeline.errors import AnalysisError, InputError, blaming, warn
-from fe_pipeline.fem import Solver, minimal_supports
+from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.fem.imported import FeModel, LoadCase
 from fe_pipeline.fem.imported.memory import require_memory
 from fe_pipeline.fem.imported.solution import ModelSolver, assemble_model
@@ -21,8 +20,9 @@ from fe_pipeline.inputs.decks.displacements import read_displacements
 from fe_pipeline.inputs.decks.reading import read_deck
 from fe_pipeline.materials import Material
 from fe_pipeline.model import InputFile, Model
-from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
-from fe_pipeline.submodel.imported import Compliance, Rebuilt
+from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS, end_nodes
+from fe_pipeline.submodel.hull_ends import solve_with_plane_ends
+from fe_pipeline.submodel.imported import Compliance, Rebuilt, SupportedDeck
 from fe_pipeline.submodel.local import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
 from fe_pipeline.submodel.rebuilt_plating import corner_nodes
@@ -124,6 +124,8 @@ class DeckModel:
         hull, options = self.hull, options or MeshOptions()
         cases = self._own_cases(list(loads)) if hull.load_cases else self._end_cases(loads)
         material = self._material(material, cracks, options, cases)
+        if not hull.load_cases:
+            return self._under_end_loads(material, cases)
         if hull.is_driven:
             solver, moved = None, self._given(list(loads), cases)
             for crack in cracks:
@@ -134,7 +136,7 @@ class DeckModel:
                         f"limit of 1%; set mesh.submodel_scale to {_ONE_WAY_SCALE}"
                     )
         else:
-            model = self.deck.model if hull.load_cases else _afloat(self.deck.model)
+            model = self.deck.model
             require_memory(len(model.points), cases[0].ties, None)
             stiffness = assemble_model(model)
             solver = ModelSolver(model, stiffness, cases[0].held, cases[0].ties)
@@ -142,16 +144,23 @@ class DeckModel:
             for case in cases:
                 alike = case.ties == cases[0].ties and (case.held == cases[0].held).all()
                 own = solver if alike else ModelSolver(model, stiffness, case.held, case.ties)
-                displacements, reactions = own.solve_case(case)
-                if not hull.load_cases and abs(reactions[:, :3]).sum() > 1e-3 * abs(case.forces[:, :3]).sum():
-                    raise AnalysisError(f"the deck does not carry {case.name!r} from end to end; give hull.load_cases")
-                moved.append(displacements)
+                moved.append(own.solve_case(case)[0])
         lengths, forces = self._scales
-        moments = np.array([each.moment for each in self._chosen(list(loads))] or [1.0])
+        moments = np.array([each.moment for each in self._chosen(list(loads))])
         applied = forces * np.stack([case.forces for case in cases], axis=2) / moments
         displaced, yielding = lengths * np.stack(moved, axis=2) / moments, Compliance(solver, lengths, forces)
         mesh, names = self.rebuilt.mesh, tuple(loads)
-        return GlobalModel(self.structure, material, mesh, names, applied, displaced, cast(Solver, yielding))
+        return GlobalModel(self.structure, material, mesh, names, applied, displaced, yielding)
+
+    def _under_end_loads(self, material: Material, cases: list[LoadCase]) -> GlobalModel:
+        model, mesh, names = _afloat(self.deck.model), self.rebuilt.mesh, tuple(case.name for case in cases)
+        supported = partial(SupportedDeck, model, assemble_model(model), cases[0].ties, self._scales)
+        # Rebuilding moves the nodes a little, and rigid elements must be moved as they are.
+        points, x = self.hull.units()[0] * model.points, mesh.points[:, 0]
+        points[:, 0] = np.where(np.logical_or(*end_nodes(mesh)), x, points[:, 0].clip(x.min(), x.max()))
+        forces = self._scales[1] * np.stack([case.forces for case in cases], axis=2)
+        solved = solve_with_plane_ends(replace(mesh, points=points), supported, forces, names)
+        return GlobalModel(self.structure, material, mesh, names, *solved)
 
     @cached_property
     def _scales(self) -> tuple[Floats, Floats]:
@@ -174,16 +183,14 @@ class DeckModel:
         mesh, own = self.rebuilt.mesh, self.deck.load_cases
         if any(getattr(load, "patch", None) for load in loads.values()):
             raise InputError("cannot take loads on plating; remove load_cases.local", key="deck")
-        x, nodes = mesh.points[:, 0], np.unique(corner_nodes(mesh))
+        x = mesh.points[:, 0]
         between = (x > x.min() + 0.01 * np.ptp(x)) & (x < x.max() - 0.01 * np.ptp(x))
         if (count := max((case.held[between].any(axis=1).sum() for case in own), default=0)) > 6:
             warn(
                 f"the deck supports {count} nodes between its ends, and these are set aside; if it is half a ship, "
                 "give hull.load_cases"
             )
-        # Supports go on the end sections, clear of any submodel.
-        nodes, held = nodes[~between[nodes]], np.zeros((len(x), 6), bool)
-        held[nodes] = minimal_supports(replace(mesh, points=mesh.points[nodes]))
+        held = np.zeros((len(x), 6), bool)
         try:
             forces = [load(mesh) / self._scales[1].T for load in loads.values()]
         except np.linalg.LinAlgError:

@@ -13,8 +13,9 @@ from fe_pipeline.geometry.structure import Stiffener, Structure
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.shell import mesh_shell
 from fe_pipeline.meshing.sizing import Sizing
+from fe_pipeline.submodel.girder_loads import unit_end_loads
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
-from fe_pipeline.submodel.plate_loads import at, plate_load, unit_end_loads
+from fe_pipeline.submodel.plate_loads import at, plate_load
 from fe_pipeline.units import Floats, Mask
 
 LOAD_CASES = ("shear", "moment", "pressure")

@@ -12,9 +12,10 @@ from fe_pipeline.geometry.space import X, Y, Z
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.shell import mesh_shell
 from fe_pipeline.meshing.sizing import Sizing
+from fe_pipeline.submodel.girder_loads import linear_stresses
 from fe_pipeline.submodel.opening import EdgeStress, edge_stress
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
-from fe_pipeline.submodel.plate_loads import at, axial_load, line_load
+from fe_pipeline.submodel.plate_loads import at, line_load
 from fe_pipeline.submodel.shell_submodel import plate_stresses
 from fe_pipeline.units import Floats
 
@@ -95,8 +96,9 @@ class GirderModels:
             forces[..., self.load_cases.index(name)] = load(mesh)
         web = at(mesh, 1, 0)
         for x, outward in ((0.0, -1), (girder.length, 1)):
-            forces[..., 0] += outward * axial_load(mesh, x, _uniform)
-            forces[..., 1] += outward * axial_load(mesh, x, lambda points: 2 * points[..., 2] / girder.height - 1)
+            uniform, _, rising = np.moveaxis(outward * linear_stresses(mesh, x), 2, 0)
+            forces[..., 0] += uniform
+            forces[..., 1] += 2 * rising / girder.height - uniform
             forces[..., 2] += outward * girder.thickness * line_load(mesh, web & at(mesh, 0, x), Z, _uniform)
 
         # The pressures are balanced by a blend of the clamped and the simply supported girder's reactions.
