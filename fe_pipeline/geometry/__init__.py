@@ -10,6 +10,13 @@ from fe_pipeline.geometry.bodies import (
     WeldedJoint,
 )
 from fe_pipeline.geometry.bulk_carrier import BulkCarrier
+from fe_pipeline.geometry.crack_series import (
+    DirectedCracks,
+    EdgeCracks,
+    HatchCornerCracks,
+    ThroughCracks,
+    WeldToeCracks,
+)
 from fe_pipeline.geometry.cracks import (
     CornerCrack,
     DoubleEdgeCrack,
@@ -20,7 +27,7 @@ from fe_pipeline.geometry.cracks import (
     ThroughCrack,
 )
 from fe_pipeline.geometry.hull import Coaming, GirderSection, Hatch, Hull, Transverse
-from fe_pipeline.geometry.hull_cracks import EdgeCracks, HatchCornerCracks, Location, ThroughCracks, WeldToeCracks
+from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.section import Longitudinals, Plate
@@ -33,6 +40,7 @@ __all__ = [
     "CompactTension",
     "CornerCrack",
     "Cylinder",
+    "DirectedCracks",
     "DoubleEdgeCrack",
     "EdgeCrack",
     "EdgeCracks",

@@ -2,9 +2,9 @@ from .factors import FrontFactors as FrontFactors
 from .mixed_mode import equivalent_intensity as equivalent_intensity
 from .mixed_mode import kink_angle as kink_angle
 from .numeric import CrackSolution as CrackSolution
-from .numeric import Site as Site
 from .numeric import solve_crack as solve_crack
 from .numeric import transfer_functions as transfer_functions
+from .site import Site as Site
 from .specimen_loads import FaceStress as FaceStress
 from .specimen_loads import Load as Load
 from .transfer import TransferFunction as TransferFunction

@@ -10,7 +10,7 @@ import numpy as np
 
 from fe_pipeline.errors import warn
 from fe_pipeline.geometry.hull import GirderSection
-from fe_pipeline.geometry.hull_cracks import WeldToeCracks
+from fe_pipeline.geometry.location import ASKEW
 from fe_pipeline.geometry.space import X
 from fe_pipeline.sif.handbook import CrackedLongitudinal, Detail, StressProfile
 from fe_pipeline.sif.handbook.validity import OutOfRange
@@ -19,6 +19,9 @@ from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.submodel.crack_line import stress_on_line
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.units import Floats
+
+_SHEARED = 0.3
+"""Shear over normal stress at which a surface crack's K_II and K_III, if left out, take about 5 % from its K."""
 
 
 @dataclass(frozen=True)
@@ -33,33 +36,43 @@ class Series:
 
 @dataclass(frozen=True)
 class LineStress:
-    """Stresses (positions, load cases) per unit load, on the crack's line when uncracked."""
+    """The uncracked stress per unit load on the crack's line: `values` (positions, 2, 3, load cases).
+
+    It is [membrane, bending of the +z face] by [normal to the crack, along it, shear].
+    """
 
     load_cases: tuple[str, ...]
     positions: Floats
-    membrane: Floats
-    bending: Floats
-    shear: Floats
+    values: Floats
 
-    def at(self, places: Floats, *, bending: bool = False) -> Floats:
-        values = self.bending if bending else self.membrane
-        return np.column_stack([np.interp(places, self.positions, column) for column in values.T])
+    def at(self, places: Floats) -> Floats:
+        """Interpolated, (places, 2, 3, load cases)."""
+        return np.apply_along_axis(lambda column: np.interp(places, self.positions, column), 0, self.values)
 
 
-def analytic(site: HandbookSite, section: GirderSection, concentration: float = 1.0) -> Series:
-    """σ = concentration × M (z − z₀)/I, and likewise for the horizontal moment."""
-    positions = site.line()
-    stress = concentration * section.stress_per_moment(site.placed.frame.to_outer(np.outer(positions, X)))
-    return _series("analytic", site, LineStress(("vertical", "horizontal"), positions, stress, 0 * stress, 0 * stress))
+def analytic(known: HandbookSite, section: GirderSection, concentration: float | None = None) -> Series:
+    """σ = concentration × M (z − z₀)/I along the ship, and likewise for the horizontal moment, in the crack's axes.
+
+    Raises `OutOfRange` for a member that does not run along the ship, and for a plate's edge without a `concentration`.
+    """
+    frame, around = known.site.placed.frame, known.site.surroundings
+    along, across, normal = frame.axes @ X
+    if abs(across if around.stiffener else np.hypot(along, across)) < np.sqrt(1 - ASKEW**2):
+        raise OutOfRange(f"beam theory gives no stress in {known.site.member!r}, which does not run along the ship")
+    if around.on_edge and not around.stiffener and concentration is None:
+        raise OutOfRange("beam theory knows no hatch corner or other free edge, and the location has no concentration")
+    positions = known.line()
+    stress = (concentration or 1.0) * section.stress_per_moment(frame.to_outer(np.outer(positions, X)))
+    turned = np.array([[across**2, along**2, along * across], [0, 0, 0]]) / (1 - normal**2)
+    values = np.einsum("ij,pc->pijc", turned, stress)
+    return _series("analytic", known, LineStress(("vertical", "horizontal"), positions, values))
 
 
-def hybrid(
-    site: HandbookSite, parent: GlobalModel, solve: Callable[..., tuple[Floats, Floats, Floats]] = stress_on_line
-) -> Series:
+def hybrid(known: HandbookSite, parent: GlobalModel, solve: Callable[..., Floats] = stress_on_line) -> Series:
     """`solve` may be a cached `stress_on_line`."""
-    positions = site.line()
-    stresses = solve(parent, site.placed, positions)
-    return _series("hybrid", site, LineStress(parent.load_cases, positions, *stresses))
+    positions = known.line()
+    stress = LineStress(parent.load_cases, positions, solve(parent, known.site.placed, positions))
+    return _series("hybrid", known, stress)
 
 
 def skip(route: str, what: str, reason: object) -> None:
@@ -84,24 +97,29 @@ def solvable(
     return np.array(kept)
 
 
-def _series(route: str, site: HandbookSite, stress: LineStress) -> Series:
-    cracks = site.cracks
-    depths = {length: cracks.depth(length) if isinstance(cracks, WeldToeCracks) else None for length in cracks.lengths}
+def _series(route: str, known: HandbookSite, stress: LineStress) -> Series:
+    site, cracks = known.site, known.site.cracks
     name = f"{cracks.label} crack at {site.location.name!r}"
-    lengths = solvable(route, site.detail, name, depths, site.longest, site.limit)
-    asked = _transfer(route, site, stress, lengths) if len(lengths) else None
-    if isinstance(cracks, WeldToeCracks) and not (cracks.aspect_ratio and asked):
+    depths = {length: cracks.depth(length) for length in cracks.lengths}
+    lengths = solvable(route, known.detail, name, depths, known.longest, known.limit)
+    asked = _transfer(route, known, stress, lengths) if len(lengths) else None
+    if site.depth is not None:
         if asked is None:
             raise OutOfRange("none of its sizes has a solution")
-        return Series(asked, asked)
-    ratio = (cracks.aspect_ratio or 0) / 2 if isinstance(cracks, WeldToeCracks) else None
-    return Series(asked, _transfer(route, site, stress, search_lengths(site.detail, site.longest, ratio)))
+        normal, _, shear = abs(stress.at(np.zeros(1))[0, 0, :, 0])
+        if shear > _SHEARED * normal:
+            warn(f"the {route} route has only K_I of the {name}, which is sheared too; use the numeric route for it")
+        if not cracks.depth_ratio:
+            return Series(asked, asked)
+    whole = search_lengths(known.detail, known.longest, cracks.depth_ratio)
+    return Series(asked, _transfer(route, known, stress, whole))
 
 
-def _transfer(route: str, site: HandbookSite, stress: LineStress, lengths: Floats) -> TransferFunction:
-    detail, cracks, names = site.detail, site.cracks, stress.load_cases
-    own, bent = (stress.at(site.placed.stress_point[:1], bending=bending)[0] for bending in (False, True))
+def _transfer(route: str, known: HandbookSite, stress: LineStress, lengths: Floats) -> TransferFunction:
+    site, detail, names = known.site, known.detail, stress.load_cases
+    own, bent = stress.at(site.placed.stress_point[:1])[0, :, 0]
     membrane, bending = dict(zip(names, own, strict=True)), dict(zip(names, bent, strict=True))
+    opening, flexing, shear = stress.values[:, 0, 0], stress.values[:, 1, 0], stress.values[:, 0, 2]
 
     def profiles(values: Floats) -> dict[str, StressProfile] | None:
         if isinstance(detail, CrackedLongitudinal) and detail.area:  # A bulb flat has no weight function.
@@ -111,15 +129,24 @@ def _transfer(route: str, site: HandbookSite, stress: LineStress, lengths: Float
             for name, column in zip(names, values.T, strict=True)
         }
 
-    if isinstance(cracks, WeldToeCracks):
-        found = detail.transfer_function(lengths, membrane, bending, depths=list(map(cracks.depth, lengths)))
+    if site.depth is not None:
+        found = detail.transfer_function(
+            lengths, membrane, bending, depths=np.array([*map(site.cracks.depth, lengths)])
+        )
     else:
-        found = detail.transfer_function(lengths, membrane, profiles=profiles(stress.membrane))
-        if stress.bending.any():  # Bending through the wall counts in full.
-            surface = detail.transfer_function(lengths, bending, profiles=profiles(stress.bending))
+        found = detail.transfer_function(lengths, membrane, profiles=profiles(opening))
+        if flexing.any():  # Bending through the wall counts in full.
+            surface = detail.transfer_function(lengths, bending, profiles=profiles(flexing))
             found = replace(found, K=found.K + surface.K * np.array([-1.0, 0.0, 1.0]))
-        if stress.shear.any() and not isinstance(detail, CrackedLongitudinal):  # Sliding shares opening's weights.
-            found = replace(found, K_II=detail.transfer_function(lengths, membrane, profiles=profiles(stress.shear)).K)
-    sections = map(site.net_section, lengths)
-    reference = np.array([each.weights @ stress.at(each.points[:, 0]) for each in sections])
-    return replace(found, route=route, location=site.location.name, crack=cracks.label, reference_stress=reference)
+        if shear.any() and not site.surroundings.stiffener:  # Sliding shares opening's weights.
+            found = replace(found, K_II=detail.transfer_function(lengths, membrane, profiles=profiles(shear)).K)
+    ligament = np.array([each.stress(stress.at(each.positions)) for each in map(known.net_section, lengths)])
+    return replace(
+        found,
+        route=route,
+        location=site.location.name,
+        member=site.member,
+        crack=site.cracks.label,
+        reference_stress=ligament[..., 0, 0],
+        ligament_stress=ligament,
+    )

@@ -1,14 +1,11 @@
-"""Which handbook detail stands for a series of cracks in a hull, and how far it holds."""
+"""Which handbook detail stands for a series of cracks, by their surroundings, and how far it holds."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from fe_pipeline.geometry.cutting import Cutter
-from fe_pipeline.geometry.fronts import PlacedCrack
-from fe_pipeline.geometry.hull_cracks import EdgeCracks, HatchCornerCracks, HullCracks, Location, WeldToeCracks
-from fe_pipeline.geometry.space import X
-from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.geometry.surroundings import CrackedStiffener
 from fe_pipeline.sif.handbook import (
     CentreCrackedPanel,
     CrackedLongitudinal,
@@ -19,6 +16,7 @@ from fe_pipeline.sif.handbook import (
 from fe_pipeline.sif.handbook.plane import DEEPEST
 from fe_pipeline.sif.handbook.validity import OutOfRange
 from fe_pipeline.sif.net_section import NetSection, net_section
+from fe_pipeline.sif.site import Site
 from fe_pipeline.units import Floats
 
 SHORTEST = 0.1
@@ -27,61 +25,56 @@ SHORTEST = 0.1
 
 @dataclass(frozen=True)
 class HandbookSite:
-    """A series of cracks at one location, as a `detail` that holds up to the length `longest`, for the reason `limit`.
+    """The series of a `site`, as a `detail` that holds up to the length `longest`, for the reason `limit`."""
 
-    `placed` is the shortest of them, which gives the frame.
-    """
-
-    structure: Structure
-    location: Location
-    cracks: HullCracks
-    placed: PlacedCrack
+    site: Site
     detail: Detail
     longest: float
     limit: str
 
     @classmethod
-    def of(cls, structure: Structure, location: Location, cracks: HullCracks, placed: PlacedCrack) -> "HandbookSite":
-        """Raises `OutOfRange` where the handbook has nothing for any length."""
-        if isinstance(cracks, EdgeCracks):
-            bar = _longitudinal(structure, location, cracks, placed)
-            cracks = cracks.replace(panel_width=bar.plate_width)
-            return cls(structure, location, cracks, placed, bar, bar.lengths()[-1], "the solution's range ends")
-        cutter = Cutter(structure, placed.frame, placed.bounds.size)
-        supports = cutter.supports()
+    def of(cls, site: Site) -> Self:
+        """From the shortest crack of the series. Raises `OutOfRange` where the handbook has nothing for any length."""
+        around, placed, panel_width = site.surroundings, site.placed, site.cracks.panel_width
+        if around.stiffener:
+            bar = _longitudinal(around.stiffener, panel_width)
+            return cls(site, bar, bar.lengths()[-1], "the solution's range ends")
+        supports = np.array(around.supports)
         detail: Detail
-        if isinstance(cracks, HatchCornerCracks):
+        if around.on_edge:
             detail = EdgeCrackedPlate(width=supports[-1])
-            # The net section is sampled out to three lengths, which must stay on the plating.
+            # A crack that takes more of the strip than this sheds load to whatever holds the strip.
             room = min(supports[supports > 1e-3][0], (supports[-1] - 25 * placed.thickness) / 3)
         else:
             # Members only restrain a crack between them, so K is that of the bare plating out to its nearer edge.
             width = 2 * min(-supports[0], supports[-1])
             room = min(2 * abs(supports).min(), DEEPEST * width)
             detail = CentreCrackedPanel(width=width)
-            if isinstance(cracks, WeldToeCracks):
-                detail = SurfaceCrackedPlate(
-                    thickness=placed.thickness, width=width, attachment_length=placed.weld_footprint
-                )
-            cracks = cracks.replace(panel_width=cracks.panel_width or location.bay(structure))
+            if site.depth is not None:
+                toe = placed.weld_footprint or None
+                detail = SurfaceCrackedPlate(thickness=placed.thickness, width=width, attachment_length=toe)
+            panel_width = panel_width or around.bay()
         if room < placed.thickness:
-            raise OutOfRange("it lies across or against a member")
-        if cracks.panel_width and DEEPEST * cracks.panel_width < room:
-            room = DEEPEST * cracks.panel_width
-            return cls(structure, location, cracks, placed, detail, room, "it nearly fills its panel")
-        return cls(structure, location, cracks, placed, detail, room, "it reaches a member or nears an edge")
+            raise OutOfRange("it lies across or against a member, or in a narrow strip")
+        if panel_width and DEEPEST * panel_width < room:
+            return cls(site, detail, DEEPEST * panel_width, "it nearly fills its panel")
+        return cls(site, detail, room, "it reaches a member or nears an edge")
 
     def line(self) -> Floats:
-        """Where the stress is needed: rising places on the x axis of the crack's frame."""
-        if isinstance(self.cracks, EdgeCracks):
-            return np.linspace(0, self.cracks.stiffener(self.structure, self.location).depth, 13)
-        if isinstance(self.cracks, HatchCornerCracks):
-            return max(self.longest, self.net_section(self.longest).points[:, 0].max()) * np.linspace(0, 1, 25) ** 2
-        reach = max(self.cracks.lengths) if isinstance(self.cracks, WeldToeCracks) else self.longest
+        """Where the stress is needed: rising x along the crack, in mm."""
+        around = self.site.surroundings
+        if around.stiffener:
+            return np.linspace(0, around.stiffener.depth, 13)
+        if around.on_edge:
+            return max(self.longest, self.net_section(self.longest).positions.max()) * np.linspace(0, 1, 25) ** 2
+        reach = self.longest if self.site.depth is None else max(self.site.cracks.lengths)
         return min(reach, self.longest) * np.linspace(-0.5, 0.5, 17)
 
     def net_section(self, length: float) -> NetSection:
-        return net_section(self.structure, self.location, self.cracks, length, self.placed)
+        """That of the series' crack of this `length`, in mm."""
+        site = self.site
+        depth = site.cracks.depth(length)
+        return net_section(site.surroundings, site.placed.thickness, length, depth, site.cracks.panel_width)
 
 
 def search_lengths(detail: Detail, longest: float, depth_ratio: float | None = None) -> Floats:
@@ -94,27 +87,17 @@ def search_lengths(detail: Detail, longest: float, depth_ratio: float | None = N
     return np.r_[np.geomspace(min(SHORTEST, longest / 100), longest / 2, 16), closing, longest]
 
 
-def _longitudinal(
-    structure: Structure, location: Location, cracks: EdgeCracks, placed: PlacedCrack
-) -> CrackedLongitudinal:
-    stiffener = cracks.stiffener(structure, location)
-    profile, root = stiffener.profile, placed.frame.to_outer(stiffener.depth * X)
+def _longitudinal(stiffener: CrackedStiffener, panel_width: float | None) -> CrackedLongitudinal:
+    profile = stiffener.profile
     if profile.profile not in ("flat_bar", "bulb_flat"):
         raise OutOfRange(f"the handbook has flat bars and bulb flats, and no {profile.profile}")
-    crossing = [
-        panel.frame.origin[0]
-        for panel in structure.panels
-        if abs(panel.normal[0]) > 1 - 1e-9 and panel.distance(np.r_[panel.frame.origin[0], root[1:]]) < 1
-    ]
-    stations = np.array([*crossing, *stiffener.ends[:, 0]])
-    at_root = Location(name=location.name, position=tuple(root))
     bulb = profile.profile == "bulb_flat"
     return CrackedLongitudinal(
         web_depth=profile.height,
         web_thickness=profile.thickness,
-        plate_width=cracks.panel_width or at_root.bay(structure, profile.thickness) / 2,
+        plate_width=panel_width or stiffener.plate_width,
         plate_thickness=stiffener.plate_thickness,
-        span=stations[stations > root[0]].min() - stations[stations <= root[0]].max(),
+        span=stiffener.span,
         area=profile.section().area if bulb else None,
         bulb_height=profile.flange[1] if bulb else None,
     )

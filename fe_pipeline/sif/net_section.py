@@ -1,14 +1,12 @@
-"""The reference stress of a crack in a hull, for Lr: the net-section stress of the plating round it."""
+"""The ligament of a crack in a structure, for Lr: where its stress is read, and how the lost section raises it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from fe_pipeline.errors import InputError
-from fe_pipeline.geometry.fronts import PlacedCrack
-from fe_pipeline.geometry.hull_cracks import EdgeCracks, HatchCornerCracks, HullCracks, Location, WeldToeCracks
 from fe_pipeline.geometry.space import X
-from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.geometry.surroundings import CrackedStiffener, Surroundings
 from fe_pipeline.sif.handbook import cracked_longitudinal, surface_reference_stress
 from fe_pipeline.sif.handbook.plane import DEEPEST
 from fe_pipeline.units import Floats
@@ -16,59 +14,72 @@ from fe_pipeline.units import Floats
 
 @dataclass(frozen=True)
 class NetSection:
-    """The reference stress is `weights` times the uncracked membrane stress at `points` of the crack's part."""
+    """The ligament's stress is `factors` (2, 3) times the mean, by `shares`, of the uncracked stress at `positions`.
 
-    points: Floats
-    weights: Floats
+    These are x along the crack, in mm. A stress is [membrane, bending] by [normal to the crack, along it, shear].
+    """
+
+    positions: Floats
+    shares: Floats
+    factors: Floats
+
+    @property
+    def points(self) -> Floats:
+        """The positions as points (n, 3) of the crack's frame."""
+        return np.outer(self.positions, X)
+
+    @property
+    def weights(self) -> Floats:
+        """Those of the membrane stress normal to the crack, which give the reference stress."""
+        return self.shares * self.factors[0, 0]
+
+    def stress(self, uncracked: Floats) -> Floats:
+        """The ligament's stress (load cases, 2, 3), from the `uncracked` one (positions, 2, 3, load cases)."""
+        return np.einsum("p,ij,pijc->cij", self.shares, self.factors, uncracked)
 
 
 def net_section(
-    structure: Structure, location: Location, cracks: HullCracks, length: float, crack: PlacedCrack
+    around: Surroundings, thickness: float, length: float, depth: float | None = None, width: float | None = None
 ) -> NetSection:
-    """Unless `panel_width` is given, the plating that counts ends at the first members beyond the crack's tips."""
-    if isinstance(cracks, EdgeCracks):
-        return _of_longitudinal(structure, location, cracks, length, crack)
-    if isinstance(cracks, HatchCornerCracks):
-        # The peak at the corner yields away, so what counts is the mean over some width beyond it.
-        width = cracks.panel_width or 4 * max(length, 10 * crack.thickness)
-        sampled = min(width, 3 * length + 25 * crack.thickness)
-        points, shares = np.outer((np.arange(8) + 0.5) / 8 * sampled, X), np.full(8, 1 / 8)
-    else:
-        width = cracks.panel_width or location.bay(structure, length / 2)
-        points, shares = crack.stress_point[None], np.ones(1)
-    if length >= width:
+    """That of a crack of `length`, and perhaps `depth`, in plating of `thickness` with the surroundings `around`.
+
+    All are in mm. Unless its `width` is given, the plating that counts ends at the first members beyond the tips.
+    """
+    if around.stiffener:
+        return _of_stiffener(around.stiffener, length, width or around.stiffener.plate_width)
+    if width is not None and length >= width:
         raise InputError(
             f"{width:g} mm leaves no net section beside a crack of {length:g} mm; widen it", key="panel_width"
         )
-    if isinstance(cracks, WeldToeCracks):
-        return NetSection(
-            points, shares * surface_reference_stress(length, cracks.depth(length), crack.thickness, width)
-        )
-    severed = sum(
-        each.profile.section().area
-        for each in structure.stiffeners
-        if cracks.stiffener == "broken" and _is_crossed(crack, each.ends)
-    )
-    return NetSection(points, shares * (width + severed / crack.thickness) / (width - length))
+    if around.on_edge:
+        # The peak at a corner yields away, so what counts is the mean over some width beyond it.
+        width = width or min(4 * max(length, 10 * thickness), around.supports[-1])
+        sampled = min(width, 3 * length + 25 * thickness, around.supports[-1])
+        positions, shares = (np.arange(8) + 0.5) / 8 * sampled, np.full(8, 1 / 8)
+    else:
+        width = width or around.bay(length / 2)
+        positions, shares = np.zeros(1), np.ones(1)
+    if depth is not None:
+        # The thickness that is left carries force in proportion to itself, and moment to its square.
+        raised = float(surface_reference_stress(length, depth, thickness, width))
+        return NetSection(positions, shares, np.array([[raised, 1, raised], [raised**2, 1, raised**2]]))
+    factors = _across(1 / (1 - length / width))
+    factors[0, 0] += around.severed_area / thickness / (width - length)
+    return NetSection(positions, shares, factors)
 
 
-def _is_crossed(crack: PlacedCrack, ends: Floats) -> bool:
-    (x, aft, z), (_, fore, _) = crack.frame.to_local(ends)
-    return bool(aft * fore < 0 and abs(z) < crack.thickness and crack.covers(np.array([[x, 0, z]]), 1e-6)[0])
+def _across(factor: float) -> Floats:
+    """A crack takes no section from the stress that runs along it."""
+    return np.tile([factor, 1.0, factor], (2, 1))
 
 
-def _of_longitudinal(
-    structure: Structure, location: Location, cracks: EdgeCracks, length: float, crack: PlacedCrack
-) -> NetSection:
+def _of_stiffener(stiffener: CrackedStiffener, length: float, width: float) -> NetSection:
     """SSC-430's equation 4.16, on the mean stress of web and plating. A flanged profile is its equivalent flat bar."""
-    stiffener = cracks.stiffener(structure, location)
-    profile, root = stiffener.profile, stiffener.depth * X
-    at_root = Location(name=location.name, position=tuple(crack.frame.to_outer(root)))
-    width = cracks.panel_width or at_root.bay(structure, profile.thickness) / 2
+    profile = stiffener.profile
     area = profile.section().area
     depth = area / profile.thickness
     # What is left of a web cut beyond the formula's range counts for nothing beside the plating.
     cracked = min(length + depth - profile.height, DEEPEST * depth)
     ratio = cracked_longitudinal(cracked, depth, profile.thickness, width, stiffener.plate_thickness, 2 * depth)[1]
     share = area / (area + width * stiffener.plate_thickness)
-    return NetSection(np.array([root / 2, root]), ratio * np.array([share, 1 - share]))
+    return NetSection(stiffener.depth * np.array([0.5, 1]), np.array([share, 1 - share]), _across(float(ratio)))

@@ -7,47 +7,26 @@ from itertools import groupby
 
 import numpy as np
 
-from fe_pipeline.fem import ContinuumMesh, shell_stress_at
-from fe_pipeline.geometry.fronts import PlacedCrack
-from fe_pipeline.geometry.hull_cracks import HullCracks, Location, WeldToeCracks
-from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.fem import ContinuumMesh
 from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.sif.correlation import correlate
 from fe_pipeline.sif.factors import FrontFactors, Method, front_factors
-from fe_pipeline.sif.net_section import NetSection, net_section
 from fe_pipeline.sif.refinement import refine
+from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.tip_field import continuum_field
 from fe_pipeline.sif.transfer import TransferFunction
-from fe_pipeline.submodel.crack_line import parts_at
+from fe_pipeline.submodel.crack_line import stress_at
 from fe_pipeline.submodel.local import LocalSolution, MeshOptions, solve_local, unit_pressure
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.units import Floats
 
 
 @dataclass(frozen=True)
-class Site:
-    """One crack of a series, laid into the structure at a location. Making one checks that it fits."""
-
-    location: Location
-    cracks: HullCracks
-    length: float
-    placed: PlacedCrack
-    section: NetSection
-
-    @classmethod
-    def of(cls, structure: Structure, location: Location, cracks: HullCracks, length: float) -> "Site":
-        placed = cracks.place(structure, location, length)
-        return cls(location, cracks, length, placed, net_section(structure, location, cracks, length, placed))
-
-    def __str__(self) -> str:
-        return f"the {self.length:g} mm {self.cracks.label} crack at {self.location.name!r}"
-
-
-@dataclass(frozen=True)
 class CrackSolution:
     """The local models of one crack, and K on its `fronts` for the `load_cases` and then a unit face pressure.
 
-    `stress` and `reference_stress` are per unit of each of the load cases, in the uncracked shell.
+    `stress` and `reference_stress` are per unit of each of the load cases, in the uncracked shell, and so is
+    `ligament_stress` (load cases, 2, 3).
     """
 
     site: Site
@@ -57,6 +36,7 @@ class CrackSolution:
     fronts: tuple[FrontFactors, ...]
     stress: Floats
     reference_stress: Floats
+    ligament_stress: Floats | None = None
 
     @property
     def leading(self) -> int:
@@ -101,10 +81,12 @@ def solve_crack(
         fronts = front_factors(local.solid, local.solid_displacements, material, pressure=pressure)
         whole, u = local.shell.uncracked(), local.uncracked[..., :-1]
         points = np.vstack([site.placed.stress_point, site.section.points])
-        places = zip(points, parts_at(parent.structure, site.placed, points), strict=True)
-        stress, *sampled = (shell_stress_at(whole, material, u, *place)[0][1, 1] for place in places)
+        uncracked = stress_at(parent, site.placed, whole, u, points)
+        ligament = site.section.stress(uncracked[1:])
         fronts = tuple(front.with_error(local.boundary_error) for front in fronts)
-        return CrackSolution(site, parent.load_cases, method, local, fronts, stress, site.section.weights @ sampled)
+        return CrackSolution(
+            site, parent.load_cases, method, local, fronts, uncracked[0, 0, 0], ligament[:, 0, 0], ligament
+        )
 
     logging.getLogger(__name__).info("Solving %s", site)
     return refine(solve, chosen.refinement, tolerance, str(site))
@@ -126,16 +108,18 @@ def _gathered(solutions: Sequence[CrackSolution]) -> TransferFunction:
     first, lengths = solutions[0], [solution.site.length for solution in solutions]
     points = np.array([[front.three_points(each.method) for front in each.fronts] for each in solutions])
     opening, sliding, tearing = points.transpose(3, 0, 4, 1, 2)  # Each (sizes, cases, fronts, points).
-    cracks = first.site.cracks
+    site, ligaments = first.site, [each.ligament_stress for each in solutions]
     return TransferFunction(
         route="numeric",
-        location=first.site.location.name,
-        crack=cracks.label,
+        location=site.location.name,
+        member=site.member,
+        crack=site.cracks.label,
         load_cases=first.load_cases,
         lengths=np.array(lengths),
-        depths=np.array([cracks.depth(length) for length in lengths]) if isinstance(cracks, WeldToeCracks) else None,
+        depths=None if site.depth is None else np.array([each.site.depth for each in solutions]),
         stress=np.array([each.stress for each in solutions]),
         reference_stress=np.array([each.reference_stress for each in solutions]),
+        ligament_stress=None if first.ligament_stress is None else np.array(ligaments),
         K=opening[:, :-1],
         K_II=sliding[:, :-1],
         K_III=tearing[:, :-1],

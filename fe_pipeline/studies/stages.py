@@ -17,13 +17,14 @@ from fe_pipeline.execution.hashing import fingerprint
 from fe_pipeline.execution.tasks import Outcome, Task
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.hull import Hull
-from fe_pipeline.geometry.hull_cracks import Location
+from fe_pipeline.geometry.location import Location
 from fe_pipeline.inputs.decks import DeckHull, read_deck
 from fe_pipeline.inputs.decks.hull import DeckModel
 from fe_pipeline.materials import Material
 from fe_pipeline.sif import numeric
 from fe_pipeline.sif.factors import Method
-from fe_pipeline.sif.numeric import CrackSolution, Site
+from fe_pipeline.sif.numeric import CrackSolution
+from fe_pipeline.sif.site import Site
 from fe_pipeline.studies.files import files_of
 from fe_pipeline.submodel import crack_line, hot_spot, hull_model
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
@@ -125,7 +126,7 @@ def _read_and_solve(hull: DeckHull, spans: Sequence[tuple[float, float]], *argum
     return DeckModel.of(hull, read_deck(hull.deck), spans).solve(*arguments)
 
 
-def stress_on_line(parent: GlobalModel, crack: PlacedCrack, positions: Floats) -> tuple[Floats, Floats, Floats]:
+def stress_on_line(parent: GlobalModel, crack: PlacedCrack, positions: Floats) -> Floats:
     return _derived("an uncracked submodel", crack_line.stress_on_line, parent, crack, positions)
 
 

@@ -112,5 +112,5 @@ def test_the_hybrid_route_sees_a_longitudinal_bend_between_its_frames():
     expected = shell_stress_at(fine.mesh, STEEL, fine.displacements, point, site.placed.part)[0][0, 0, 0]
     for size, tolerance in ((None, 0.05), (600, 0.1)):
         parent = solve_hull(GIRDER, STEEL, [site.placed], MeshOptions(size=size), loads)
-        membrane = stress_on_line(parent, site.placed, np.linspace(0, 300, 11))[0]
+        membrane = stress_on_line(parent, site.placed, np.linspace(0, 300, 11))[:, 0, 0]
         assert membrane[1, 0] == pytest.approx(expected, rel=tolerance)

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Tag
 
 from fe_pipeline.errors import InputError, blaming
 from fe_pipeline.fatigue.growth import Geometry
@@ -15,49 +15,25 @@ from fe_pipeline.fatigue.growth.sources import part_through_table
 from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable, reduced
 from fe_pipeline.geometry.bulk_carrier import BulkCarrier
 from fe_pipeline.geometry.cracks import ASPECTS
-from fe_pipeline.geometry.cutting import Crossing
 from fe_pipeline.geometry.hull import Hull
-from fe_pipeline.geometry.hull_cracks import EdgeCracks, HatchCornerCracks, Location, ThroughCracks, WeldToeCracks
 from fe_pipeline.materials import Material
-from fe_pipeline.model import Model
 from fe_pipeline.sif.handbook.part_through_details import SurfaceCrackedPlate
-from fe_pipeline.sif.numeric import Site, transfer_functions
+from fe_pipeline.sif.numeric import transfer_functions
 from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.stages import solve_crack, solve_hull
 from fe_pipeline.submodel.local import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
-from fe_pipeline.units import Floats, Length, PositiveLength
+from fe_pipeline.units import Floats
 
 CaseHull = Annotated[
     Annotated[Hull, Tag("plated")] | Annotated[BulkCarrier, Tag("generated")],
     Discriminator(lambda hull: "plated" if isinstance(hull, Hull) or "generator" not in _keys(hull) else "generated"),
 ]
-_SERIES: dict[str, Any] = {"through": ThroughCracks, "edge": EdgeCracks, "hatch_corner": HatchCornerCracks}
 
 
 def _keys(given: Any) -> Sequence[str]:
     return list(given) if isinstance(given, dict) else dir(given)
-
-
-class HullDetail(Model):
-    """A `crack` of one of the `vessel` kind's types, at a `position` in the case's hull.
-
-    Solutions are added until interpolation between them is within `tolerance`, but no more than `most_solutions`.
-    """
-
-    type: Literal["hull"] = "hull"
-    crack: Literal["through", "edge", "hatch_corner", "surface"]
-    position: tuple[Length, Length, Length]
-    name: str = "crack"
-    panel_width: PositiveLength | None = None
-    stiffener: Crossing | None = None
-    weld_leg: PositiveLength = 6.0
-    tolerance: Annotated[float, Field(ge=0.001, le=0.2, strict=True)] = 0.01
-    most_solutions: Annotated[int, Field(ge=3, le=500, strict=True)] = 40
-
-    @property
-    def depth_key(self) -> str | None:
-        return "depth" if self.crack == "surface" else None
 
 
 class HullCrack:
@@ -76,15 +52,12 @@ class HullCrack:
         plated = hull if isinstance(hull, Hull) else hull.hull()
         with blaming("hull"):
             self.structure = plated.structure()
-        self.location = Location(name=detail.name, position=detail.position)
-        with blaming("detail"):
-            self.thickness = self.location.on(self.structure)[0].thickness
         try:
-            site = self._site(self.location, *size)
+            site = detail.site(self.structure, *size)
         except InputError as error:
             error.key = f"{'crack' if error.key in ('length', 'depth') else 'detail'}.{error.key or 'position'}"
             raise
-        self.origin = site.placed.frame.origin
+        self.thickness, self.tips = site.placed.thickness, 1 if site.surroundings.on_edge else 2
         self._solve_hull = partial(solve_hull, plated, material, [site.placed], mesh)
         self.solved: dict[tuple[float, float | None], TransferFunction] = {}
 
@@ -95,7 +68,7 @@ class HullCrack:
     @property
     def first(self) -> TransferFunction:
         """At the crack's initial size."""
-        return self._solve(self.location, *self.size)
+        return self._solve(*self.size)
 
     def geometry(
         self,
@@ -106,32 +79,26 @@ class HullCrack:
         enough: Callable[[Geometry], bool],
     ) -> Geometry:
         """From the `smallest` length, or depth, until the table is `enough` for the growth, or the crack cannot fit."""
-        stress, location, surface = (
-            float(self.first.stress[0, self.first.load_cases.index(load_case)]),
-            self.location,
-            None,
-        )
+        stress, surface = float(self.first.stress[0, self.first.load_cases.index(load_case)]), None
 
         def solve(length: float, depth: float | None = None) -> Floats:
             if depth is not None:
                 length = float(np.clip(length, 2 * depth / ASPECTS[1], 2 * depth / ASPECTS[0]))
-            transfer = self._solve(location, length, depth)
+            transfer = self._solve(length, depth)
             return reduced(transfer, load_case, stress, two_sizes=depth is not None)[..., 0]
 
-        if self.detail.crack == "surface":
+        if self.detail.depth_key:
             surface = self.refiner.part_through(solve, self._handbook(), path, smallest)
             if enough(Geometry(None, surface)):
                 return Geometry(None, surface)
             # No crack is shorter than twice its depth, and breaking through adds the thickness.
             smallest = max(0.9 * path(surface)[0][-1], 1.6 * self.thickness) + self.thickness
-            location = self.location.replace(position=tuple(self.origin.tolist()))
 
         def is_enough(table: ThroughTable) -> bool:
             return enough(Geometry(table, surface))
 
-        tips = 2 if self.detail.crack in ("through", "surface") else 1
         return Geometry(
-            self.refiner.through(solve, smallest, max(final_length, 1.1 * smallest), tips, is_enough), surface
+            self.refiner.through(solve, smallest, max(final_length, 1.1 * smallest), self.tips, is_enough), surface
         )
 
     def solutions(self) -> list[TransferFunction]:
@@ -153,19 +120,9 @@ class HullCrack:
         kept = table.shapes >= ASPECTS[0] / 2
         return replace(table, shapes=table.shapes[kept], values=table.values[..., kept])
 
-    def _solve(self, location: Location, length: float, depth: float | None) -> TransferFunction:
+    def _solve(self, length: float, depth: float | None) -> TransferFunction:
         key = (round(length, 6), depth and round(depth, 6))
         if key not in self.solved:
-            solution = solve_crack(self.parent, self._site(location, length, depth), self.mesh)
+            solution = solve_crack(self.parent, self.detail.site(self.structure, length, depth), self.mesh)
             (self.solved[key],) = transfer_functions([solution])
         return self.solved[key]
-
-    def _site(self, location: Location, length: float, depth: float | None) -> Site:
-        detail = self.detail
-        options: dict[str, Any] = {"lengths": [length], "panel_width": detail.panel_width}
-        if depth is not None:
-            cracks: Any = WeldToeCracks(depths=(depth,), weld_leg=detail.weld_leg, **options)
-        else:
-            options |= {"stiffener": detail.stiffener} if detail.stiffener else {}
-            cracks = _SERIES.get(detail.crack, ThroughCracks)(**options)
-        return Site.of(self.structure, location, cracks, length)

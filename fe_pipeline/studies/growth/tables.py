@@ -13,9 +13,10 @@ from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.sif.handbook.catalogue import Details
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import SavedTransfer
-from fe_pipeline.studies.growth.hull import CaseHull, HullDetail
+from fe_pipeline.studies.growth.hull import CaseHull
 from fe_pipeline.studies.growth.inputs import Crack, CrackSize, Inspection, ModelError, Reliability, Tests
 from fe_pipeline.studies.growth.loads import Load
+from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.growth.uncertain import with_medians
 from fe_pipeline.submodel.local import MeshOptions
 
@@ -100,8 +101,6 @@ class GrowthTables(Model):
         for key in () if in_hull else ("hull", "mesh"):
             if getattr(self, key) is not None:
                 raise InputError('is only for a detail of type = "hull"; remove it', key=key)
-        if isinstance(self.detail, HullDetail) and self.detail.crack == "edge" and self.detail.stiffener:
-            raise InputError("is for a crack in plating; remove it", key="detail.stiffener")
         handbook = isinstance(self.detail, Detail)
         for key in ("load_case",) if handbook else ("section_modulus", "horizontal_modulus", "bending_ratio"):
             if getattr(self.load, key):

@@ -10,9 +10,8 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from fe_pipeline.errors import InputError, blaming, suggest, warn
 from fe_pipeline.geometry.bulk_carrier import BulkCarrier
-from fe_pipeline.geometry.directed_cracks import DirectedCracks
+from fe_pipeline.geometry.crack_series import AnyCracks, CrackSeries
 from fe_pipeline.geometry.hull import GirderSection, Hull
-from fe_pipeline.geometry.hull_cracks import EdgeCracks, HullCracks, ThroughCracks
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks import DeckHull
 from fe_pipeline.inputs.decks.hull import DeckModel
@@ -20,8 +19,9 @@ from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.sif.factors import Method
 from fe_pipeline.sif.handbook_routes import Series
-from fe_pipeline.sif.numeric import CrackSolution, Site
+from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.refinement import Tolerance
+from fe_pipeline.sif.site import Site
 from fe_pipeline.studies import stages
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import TabulatedConcentration
@@ -71,7 +71,7 @@ class VesselCase(Case[VesselResult]):
     hull: AnyHull | None = None
     sections: Sections | None = None
     locations: tuple[Place, ...] = ()
-    cracks: tuple[Annotated[HullCracks | DirectedCracks, Field(discriminator="type")], ...] = ()
+    cracks: tuple[AnyCracks, ...] = ()
     hot_spots: tuple[HotSpot, ...] = ()
     load_cases: LoadCases = LoadCases()
     loads: VesselLoads
@@ -99,8 +99,6 @@ class VesselCase(Case[VesselResult]):
             raise InputError("two have the same name; rename one", key="locations")
         if self.fatigue and not isinstance(self.loads, SeaLoads):
             raise InputError("needs the stress's RAOs; give sea loads in place of the table", key="fatigue")
-        if "analytic" in self.routes and any(isinstance(each, DirectedCracks) for each in self.cracks):
-            raise InputError("the analytic route takes cracks square to the ship alone; remove it", key="routes")
         if self.sections:
             self._check_without_hull()
         if self.locations:
@@ -114,14 +112,18 @@ class VesselCase(Case[VesselResult]):
             if getattr(self, key) not in (None, (), LoadCases()):
                 raise InputError("needs finite elements; remove it, or give a [hull]", key=key)
         for number, cracks in enumerate(self.cracks, 1):
-            if not isinstance(cracks, ThroughCracks | EdgeCracks):
+            if cracks.type not in ("through", "edge"):
                 raise InputError(
                     'a component takes "through" or "edge"; or give a [hull]', key=f"cracks[{number}].type"
                 )
+            if cracks.direction:
+                raise InputError(
+                    "a component has no axes; remove it, or give a [hull]", key=f"cracks[{number}].direction"
+                )
 
-    def _tried(self, names: Sequence[str]) -> dict[str, dict[int, HullCracks]]:
+    def _tried(self, names: Sequence[str]) -> dict[str, dict[int, CrackSeries]]:
         """By location, its series of cracks under their numbers."""
-        tried: dict[str, dict[int, HullCracks]] = {name: {} for name in names}
+        tried: dict[str, dict[int, CrackSeries]] = {name: {} for name in names}
         for number, cracks in enumerate(self.cracks, 1):
             for name in cracks.locations or names:
                 if name not in tried:
@@ -183,8 +185,6 @@ class VesselCase(Case[VesselResult]):
             for number, cracks in tried[location.name].items():
                 if only not in (None, (location.name, number)):
                     continue
-                with blaming(f"locations[{place}]"):
-                    location.on(structure)
                 try:
                     sites += [Site.of(structure, location, cracks, length) for length in sorted(cracks.lengths)]
                     if "numeric" in self.routes:
@@ -192,7 +192,7 @@ class VesselCase(Case[VesselResult]):
                 except InputError as error:
                     if error.key == "mesh.submodel_size":
                         raise
-                    at_fault = f"locations[{place}]" if error.key == "position" else f"cracks[{number}]"
+                    at_fault = f"locations[{place}]" if error.key in ("position", "member") else f"cracks[{number}]"
                     key = {"length": "lengths", "depth": "depths"}.get(error.key or "", error.key)
                     raise InputError(
                         f"at {location.name!r}, {error.message}", key=".".join(filter(None, [at_fault, key]))
@@ -257,7 +257,7 @@ class VesselCase(Case[VesselResult]):
         failures: list[str] = []
         if "analytic" in self.routes:
             factors = {each.name: each.factor for each in self.locations if each.concentration}
-            series += analytic_route(self.structure(), sites, self.plated_hull().girder_section(), factors)
+            series += analytic_route(sites, self.plated_hull(), factors)
         if parent is None:
             return Transfers(self._load_units(), tuple(series))
         if "hybrid" in self.routes:
@@ -337,7 +337,10 @@ class VesselCase(Case[VesselResult]):
         if flaw_map.panel_width:
             return flaw_map.panel_width
         hull = self.plated_hull()
-        given = [flaw_map.panel_width, *(each.panel_width for each in self.cracks if isinstance(each, ThroughCracks))]
+        given = [
+            flaw_map.panel_width,
+            *(each.panel_width for each in self.cracks if each.type in ("through", "directed")),
+        ]
         rows = [plate.longitudinals for plate in hull.plates if plate.longitudinals]
         gaps = [gap for row in rows for gap in ([row.spacing] if row.spacing else np.diff(sorted(row.positions)))]
         return float(next(filter(None, given), min(gaps or [strake.width for strake in hull.strakes])))

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from fe_pipeline.errors import InputError, collecting_warnings
-from fe_pipeline.geometry.hull_cracks import EdgeCracks, ThroughCracks
 from fe_pipeline.plotting import literal, new_panels
 from fe_pipeline.report import Table
 from fe_pipeline.sif.factors import METHODS
@@ -30,11 +29,11 @@ def handbook_K(solution: CrackSolution, transfers: Transfers) -> tuple[Floats, b
         if (each.route, each.location, each.crack) == ("hybrid", site.location.name, site.cracks.label):
             sizes = np.flatnonzero(np.isclose(each.lengths, site.length))
             return (each.K[sizes[0], case], False) if len(sizes) and each.K.shape[2] == count else None
-    if transfers.parent is None or type(site.cracks) not in (ThroughCracks, EdgeCracks):
-        return None  # The stress at a hatch corner or a weld toe is far from uniform.
+    if site.depth is not None or (site.surroundings.on_edge and not site.surroundings.stiffener):
+        return None  # The stress at a plate's edge or a weld toe is far from uniform.
     try:
         with collecting_warnings():
-            known = HandbookSite.of(transfers.parent.structure, site.location, site.cracks, site.placed)
+            known = HandbookSite.of(site)
             K = known.detail.transfer_function([site.length], {"stress": solution.stress[case]}).K[0, 0]
     except InputError:
         return None

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, StrictInt, Tag
 
 from fe_pipeline.errors import InputError, blaming
-from fe_pipeline.geometry.hull_cracks import Location
+from fe_pipeline.geometry.location import Location
 from fe_pipeline.inputs.sea.sea_loads import Name
 from fe_pipeline.materials import Material
 from fe_pipeline.materials.toughness import Metal

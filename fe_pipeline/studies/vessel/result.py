@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from fe_pipeline.geometry.hull import GirderSection
-from fe_pipeline.geometry.hull_cracks import Location
+from fe_pipeline.geometry.location import Location
 from fe_pipeline.report import Chapter, Table
 from fe_pipeline.results import Result
 from fe_pipeline.sif.factors import METHODS

@@ -8,15 +8,15 @@ import numpy as np
 
 from fe_pipeline.errors import FePipelineError
 from fe_pipeline.execution.tasks import Outcome
-from fe_pipeline.geometry.hull import GirderSection
-from fe_pipeline.geometry.hull_cracks import EdgeCracks, HatchCornerCracks, HullCracks, ThroughCracks
-from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.geometry.crack_series import CrackSeries
+from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.sif import handbook_routes
 from fe_pipeline.sif.handbook.validity import OutOfRange
 from fe_pipeline.sif.handbook_routes import Series
 from fe_pipeline.sif.handbook_site import HandbookSite
 from fe_pipeline.sif.load_mixing import mixed
-from fe_pipeline.sif.numeric import CrackSolution, Site, transfer_functions
+from fe_pipeline.sif.numeric import CrackSolution, transfer_functions
+from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies import stages
 from fe_pipeline.studies.vessel.hull_stress import HullStress
@@ -42,29 +42,27 @@ class Transfers:
     hot_spots: tuple[HotSpotStress, ...] = ()
 
 
-def analytic_route(
-    structure: Structure, sites: Sequence[Site], section: GirderSection, factors: Mapping[str, float]
-) -> list[Series]:
+def analytic_route(sites: Sequence[Site], hull: Hull, factors: Mapping[str, float]) -> list[Series]:
     """`factors` are the concentration factors of the locations that have one."""
+    section, face_flats = hull.girder_section(), {f"{each.name} face flat" for each in (*hull.frames, *hull.bulkheads)}
 
-    def solve(site: HandbookSite) -> Series:
-        if isinstance(site.cracks, HatchCornerCracks) and site.location.name not in factors:
-            raise OutOfRange("beam theory knows no hatch corner, and the location has no concentration")
-        return handbook_routes.analytic(site, section, factors.get(site.location.name, 1.0))
+    def solve(known: HandbookSite) -> Series:
+        if known.site.member in face_flats:
+            raise OutOfRange(f"beam theory gives no stress in {known.site.member!r}, which is not continuous")
+        return handbook_routes.analytic(known, section, factors.get(known.site.location.name))
 
-    return list(_by_handbook("analytic", structure, sites, solve, []))
+    return list(_by_handbook("analytic", sites, solve, []))
 
 
 def tabulated_route(
-    sections: Sections, members: Sequence[Member], tried: Mapping[str, Mapping[int, HullCracks]], named: bool
+    sections: Sections, members: Sequence[Member], tried: Mapping[str, Mapping[int, CrackSeries]], named: bool
 ) -> tuple[Series, ...]:
     """The analytic route on a table of sections. A component without a longitudinal is a loss only if `named`."""
     series = []
     for member in members:
         for cracks in tried[member.location.name].values():
-            assert isinstance(cracks, ThroughCracks | EdgeCracks)
             try:
-                if isinstance(cracks, ThroughCracks) or member.component.web_height:
+                if not cracks.on_edge or member.component.web_height:
                     series.append(sections.series(member, cracks))
                 elif named:
                     raise OutOfRange("that component has no longitudinal")
@@ -76,11 +74,11 @@ def tabulated_route(
 def hybrid_route(parent: GlobalModel, sites: Sequence[Site], failures: list[str]) -> list[Series]:
     """What cannot be solved is added to `failures`."""
 
-    def solve(site: HandbookSite) -> Series:
-        found, x = handbook_routes.hybrid(site, parent, stages.stress_on_line), site.placed.frame.origin[0]
+    def solve(known: HandbookSite) -> Series:
+        found, x = handbook_routes.hybrid(known, parent, stages.stress_on_line), known.site.placed.frame.origin[0]
         return Series(found.asked and _separated(found.asked, parent, x), _separated(found.whole, parent, x))
 
-    return list(_by_handbook("hybrid", parent.structure, sites, solve, failures))
+    return list(_by_handbook("hybrid", sites, solve, failures))
 
 
 def numeric_route(
@@ -94,16 +92,12 @@ def numeric_route(
         except FePipelineError as error:
             failures.append(f"{site}: {error}")
     series = []
-    for _, group in groupby(solutions, key=lambda each: _series_of(each.site)):
+    for _, group in groupby(solutions, key=lambda each: each.site.series):
         run = list(group)
         for transfer in transfer_functions(run):
             separated = _separated(transfer, parent, run[0].site.placed.frame.origin[0])
             series.append(Series(separated, separated))
     return series, solutions
-
-
-def _series_of(site: Site) -> tuple[str, str]:
-    return site.location.name, site.cracks.label
 
 
 def _separated(transfer: TransferFunction, parent: GlobalModel, x: float) -> TransferFunction:
@@ -112,15 +106,14 @@ def _separated(transfer: TransferFunction, parent: GlobalModel, x: float) -> Tra
 
 def _by_handbook(
     route: str,
-    structure: Structure,
     sites: Sequence[Site],
     solve: Callable[[HandbookSite], Series],
     failures: list[str],
 ) -> Iterator[Series]:
-    for (location, label), (shortest, *_) in groupby(sites, key=_series_of):
+    for (location, label), (shortest, *_) in groupby(sites, key=lambda site: site.series):
         name = f"the {label} cracks at {location!r}"
         try:
-            yield solve(HandbookSite.of(structure, shortest.location, shortest.cracks, shortest.placed))
+            yield solve(HandbookSite.of(shortest))
         except OutOfRange as error:
             handbook_routes.skip(route, name, error)
         except FePipelineError as error:

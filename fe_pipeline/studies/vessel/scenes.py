@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fe_pipeline.geometry.hull_cracks import Location
+from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.space import unit
 from fe_pipeline.plotting import Layer, Scene
 from fe_pipeline.plotting.scene import round_limits
@@ -53,7 +53,7 @@ def submodel(solution: CrackSolution, parent: GlobalModel) -> Scene:
     lines = np.array([(i, i | bit) for i in range(8) for bit in (1, 2, 4) if not i & bit])
     outline = Layer(placed.frame.to_outer(corners), {"line": lines}, colour="red", edges=False)
     title = f"The shell submodel of {solution.site}\nThe solid model is inside the red box"
-    if solution.site.cracks.type != "edge":
+    if not solution.site.surroundings.stiffener:
         outward = placed.frame.axes[2] * np.sign(
             placed.frame.axes[2] @ (placed.frame.origin - layer.points.mean(axis=0)) or 1
         )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fe_pipeline.errors import InputError, blaming, suggest
-from fe_pipeline.geometry.hull_cracks import EdgeCracks, ThroughCracks
+from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.inputs.section_table import Component, FrameType, read_frame_types
 from fe_pipeline.model import InputFile, Model
 from fe_pipeline.sif.handbook import CentreCrackedPanel, CrackedLongitudinal, Detail
@@ -64,11 +64,11 @@ class Sections(Model):
             for each in frame.components
         ]
 
-    def series(self, member: Member, cracks: ThroughCracks | EdgeCracks) -> Series:
+    def series(self, member: Member, cracks: CrackSeries) -> Series:
         """The table does not say what bounds a plate, so a through crack is in a panel with free edges."""
         component, width = member.component, cracks.panel_width or member.component.plate_width
         detail: Detail = CentreCrackedPanel(width=width)
-        if isinstance(cracks, EdgeCracks):
+        if cracks.on_edge:
             if self.frame_spacing is None:
                 raise InputError(
                     "an edge crack needs the span of its longitudinal; add it", key="sections.frame_spacing"
@@ -82,10 +82,12 @@ class Sections(Model):
             )
         location, longest = member.location.name, detail.lengths()[-1]
         name, limit = f"{cracks.label} crack at {location!r}", "the solution's range ends"
+        name_of_member = f"{'longitudinal' if cracks.on_edge else 'plating'} of component {component.name}"
         asked = solvable("analytic", detail, name, dict.fromkeys(cracks.lengths), longest, limit)
 
         def transfer(lengths: Any) -> Any:
-            return replace(detail.transfer_function(lengths, member.stress, location=location), crack=cracks.label)
+            found = detail.transfer_function(lengths, member.stress, location=location)
+            return replace(found, member=name_of_member, crack=cracks.label)
 
         return Series(transfer(asked) if len(asked) else None, transfer(search_lengths(detail, longest)))
 

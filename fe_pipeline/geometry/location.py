@@ -1,0 +1,88 @@
+"""A named point on a structure, and the plate or member that it lies on."""
+
+import numpy as np
+import shapely
+
+from fe_pipeline.errors import InputError, suggest
+from fe_pipeline.geometry.panel import Panel
+from fe_pipeline.geometry.space import X, unit
+from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.model import Model
+from fe_pipeline.units import Floats, Length
+
+SAME_PLATING = float(np.cos(np.radians(30)))
+"""Panels whose normals are closer than this cosine are facets of one plating, and not members that meet."""
+ASKEW = 0.25
+"""The sine, of about 15°, within which a plate counts as running along the ship, or as square to it."""
+
+
+class Location(Model):
+    """A named point, [x, y, z], within a thickness of the mid-surface of a plate, or of a stiffener's web or flange.
+
+    `member` names the plate or stiffener that is meant, where several meet at the point.
+    """
+
+    name: str
+    position: tuple[Length, Length, Length]
+    member: str | None = None
+
+    def on(
+        self, structure: Structure, direction: Floats | None = None, axis: Floats | None = X
+    ) -> tuple[Panel, Floats]:
+        """The panel, and the point (3) on its mid-surface.
+
+        Where several meet, those count that hold the vector `direction`. Of them, plating that runs along `axis`, the
+        ship's, comes first, then other plating, and then stiffeners. A structure that is no ship has no `axis`.
+        """
+        point = np.array(self.position)
+        found = self._named(structure, point)
+        if direction is not None:
+            found = [each for each in found if abs(each.normal @ unit(direction)) < SAME_PLATING] or found
+        stiffeners = {each.name for each in structure.stiffeners}
+        plates = [each for each in found if each.name not in stiffeners]
+        lengthwise = [each for each in plates if axis is not None and abs(each.normal @ axis) < ASKEW]
+        panel = lengthwise[0] if lengthwise else self._only(plates or found, point, direction)
+        local = panel.frame.to_local(point)
+        nearest = shapely.get_coordinates(shapely.shortest_line(panel.shape, shapely.Point(local[:2])))[0]
+        if 0 < np.linalg.norm(nearest - local[:2]) < abs(local[2]):  # Above the ridge between two facets.
+            return panel, panel.frame.to_outer(nearest)
+        return panel, point - panel.normal * local[2]
+
+    def _named(self, structure: Structure, point: Floats) -> list[Panel]:
+        found = panels_at(structure.plated(), point)
+        if not found:
+            nearest = min(structure.plated().faceted(degrees=3).panels, key=lambda each: each.distance(point))
+            raise InputError(
+                f"{list(self.position)} is on no plate: the nearest, {nearest.name!r}, is "
+                f"{nearest.distance(point):.4g} mm away; move it onto a plate",
+                key="position",
+            )
+        names = {each.name for each in found}
+        if self.member is not None and self.member not in names:
+            raise InputError(f"{self.member!r} is not at that position; {suggest(self.member, names)}", key="member")
+        return [each for each in found if self.member in (None, each.name)]
+
+    def _only(self, panels: list[Panel], point: Floats, direction: Floats | None) -> Panel:
+        """The nearest, unless the point lies in the material of another member too."""
+        holding = [each for each in panels if each.distance(point) <= each.thickness / 2] or panels
+        if direction is not None:
+            holding = [each for each in holding if abs(each.normal @ unit(direction)) < 0.1] or holding
+        first = holding[0]
+        for other in holding:
+            if abs(other.normal @ first.normal) < SAME_PLATING:
+                what = (
+                    f"two parts of {first.name!r}" if other.name == first.name else f"{first.name!r} and {other.name!r}"
+                )
+                remedy = "" if other.name == first.name else "name one as `member`, or "
+                raise InputError(
+                    f"{list(self.position)} is where {what} meet; {remedy}move it off the joint", key="position"
+                )
+        return first
+
+
+def panels_at(structure: Structure, point: Floats) -> list[Panel]:
+    """The panels, faceted, whose mid-surfaces are within their thickness of a point (3). The nearest is first."""
+    near = (panel for panel in structure.panels if panel.bounds.grown(panel.thickness).holds(point))
+    pieces = (piece for panel in near for piece in panel.faceted(degrees=3))
+    touching = [each for each in pieces if each.distance(point) <= each.thickness]
+    return sorted(touching, key=lambda each: round(each.distance(point), 6))

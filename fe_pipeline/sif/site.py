@@ -1,0 +1,57 @@
+"""A site: one crack, laid into a structure. Nothing that follows needs to know how it was asked for."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+from fe_pipeline.geometry.crack_series import CrackSeries
+from fe_pipeline.geometry.fronts import PlacedCrack
+from fe_pipeline.geometry.location import Location
+from fe_pipeline.geometry.space import X
+from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.geometry.surroundings import Surroundings
+from fe_pipeline.sif.net_section import NetSection, net_section
+from fe_pipeline.units import Floats
+
+
+@dataclass(frozen=True)
+class Site:
+    """One crack of the series `cracks`, at a `location`. Its `length` and any `depth` are in mm.
+
+    `placed` is what the meshers need, `section` the ligament for Lr, and `surroundings` what picks a handbook solution.
+    """
+
+    location: Location
+    cracks: CrackSeries
+    length: float
+    placed: PlacedCrack
+    section: NetSection
+    depth: float | None = None
+    surroundings: Surroundings = field(default_factory=Surroundings)
+
+    @classmethod
+    def of(
+        cls, structure: Structure, location: Location, cracks: CrackSeries, length: float, *, axis: Floats | None = X
+    ) -> Self:
+        """Lay the one of the `cracks` that has this `length`, in mm, into the `structure` at a `location`.
+
+        `axis` is the unit vector along the ship, which gives a crack its default direction. It is None for a structure
+        that is no ship. Raises `InputError` if the crack does not fit.
+        """
+        origin = cracks.origin(structure, location, axis)
+        placed, depth = cracks.lay(structure, origin, length), cracks.depth(length)
+        around = Surroundings.of(structure, origin, placed)
+        section = net_section(around, placed.thickness, length, depth, cracks.panel_width)
+        return cls(location, cracks, length, placed, section, depth, around)
+
+    @property
+    def member(self) -> str:
+        """The name of the plate or stiffener in which it lies."""
+        return self.placed.part
+
+    @property
+    def series(self) -> tuple[str, str]:
+        """The names of its location and of its series, which the other sizes of this crack share."""
+        return self.location.name, self.cracks.label
+
+    def __str__(self) -> str:
+        return f"the {self.length:g} mm {self.cracks.label} crack at {self.location.name!r}"

@@ -1,0 +1,69 @@
+"""The crack of a `growth` case in a hull: its table, and its site at each size."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fe_pipeline.errors import InputError
+from fe_pipeline.geometry.crack_series import SERIES, CrackSeries, ThroughCracks, Vector
+from fe_pipeline.geometry.cutting import Crossing
+from fe_pipeline.geometry.location import Location
+from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.model import Model
+from fe_pipeline.sif.site import Site
+from fe_pipeline.units import Length, PositiveLength
+
+_OF_SURFACE = ("weld_leg", "face", "at_toe")
+
+
+class HullDetail(Model):
+    """A `crack` of one of the `vessel` kind's types, at a `position` in the case's hull.
+
+    `member`, `direction`, `panel_width`, `stiffener`, `weld_leg`, `face` and `at_toe` are as in that kind. Solutions
+    are added until interpolation between them is within `tolerance`, but no more than `most_solutions`.
+    """
+
+    type: Literal["hull"] = "hull"
+    crack: Literal["through", "edge", "hatch_corner", "surface", "directed"]
+    position: tuple[Length, Length, Length]
+    name: str = "crack"
+    member: str | None = None
+    direction: Vector | None = None
+    panel_width: PositiveLength | None = None
+    stiffener: Crossing | None = None
+    weld_leg: PositiveLength = 6.0
+    face: Vector | None = None
+    at_toe: bool | None = None
+    tolerance: Annotated[float, Field(ge=0.001, le=0.2, strict=True)] = 0.01
+    most_solutions: Annotated[int, Field(ge=3, le=500, strict=True)] = 40
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in () if self.depth_key else ("face", "at_toe"):
+            if getattr(self, key) is not None:
+                raise InputError("is for a surface crack; remove it", key=key)
+        self._series(1.0, 0.5 if self.depth_key else None)
+        return self
+
+    @property
+    def depth_key(self) -> str | None:
+        return "depth" if self.crack == "surface" else None
+
+    def site(self, structure: Structure, length: float, depth: float | None) -> Site:
+        """The crack of this `length` and `depth`, in mm. A surface crack without a depth has broken through."""
+        location = Location(name=self.name, position=self.position, member=self.member)
+        if depth is not None or not self.depth_key:
+            return Site.of(structure, location, self._series(length, depth), length)
+        origin = self._series(length, length / 2).origin(structure, location)
+        place = location.replace(position=origin.frame.origin.tolist(), member=origin.member)
+        keys = {"lengths": [length], "direction": origin.frame.axes[0].tolist()}
+        return Site.of(structure, place, ThroughCracks.parse(keys | self._given("panel_width", "stiffener")), length)
+
+    def _series(self, length: float, depth: float | None) -> CrackSeries:
+        own = self._given("stiffener") if depth is None else self._given(*_OF_SURFACE) | {"depths": [depth]}
+        return SERIES[self.crack].parse({"lengths": [length], **self._given("panel_width", "direction"), **own})
+
+    def _given(self, *keys: str) -> dict[str, Any]:
+        return {
+            key: value for key in keys if key in self.model_fields_set and (value := getattr(self, key)) is not None
+        }
