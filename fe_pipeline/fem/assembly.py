@@ -9,11 +9,12 @@ from scipy import sparse
 
 from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem import continuum
+from fe_pipeline.fem.basis import Bases
 from fe_pipeline.fem.beam import beam_stiffness
 from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, ShellMesh, dofs_per_node, position
 from fe_pipeline.fem.shell import ShellGroup, shell_groups
 from fe_pipeline.materials import Material
-from fe_pipeline.units import Floats, Indices, Mask
+from fe_pipeline.units import Floats, Indices
 
 CHUNK = 512
 """Cells worked on at once: enough to hide Python's overhead, and few enough to stay in the cache."""
@@ -53,7 +54,7 @@ def assemble(mesh: Mesh, material: Material, *, plane_strain: bool = False) -> S
 def upper_triangle(blocks: sparse.bsr_array) -> sparse.csr_array:
     """Drop the entries below the diagonal from upper blocks, each row of which starts with its diagonal block."""
     size, matrix = blocks.blocksize[0], blocks.tocsr()
-    keep = np.ones(matrix.nnz, bool)
+    keep = np.ones(matrix.nnz, bool)  # Row r of a diagonal block starts with its r entries below the diagonal.
     for row, column in zip(*np.tril_indices(size, -1), strict=True):
         keep[matrix.indptr[row:-1:size] + column] = False
     starts = matrix.indptr.copy()
@@ -84,33 +85,40 @@ def _shell_groups(mesh: ShellMesh, material: Material) -> Iterator[_Group]:
 
 
 def _continuum_groups(mesh: ContinuumMesh) -> list[_Group]:
-    def group(chosen: Mask, order: int) -> _Group:
-        cells, moduli = mesh.cells[chosen], mesh.cell_moduli[chosen]
-        return cells, lambda chunk: continuum.gradient_products(mesh.points, cells[chunk], order, moduli[chunk])
+    bases, moduli = Bases.of(mesh), mesh.cell_moduli
 
-    curved = continuum.curved_cells(mesh)
-    return [group(~curved, continuum.STRAIGHT_ORDER), group(curved, continuum.CURVED_ORDER)]
+    def group(cells: Indices, order: int) -> _Group:
+        def matrices(chunk: slice) -> Floats:
+            return continuum.gradient_products(bases.cells(cells[chunk], order), moduli[cells[chunk]])
+
+        return mesh.cells[cells], matrices
+
+    straight, curved = np.flatnonzero(~bases.curved), np.flatnonzero(bases.curved)
+    return [group(straight, continuum.STRAIGHT_ORDER), group(curved, continuum.CURVED_ORDER)]
 
 
 def sum_blocks(mesh: Mesh, groups: list[_Group]) -> sparse.bsr_array:
     """Add up the cells' matrices. With a cell's nodes in rising order, its upper blocks are upper blocks of the sum."""
     count, size = len(mesh.points), dofs_per_node(mesh)
     groups = [group for group in groups if len(group[0])]
+    # A block's key is row × count + column. Every node has its diagonal block, and each cell those of its p node pairs.
     keys = [np.arange(count) * (count + 1)]
     for cells, _ in groups:
-        rising = np.sort(cells, axis=1).astype(np.int64)
-        first, second = np.triu_indices(cells.shape[1])
+        rising = np.sort(cells, axis=1).astype(np.int64)  # (cells, a)
+        first, second = np.triu_indices(cells.shape[1])  # (p)
         keys.append((rising[:, first] * count + rising[:, second]).ravel())
-    pairs, slots = np.unique(np.concatenate(keys), return_inverse=True)
+    pairs, slots = np.unique(np.concatenate(keys), return_inverse=True)  # The blocks, and the block of each key.
 
     data = np.zeros(len(pairs) * size**2)
     done = count
     for cells, matrices in groups:
         first, second = np.triu_indices(cells.shape[1])
         width = cells.shape[1] * size
+        # Indices into the flattened matrices (c, width, width): of a block's entries from its corner, (size², 1).
         within = (np.arange(size)[:, None] * width + np.arange(size)).reshape(-1, 1)
         for chunk in chunks(len(cells)):
-            order = np.argsort(cells[chunk], axis=1)
+            order = np.argsort(cells[chunk], axis=1)  # (c, a)
+            # The corner of each pair's block, (c, p); and where its entries go in `data`, (size², c·p).
             corners = (order[:, first] * width + order[:, second]) * size + np.arange(len(order))[:, None] * width**2
             targets = slots[done : done + corners.size] * size**2 + np.arange(size**2)[:, None]
             np.add.at(data, targets.ravel(), matrices(chunk).take((corners.ravel() + within).ravel()))

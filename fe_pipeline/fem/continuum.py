@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from fe_pipeline.fem.mesh import EDGES, ContinuumMesh
-from fe_pipeline.fem.quadrature import cell_quadrature, jacobians, refuse_cells
-from fe_pipeline.fem.reference import ReferenceCell
+from fe_pipeline.fem.quadrature import CellQuadrature
 from fe_pipeline.materials import Material
-from fe_pipeline.units import Floats, Indices, Mask
+from fe_pipeline.units import Floats
 
 STRAIGHT_ORDER, CURVED_ORDER = 2, 6
 
@@ -17,33 +15,10 @@ def lame_constants(material: Material, *, plane_stress: bool) -> tuple[float, fl
     return 2 * shear * ratio / (1 - ratio if plane_stress else 1 - 2 * ratio), shear
 
 
-def curved_cells(mesh: ContinuumMesh) -> Mask:
-    """Which cells have a mid-side node away from the middle of its edge. Refuses cells that cannot be used.
-
-    At a crack tip the Jacobian is zero, and on a curved front a little below, so nodes are given some latitude.
-    """
-    nodes = mesh.points[mesh.cells]
-    first, second = np.transpose(EDGES[mesh.dimension])
-    chords = nodes[:, second] - nodes[:, first]
-    shifts = nodes[:, mesh.dimension + 1 :] - nodes[:, first] - chords / 2
-    squares = np.einsum("cei,cei->ce", chords, chords)
-    volumes = np.linalg.det(nodes[:, 1 : mesh.dimension + 1] - nodes[:, :1])
-    curved = (np.einsum("cei,cei->ce", shifts, shifts) > 1e-14 * squares).any(axis=1)
-
-    bad = ~(np.abs(volumes) > 1e-12 * squares.max(axis=1) ** (mesh.dimension / 2))
-    bad |= (np.abs(np.einsum("cei,cei->ce", shifts, chords)) > 0.28 * squares).any(axis=1)
-    reference = ReferenceCell(mesh.dimension, mesh.cells.shape[1])
-    at_nodes = jacobians(nodes[curved], reference.shapes(reference.node_places)[1])[1]
-    bad[curved] |= at_nodes.min(axis=1) < -0.1 * np.abs(at_nodes).mean(axis=1)
-    refuse_cells(nodes, bad)
-    return curved
-
-
-def gradient_products(points: Floats, cells: Indices, order: int, moduli: Floats) -> Floats:
+def gradient_products(quadrature: CellQuadrature, moduli: Floats) -> Floats:
     """∫ ∂N_a/∂x_i ∂N_b/∂x_j dV for each cell, times its entry in `moduli`, as (cells, a·i, b·j)."""
-    rule = cell_quadrature(points, cells, order)
-    gradients = rule.gradients.reshape(*rule.weights.shape, -1)
-    return (gradients * (rule.weights * moduli[:, None])[..., None]).transpose(0, 2, 1) @ gradients
+    gradients = quadrature.gradients.reshape(*quadrature.weights.shape, -1)  # (cells, q, a·i)
+    return (gradients * (quadrature.weights * moduli[:, None])[..., None]).mT @ gradients
 
 
 def elastic_blocks(products: Floats, lame: float, shear: float) -> Floats:

@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, ShellMesh, dofs_per_node
-from fe_pipeline.fem.quadrature import boundary_facets, facet_quadrature, shape_gradients
+from fe_pipeline.fem.basis import Bases
+from fe_pipeline.fem.mesh import FACETS, ContinuumMesh, Mesh, ShellMesh, dofs_per_node
+from fe_pipeline.fem.quadrature import plan_quadrature
 from fe_pipeline.fem.reference import ReferenceCell
 from fe_pipeline.fem.shell import FlatCells
 from fe_pipeline.units import Floats, Indices, Mask
@@ -72,15 +73,16 @@ def _piece(
 
 
 def _continuum_piece(mesh: ContinuumMesh, within: Mask) -> _Piece:
-    facets, owners = boundary_facets(mesh)
-    kept = within[facets].all(axis=1)
+    bases = Bases.of(mesh)
+    owners, sides = bases.boundary
+    kept = within[mesh.cells[owners[:, None], FACETS[mesh.dimension][sides]]].all(axis=1)
     # Degree 6 is exact for a linear traction on a quarter-point facet.
-    rule = facet_quadrature(mesh.points, facets[kept], 6)
+    facets = bases.facets(owners[kept], sides[kept], 6)
     centres = mesh.points[mesh.cells[owners[kept], : mesh.dimension + 1]].mean(axis=1)
     lift = np.eye(mesh.dimension, 3)
-    shares = rule.weights[..., None] * rule.values
+    shares = facets.weights[..., None] * facets.values
     return _piece(
-        rule.points @ lift, np.zeros(3), rule.normals @ lift, centres @ lift, facets[kept], shares, broad=False
+        facets.points @ lift, np.zeros(3), facets.normals @ lift, centres @ lift, facets.nodes, shares, broad=False
     )
 
 
@@ -101,13 +103,13 @@ def _shell_pieces(mesh: ShellMesh, within: Mask) -> list[_Piece]:
 
 def _free_edges(points: Floats, owners: Indices, ends: Indices, thickness: Floats, offset: Floats) -> list[_Piece]:
     cells, line = FlatCells.of(points[owners], offset), ReferenceCell(1, 2)
-    places, weights = line.rule(3)
-    values = line.shapes(places)[0]
+    along, weights = line.quadrature(3)
+    values = line.shapes(along)[0]
     outward = np.cross(points[ends[:, 1]] - points[ends[:, 0]], cells.normals)
     lengths = np.linalg.norm(outward, axis=1)
     shares = (lengths * thickness)[:, None, None] * np.pad(weights[:, None] * values, ((0, 0), (0, 2)))
     middles, normals, nodes = values @ points[ends], (outward / lengths[:, None])[:, None], ends[:, [0, 1, 1, 1]]
-    levels = (offset + (places - 0.5) * thickness)[..., None, None] * cells.normals[:, None]  # (level, edges, 1, 3)
+    levels = (offset + (along - 0.5) * thickness)[..., None, None] * cells.normals[:, None]  # (level, edges, 1, 3)
     return [
         _piece(middles, arms, normals, cells.centres, nodes, weight * shares, broad=False)
         for arms, weight in zip(levels, weights, strict=True)
@@ -116,9 +118,8 @@ def _free_edges(points: Floats, owners: Indices, ends: Indices, thickness: Float
 
 def _broad_faces(points: Floats, nodes: Indices, thickness: Floats, offset: Floats) -> list[_Piece]:
     cells = FlatCells.of(points[nodes], offset)
-    places, weights = cells.reference.rule(2)
-    values, slopes = cells.reference.shapes(places)
-    areas = shape_gradients(cells.plan, slopes)[1] * weights
+    quadrature = plan_quadrature(cells.plan, 2)
+    values, areas = quadrature.values, quadrature.weights
     shares = areas[..., None] * np.pad(values, ((0, 0), (0, 4 - nodes.shape[1])))
     middles, padded = values @ points[nodes], nodes[:, np.minimum(np.arange(4), nodes.shape[1] - 1)]
     normals, half, rise = cells.normals[:, None], thickness[:, None, None] / 2, offset[:, None, None]

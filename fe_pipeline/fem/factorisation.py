@@ -56,10 +56,7 @@ def factorise(upper: sparse.csr_array, backend: Backend) -> Substitution:
     if library is None:
         raise AnalysisError(f"the solver {backend} is not installed; install it, or leave the choice open")
     if backend is Backend.PARDISO:
-        try:
-            return _Pardiso(library, upper, _PARDISO_SETTINGS | _IN_BLOCKS)
-        except AnalysisError:  # In blocks, it does not tell a zero pivot from other faults.
-            return _Pardiso(library, upper, _PARDISO_SETTINGS)
+        return _pardiso(library, upper)
     full = sparse.csc_matrix(upper + sparse.triu(upper, 1).T)
     return _cholmod(library, full) if backend is Backend.CHOLMOD else _superlu(library, full)
 
@@ -78,6 +75,21 @@ def _library(backend: Backend) -> Any:
         return None
 
 
+def _pardiso(library: Any, upper: sparse.csr_array) -> Substitution:
+    try:
+        try:
+            return _Pardiso(library, upper, _PARDISO_SETTINGS | _IN_BLOCKS)
+        except library.PyPardisoError as error:
+            if error.value != -13:  # In blocks, that code is given for a zero pivot too.
+                raise
+        return _Pardiso(library, upper, _PARDISO_SETTINGS)
+    except library.PyPardisoError as error:
+        if error.value == -4:
+            raise PivotError from None
+        cause = "ran out of memory" if error.value in (-2, -9) else f"failed with code {error.value}"
+        raise AnalysisError(f"PARDISO {cause} on {upper.shape[0]:,} unknowns; use a coarser mesh") from None
+
+
 class _Pardiso:
     """PARDISO's phases, called directly: pypardiso's own `solve` keeps a copy of the matrix, and compares each time."""
 
@@ -88,12 +100,9 @@ class _Pardiso:
         release = weakref.finalize(self, self._solver.free_memory, everything=True)
         try:
             self._solver._call_pardiso(upper, np.zeros((upper.shape[0], 1)))
-        except library.PyPardisoError as error:
+        except library.PyPardisoError:
             release()
-            if error.value == -4:
-                raise PivotError from None
-            cause = "ran out of memory" if error.value in (-2, -9) else f"failed with code {error.value}"
-            raise AnalysisError(f"PARDISO {cause} on {upper.shape[0]:,} unknowns; use a coarser mesh") from None
+            raise
         self._solver.set_phase(33)
 
     def __call__(self, columns: Floats) -> Floats:

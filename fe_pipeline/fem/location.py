@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from fe_pipeline.fem.mesh import ShellMesh
-from fe_pipeline.fem.quadrature import jacobians
+from fe_pipeline.fem.quadrature import inverse_jacobians
 from fe_pipeline.fem.shell import FlatCells
 from fe_pipeline.units import Floats, Indices, Mask
 
@@ -91,21 +91,21 @@ def _project(cells: FlatCells, points: Floats) -> tuple[Floats, Floats, Floats, 
     gap, size = np.where(inside, 0, misses[rows, edge]), np.sqrt(squares.max(axis=1))
 
     reference = cells.reference
-    ends = reference.node_places
-    places = ends[edge] + along[rows, edge, None] * (np.roll(ends, -1, axis=0) - ends)[edge]
-    places[inside] = reference.centre
+    ends = reference.node_points
+    natural = ends[edge] + along[rows, edge, None] * (np.roll(ends, -1, axis=0) - ends)[edge]
+    natural[inside] = reference.centre
     for _ in range(30):
-        values, slopes = reference.shapes(places[inside])
+        values, gradients = reference.shapes(natural[inside])
         miss = plan[inside] - np.einsum("pa,pai->pi", values, cells.plan[inside])
         if (np.abs(miss) <= 1e-12 * size[inside, None]).all():
             break
-        places[inside] += np.linalg.solve(cells.plan[inside].mT @ slopes, miss[..., None])[..., 0]
-    weights = reference.shapes(places)[0]
+        natural[inside] += np.linalg.solve(cells.plan[inside].mT @ gradients, miss[..., None])[..., 0]
+    weights = reference.shapes(natural)[0]
 
     # Just outside a cell, go on from its outline with the gradient at its centre, so that a uniform strain is exact.
-    slopes = reference.shapes(reference.centre)[1]
-    cofactors, determinants = jacobians(cells.plan, slopes)
+    gradients = reference.shapes(reference.centre)[1]
+    inverses = inverse_jacobians(cells.plan, gradients)[0][:, 0]
     miss = (plan - np.einsum("pa,pai->pi", weights, cells.plan)) * (gap <= LATITUDE * size)[:, None]
-    weights = weights + np.einsum("ijp,pj->pi", cofactors[..., 0], miss) / determinants @ slopes[0].T
+    weights = weights + np.einsum("pij,pj->pi", inverses, miss) @ gradients[0].T
     height = local[:, 2] - (weights * cells.heights).sum(axis=1)
     return np.pad(weights, ((0, 0), (0, 4 - reference.nodes))), cells.axes, height, gap, size

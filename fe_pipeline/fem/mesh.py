@@ -129,10 +129,10 @@ class ContinuumMesh:
 Mesh = ShellMesh | ContinuumMesh
 
 FACETS = {
-    2: np.array([(0, 1, 3), (1, 2, 4), (2, 0, 5)]),
-    3: np.array([(0, 2, 1, 6, 5, 4), (0, 1, 3, 4, 8, 7), (1, 2, 3, 5, 9, 8), (2, 0, 3, 6, 7, 9)]),
+    2: np.array([(0, 1, 3), (1, 2, 4), (0, 2, 5)]),
+    3: np.array([(0, 1, 2, 4, 5, 6), (0, 1, 3, 4, 8, 7), (0, 2, 3, 6, 9, 7), (1, 2, 3, 5, 9, 8)]),
 }
-"""By dimension, the nodes of each side of a quadratic cell, in the order that makes its normal point outward."""
+"""By dimension, the corners and then the mid-side nodes of each side of a quadratic cell, in scikit-fem's order."""
 EDGES = {2: ((0, 1), (1, 2), (2, 0)), 3: ((0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3))}
 """By dimension, the corners between which each mid-side node of a continuum cell lies."""
 

@@ -86,46 +86,46 @@ class ShellElements:
 
     def stiffness(self) -> Floats:
         """The stiffness matrices in global axes, (c, 6a, 6a)."""
-        places, _ = self._rule
+        points, _ = self._quadrature
         thickness, weights = self.thickness[:, None], self._weights
         root = np.linalg.cholesky(plane_stress_law(self.material)).T
         bending = _energy(
-            _weighted(root @ self._curvature(places), weights * thickness**3 / 12),
-            _weighted(self._shear(places), weights * thickness * SHEAR_FACTOR * self.material.shear_modulus),
+            _weighted(root @ self._curvature(points), weights * thickness**3 / 12),
+            _weighted(self._shear(points), weights * thickness * SHEAR_FACTOR * self.material.shear_modulus),
         )
         in_plane, out_of_plane = self._to_local
         return _congruent(self._membrane[0], in_plane) + _congruent(bending, out_of_plane)
 
-    def stresses(self, displacements: Floats, places: Floats) -> tuple[Floats, Floats]:
+    def stresses(self, displacements: Floats, points: Floats) -> tuple[Floats, Floats]:
         """Membrane and surface bending stress (c, q, 3, 3, cases) in global axes, for displacements (c, 6a, cases)."""
         in_plane, out_of_plane = (matrix @ displacements for matrix in self._to_local)
-        stretch = self._stretch(places)[:, :, :3]
-        if np.allclose(places, self.cells.reference.centre):
+        stretch = self._stretch(points)[:, :, :3]
+        if np.allclose(points, self.cells.reference.centre):
             stretch = stretch[..., : in_plane.shape[1]]  # the incompatible modes strain nothing there
         else:
             in_plane = np.concatenate([in_plane, self._membrane[1] @ in_plane], axis=1)
         law = plane_stress_law(self.material)
         membrane = law @ stretch @ in_plane[:, None]
-        bending = law @ self._curvature(places) @ out_of_plane[:, None] * self.thickness[:, None, None, None] / 2
+        bending = law @ self._curvature(points) @ out_of_plane[:, None] * self.thickness[:, None, None, None] / 2
         x, y = self.cells.axes[:, 0, :, None], self.cells.axes[:, 1, :, None]
         dyads = np.stack([x * x.mT, y * y.mT, x * y.mT + y * x.mT], axis=-1).reshape(-1, 1, 9, 3)
-        shape = (len(x), len(places), 3, 3, displacements.shape[-1])
+        shape = (len(x), len(points), 3, 3, displacements.shape[-1])
         return (dyads @ membrane).reshape(shape), (dyads @ bending).reshape(shape)
 
     def section_strains(self) -> tuple[Floats, Floats, Floats, Floats]:
         """What another material law needs of the element, at its q integration points.
 
-        Their places (c, q, 3) and areas (c, q); the operator (c, q, 6, 6a + m) that gives the local membrane strains
+        Their points (c, q, 3) and areas (c, q); the operator (c, q, 6, 6a + m) that gives the local membrane strains
         and curvatures from the global dofs and from the m incompatible modes' departure from their elastic values;
         and the elastic stiffness of that departure, (c, m, m).
         """
-        places, kept = self._rule[0], 3 * self._corners
+        points, kept = self._quadrature[0], 3 * self._corners
         (in_plane, out_of_plane), (_, modes, own) = self._to_local, self._membrane
-        stretch, incompatible = np.split(self._stretch(places)[:, :, :3], [kept], axis=3)
+        stretch, incompatible = np.split(self._stretch(points)[:, :, :3], [kept], axis=3)
         membrane = (stretch + incompatible @ modes[:, None]) @ in_plane[:, None]
-        bending = self._curvature(places) @ out_of_plane[:, None]
+        bending = self._curvature(points) @ out_of_plane[:, None]
         operator = np.block([[membrane, incompatible], [bending, np.zeros_like(incompatible)]])
-        plan = self.cells.reference.shapes(places)[0] @ self.cells.plan
+        plan = self.cells.reference.shapes(points)[0] @ self.cells.plan
         return plan @ self.cells.axes[:, :2] + self.cells.centres[:, None], self._weights, operator, own
 
     @property
@@ -133,20 +133,20 @@ class ShellElements:
         return self.cells.plan.shape[1]
 
     @property
-    def _rule(self) -> tuple[Floats, Floats]:
-        return self.cells.reference.rule(2)
+    def _quadrature(self) -> tuple[Floats, Floats]:
+        return self.cells.reference.quadrature(2)
 
     @cached_property
     def _weights(self) -> Floats:
-        places, weights = self._rule
-        return self._mapping(places)[1] * weights
+        points, weights = self._quadrature
+        return self._mapping(points)[1] * weights
 
-    def _mapping(self, places: Floats) -> tuple[Floats, Floats]:
-        return inverse_jacobians(self.cells.plan, self.cells.reference.shapes(places)[1])
+    def _mapping(self, points: Floats) -> tuple[Floats, Floats]:
+        return inverse_jacobians(self.cells.plan, self.cells.reference.shapes(points)[1])
 
-    def _bubble_slopes(self, places: Floats) -> Floats:
+    def _bubble_gradients(self, points: Floats) -> Floats:
         """∂P/∂ξ (q, a, 2) of the quadratic function of each edge."""
-        return ReferenceCell(2, 2 * self._corners).shapes(places)[1][:, self._corners :]
+        return ReferenceCell(2, 2 * self._corners).shapes(points)[1][:, self._corners :]
 
     @cached_property
     def _to_local(self) -> tuple[Floats, Floats]:
@@ -167,16 +167,16 @@ class ShellElements:
         in_plane, out_of_plane = matrix.reshape(2, len(x), 3 * count, 6 * count)
         return in_plane, out_of_plane
 
-    def _stretch(self, places: Floats) -> Floats:
+    def _stretch(self, points: Floats) -> Floats:
         """εx, εy, γxy and the drilling strain θz − ½(∂v/∂x − ∂u/∂y), from (u, v, θz) and the incompatible modes."""
-        values, slopes = self.cells.reference.shapes(places)
-        inverses, determinants = self._mapping(places)
+        values, gradients = self.cells.reference.shapes(points)
+        inverses, determinants = self._mapping(points)
         drilling = np.zeros((*determinants.shape, 4, self._corners))
         drilling[:, :, 3] = values
-        columns = [_gradient_strains(slopes @ inverses), drilling]
+        columns = [_gradient_strains(gradients @ inverses), drilling]
         if self._corners == 4:
             # Taylor's form, mapped at the centre, integrates to zero over any shape, as the patch test demands.
-            bubbles = self._bubble_slopes(places)
+            bubbles = self._bubble_gradients(points)
             central, size = self._mapping(self.cells.reference.centre)
             modes = (bubbles[:, :2] + bubbles[:, 2:]) @ central * (size / determinants)[..., None, None]
             columns.append(_gradient_strains(modes))
@@ -185,7 +185,7 @@ class ShellElements:
     @cached_property
     def _membrane(self) -> tuple[Floats, Floats, Floats]:
         """The stiffness in (u, v, θz), the matrix that gives the incompatible modes from them, and the modes' own."""
-        strains, thickness = self._stretch(self._rule[0]), self.thickness[:, None]
+        strains, thickness = self._stretch(self._quadrature[0]), self.thickness[:, None]
         areas = self._weights.sum(axis=1, keepdims=True)
         mean = (self._weights / areas)[:, None] @ strains[:, :, 3]
         drilling = mean + np.sqrt(DRILLING_VARIATION) * (strains[:, :, 3] - mean)
@@ -216,25 +216,25 @@ class ShellElements:
         bubbles = -1.5 * chords.mT / (squares * (1 + phi))[:, None]
         return bubbles[..., None] * gaps[:, None], (phi / (1 + phi))[..., None] * gaps
 
-    def _curvature(self, places: Floats) -> Floats:
+    def _curvature(self, points: Floats) -> Floats:
         """∂βx/∂x, ∂βy/∂y and ∂βx/∂y + ∂βy/∂x, from (w, βx, βy)."""
-        inverses, _ = self._mapping(places)
-        count, points = inverses.shape[:2]
-        bubbles = _gradient_strains(self._bubble_slopes(places) @ inverses)[:, :, :3].reshape(count, 3 * points, -1)
+        inverses, _ = self._mapping(points)
+        count, q = inverses.shape[:2]
+        bubbles = _gradient_strains(self._bubble_gradients(points) @ inverses)[:, :, :3].reshape(count, 3 * q, -1)
         amplitudes = self._edges[0].reshape(count, 2 * self._corners, -1)
-        curvature = (bubbles @ amplitudes).reshape(count, points, 3, -1)
-        linear = self.cells.reference.shapes(places)[1] @ inverses
+        curvature = (bubbles @ amplitudes).reshape(count, q, 3, -1)
+        linear = self.cells.reference.shapes(points)[1] @ inverses
         curvature[..., self._corners :] += _gradient_strains(linear)[:, :, :3]
         return curvature
 
-    def _shear(self, places: Floats) -> Floats:
+    def _shear(self, points: Floats) -> Floats:
         """γxz and γyz from (w, βx, βy), interpolated from their values along the edges."""
-        xi, eta = places.T
+        xi, eta = points.T
         if self._corners == 4:
             covariant = [[1 - eta, 0 * xi, -eta, 0 * xi], [0 * xi, xi, 0 * xi, xi - 1]]
         else:
             covariant = [[1 - eta, -eta, -eta], [xi, xi, xi - 1]]
-        return self._mapping(places)[0].mT @ np.transpose(covariant, (2, 0, 1)) @ self._edges[1][:, None]
+        return self._mapping(points)[0].mT @ np.transpose(covariant, (2, 0, 1)) @ self._edges[1][:, None]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """One factorisation of a supported model, reused for every load."""
 
 import logging
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +17,8 @@ RESIDUAL_LIMIT = 1e-6
 """The largest |K u − f| / |f| accepted outright, each row divided by the root of its diagonal to cancel its unit."""
 WARNED_ERROR, REFUSED_ERROR = 2e-3, 5e-2
 """Limits on the estimated relative error of u when the residual is larger, as it harmlessly is in a very thin shell."""
+CHECKED_SOLVES, TRUSTED_ERROR = 2, 1e-5
+"""After so many solves, a factor that solves a random load within this error is not checked again."""
 
 
 class Solver:
@@ -41,9 +44,12 @@ class Solver:
         self._turned, self._frames = np.zeros(0, np.int64), np.zeros((0, self._shape[1], self._shape[1]))
         if frames is not None:
             self._adopt(frames, fixed)
-        self._free = np.flatnonzero(~fixed)
+        self._free, self._fixed, self._solves = np.flatnonzero(~fixed), np.flatnonzero(fixed), 0
         upper = upper_triangle(self._turned_blocks()) if len(self._turned) else stiffness.upper
-        self._upper = upper[self._free][:, self._free]
+        rows = upper[self._free]
+        self._upper = rows[:, self._free]
+        self._coupling = rows[:, self._fixed] + upper[self._fixed][:, self._free].T  # (free, fixed)
+        del rows, upper
         diagonal = self._upper.diagonal()
         if not (diagonal > 0).all():
             node = self._free[np.argmin(diagonal > 0)] // self._shape[1]
@@ -66,37 +72,51 @@ class Solver:
         if not given or any(array.ndim != 3 or array.shape[:2] != self._shape for array in given):
             raise ValueError(f"give forces or prescribed displacements, of shape {self._shape} by load cases")
         shape = np.broadcast_shapes(*(array.shape for array in given))
-        loads = np.zeros(shape) if forces is None else np.broadcast_to(forces, shape)
-        known = np.zeros(shape)
-        if prescribed is not None:
-            known = self._turn(np.broadcast_to(prescribed, shape), self._frames)
-            known.reshape(-1, shape[2])[self._free] = 0
-            loads = loads - self.stiffness @ self._turn(known, self._frames.mT)
-        loads = self._turn(loads, self._frames).reshape(-1, shape[2])[self._free]
-        if not (np.isfinite(loads).all() and np.isfinite(known).all()):
+        loads, known = (
+            np.zeros(shape) if array is None else self._turn(np.broadcast_to(array, shape), self._frames)
+            for array in (forces, prescribed)
+        )
+        columns = known.reshape(-1, shape[2])  # A view, by dof.
+        held = columns[self._fixed]
+        loads = loads.reshape(-1, shape[2])[self._free] - self._coupling @ held
+        if not (np.isfinite(loads).all() and np.isfinite(held).all()):
             raise AnalysisError("a force or a prescribed displacement is not a finite number; check the loads")
 
-        known.reshape(-1, shape[2])[self._free] = self._checked_solution(loads)
+        columns[self._free] = solution = self._substitute(loads)
+        self._solves += 1
+        if self._solves <= CHECKED_SOLVES or not self._trusted:
+            self._check(loads, solution)
         return self._turn(known, self._frames.mT)
 
-    def _checked_solution(self, loads: Floats) -> Floats:
-        """The error is the larger of |K⁻¹ (K u − f)| / |u| and the share of the strain energy that is round-off."""
-        solution = self._substitute(loads)
-        residual = symmetric_product(self._upper, solution) - loads
-        imbalance, load = (np.linalg.norm(self._scale * columns, axis=0) for columns in (residual, loads))
-        for case in np.flatnonzero(~(imbalance <= RESIDUAL_LIMIT * load)):
-            motion = solution[:, [case]]
-            size = np.linalg.norm(motion / self._scale)
-            correction = np.linalg.norm(self._substitute(residual[:, [case]]) / self._scale) / size
-            error = max(correction, np.finfo(float).eps * size**2 / abs(motion[:, 0] @ loads[:, case]))
+    @cached_property
+    def _trusted(self) -> bool:
+        """A random load moves every soft part, which the loads so far may have left at rest."""
+        load = np.random.default_rng(0).standard_normal(self._scale.shape) / self._scale
+        return bool(self._errors(load, self._substitute(load))[0] < TRUSTED_ERROR)
+
+    def _check(self, loads: Floats, solution: Floats) -> None:
+        for error, motion in zip(self._errors(loads, solution), solution.T, strict=True):
             if not error <= REFUSED_ERROR:
-                raise self._too_weak(motion[:, 0])
+                raise self._too_weak(motion)
             if error > WARNED_ERROR:
                 warn(
                     f"round-off may put the displacements out by {error:.1%}, above the limit of {WARNED_ERROR:.1%}, "
                     "as the model is very slender for its cells; support it better, or use fewer cells"
                 )
-        return solution
+
+    def _errors(self, loads: Floats, solution: Floats) -> Floats:
+        """For each case, the larger of |K⁻¹ (K u − f)| / |u| and the share of the strain energy that is round-off.
+
+        It is zero where the residual is within its limit.
+        """
+        residual, errors = symmetric_product(self._upper, solution) - loads, np.zeros(loads.shape[1])
+        imbalance, load = (np.linalg.norm(self._scale * columns, axis=0) for columns in (residual, loads))
+        for case in np.flatnonzero(~(imbalance <= RESIDUAL_LIMIT * load)):
+            motion = solution[:, [case]]
+            size = np.linalg.norm(motion / self._scale)
+            correction = np.linalg.norm(self._substitute(residual[:, [case]]) / self._scale) / size
+            errors[case] = max(correction, np.finfo(float).eps * size**2 / abs(motion[:, 0] @ loads[:, case]))
+        return errors
 
     def _adopt(self, frames: Floats, fixed: Mask) -> None:
         """Keep the frames that matter. Where the held directions are global axes, `fixed` is rewritten in those."""

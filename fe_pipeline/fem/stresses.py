@@ -7,11 +7,10 @@ import numpy as np
 
 from fe_pipeline.errors import AnalysisError, suggest
 from fe_pipeline.fem.assembly import chunks
+from fe_pipeline.fem.basis import Bases
 from fe_pipeline.fem.continuum import lame_constants
 from fe_pipeline.fem.location import LATITUDE, place_points
 from fe_pipeline.fem.mesh import ContinuumMesh, ShellMesh, position
-from fe_pipeline.fem.quadrature import shape_gradients
-from fe_pipeline.fem.reference import ReferenceCell
 from fe_pipeline.fem.shell import ShellElements, shell_groups
 from fe_pipeline.materials import Material
 from fe_pipeline.units import Floats, Indices, Mask
@@ -75,11 +74,11 @@ def shell_stress_at(
     values: list[Floats] = []
     for _, elements, own in _elements(mesh, material, displacements, patch):
         cells = elements.cells
-        places = np.vstack([cells.reference.centre, cells.reference.rule(2)[0]])
+        natural = np.vstack([cells.reference.centre, cells.reference.quadrature(2)[0]])
         facing = cells.normals @ axes[2]
-        membrane, bending = elements.stresses(own, places)
+        membrane, bending = elements.stresses(own, natural)
         stress = np.stack([membrane, np.einsum("c,c...->c...", np.sign(facing), bending)], axis=2)
-        plan = cells.reference.shapes(places)[0] @ cells.plan @ cells.axes[:, :2] + cells.centres[:, None] - point
+        plan = cells.reference.shapes(natural)[0] @ cells.plan @ cells.axes[:, :2] + cells.centres[:, None] - point
         rows = np.concatenate([np.ones((*plan.shape[:2], 1)), plan @ axes[:2].T / size], axis=2)
         # A parallel plate, such as the other flange of a channel, is not in the plane.
         rise, span = np.abs(plan[:, 0] @ axes[2] + height), np.linalg.norm(plan[:, 0], axis=1)
@@ -100,13 +99,12 @@ def continuum_stresses(
     size = mesh.dimension
     plane_stress = size == 2 and not plane_strain
     lame, shear = lame_constants(material, plane_stress=plane_stress)
-    reference = ReferenceCell(size, mesh.cells.shape[1])
-    gradients = shape_gradients(mesh.points[mesh.cells], reference.shapes(reference.centre)[1])[0][:, 0]
-    slope = np.einsum("caj,cail->cijl", gradients, displacements[mesh.cells], optimize=True)
+    gradients = Bases.of(mesh).cells(np.arange(len(mesh.cells)), 0).gradients[:, 0]
+    gradient = np.einsum("caj,cail->cijl", gradients, displacements[mesh.cells], optimize=True)
     stress = np.zeros((len(mesh.cells), 3, 3, displacements.shape[2]))
-    stress[:, :size, :size] = shear * (slope + slope.swapaxes(1, 2))
+    stress[:, :size, :size] = shear * (gradient + gradient.swapaxes(1, 2))
     for axis in range(2 if plane_stress else 3):
-        stress[:, axis, axis] += lame * np.einsum("ciil->cl", slope)
+        stress[:, axis, axis] += lame * np.einsum("ciil->cl", gradient)
     return stress * mesh.cell_moduli[:, None, None, None]
 
 

@@ -6,8 +6,8 @@ from scipy.sparse.csgraph import connected_components
 
 from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem.assembly import Stiffness
+from fe_pipeline.fem.basis import Bases
 from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, dofs_per_node, position
-from fe_pipeline.fem.quadrature import labelled_facets
 from fe_pipeline.fem.shell import cross_matrix
 from fe_pipeline.units import Floats, Indices, Mask
 
@@ -67,10 +67,9 @@ def mechanism_error(mesh: Mesh, node: int, fault: str) -> AnalysisError:
 
 def _bodies(mesh: ContinuumMesh) -> Indices:
     """A label for each cell, shared by cells that are joined through whole facets. Less than a facet is a hinge."""
-    _, labels = labelled_facets(mesh)
-    owners = np.arange(len(labels)) // (mesh.dimension + 1)
-    touching = sparse.csr_array((np.ones(len(labels)), (owners, labels)))
-    return connected_components(touching @ touching.T, directed=False)[1].astype(np.int64)
+    first, second = Bases.of(mesh).neighbours
+    touching = sparse.csr_array((np.ones(len(first)), (first, second)), shape=(len(mesh.cells),) * 2)
+    return connected_components(touching, directed=False)[1].astype(np.int64)
 
 
 def _refuse_motion(

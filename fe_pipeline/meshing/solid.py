@@ -15,9 +15,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from fe_pipeline.errors import AnalysisError
+from fe_pipeline.fem.basis import Bases
 from fe_pipeline.fem.continuum import CURVED_ORDER
 from fe_pipeline.fem.mesh import ContinuumMesh
-from fe_pipeline.fem.quadrature import cell_quadrature
 from fe_pipeline.geometry.fronts import PlacedCrack, in_space
 from fe_pipeline.geometry.space import Box
 from fe_pipeline.geometry.structure import Structure
@@ -64,7 +64,8 @@ def mesh_cracked_solid(
             if mapping is None:
                 return cracked
             cracked = cracked.mapped(mapping)
-            cell_quadrature(cracked.mesh.points, cells, CURVED_ORDER)  # It refuses a cell that the mapping has folded.
+            bases = Bases.of(cracked.mesh)  # They refuse a cell that the mapping has folded.
+            bases.cells(np.flatnonzero(bases.curved), CURVED_ORDER)
             return cracked
         except AnalysisError as error:
             logging.getLogger(__name__).debug("An attempt at the solid's mesh failed: %s", error)

@@ -9,20 +9,23 @@ compatibility when its frame turns along the front (Gosz and Moran). S is the cr
 integrand is linear in q, so it is gathered at the nodes once and every domain is a weighted sum of those.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from fe_pipeline.fem.mesh import FACETS
-from fe_pipeline.fem.quadrature import cell_quadrature
+from fe_pipeline.fem.basis import Bases
+from fe_pipeline.fem.mesh import FACETS, ContinuumMesh
+from fe_pipeline.fem.quadrature import CellQuadrature, plan_quadrature
 from fe_pipeline.geometry.space import unit
 from fe_pipeline.sif.near_tip import auxiliary_gradients
 from fe_pipeline.sif.tip_field import TipField
 from fe_pipeline.submodel.crack_faces import FacePressure
 from fe_pipeline.units import Floats, Indices
 
-_CHUNK = 128
+_CHUNK, _BASIS = 128, 1024
+"""The cells of one batch of products, and of one basis, which costs more to start."""
 
 
 @dataclass(frozen=True)
@@ -39,13 +42,10 @@ def integrate(field: TipField, pressure: FacePressure | None = None) -> Integral
     line = _Line(field)
     nodes = np.unique(field.cells)
     nodal = np.zeros((len(field.points), 5, field.displacements.shape[2]))
-    for start in range(0, len(field.cells), _CHUNK):
-        cells = field.cells[start : start + _CHUNK]
-        np.add.at(nodal, cells, _volume_terms(field, line, cells))
+    for cells, quadrature in _quadratures(field, line):
+        np.add.at(nodal, cells, _volume_terms(field, line, cells, quadrature))
     if field.solid and not field.front.closed:
-        for end, outward in ((0, -1), (len(field.front.nodes) - 1, 1)):
-            facets = field.cells[:, FACETS[3]].reshape(-1, 6)
-            _add_end_terms(nodal, field, line, facets[(field.front.place[facets] == end).all(axis=1)], outward)
+        _add_end_terms(nodal, field, line)
 
     values = []
     for inner, outer in _domains(field):
@@ -77,8 +77,8 @@ class _Line:
 
     def __init__(self, field: TipField) -> None:
         self.field, front = field, field.front
-        places, stations = len(front.nodes), len(field.stations)
-        self.curvature, self.overlaps, self.hats = np.zeros(places), np.ones((1, 1)), np.ones((1, 1))
+        count, stations = len(front.nodes), len(field.stations)
+        self.curvature, self.overlaps, self.hats = np.zeros(count), np.ones((1, 1)), np.ones((1, 1))
         origin = field.points[front.nodes[front.place]]
         self.local = np.einsum("nij,nj->ni", front.frames[front.place], field.points - origin)
         if not field.solid:
@@ -86,10 +86,10 @@ class _Line:
         along = np.einsum("pi,pi->p", self._change(field.points[front.nodes]), front.frames[:, 2])
         self.curvature = np.einsum("pi,pi->p", self._change(front.frames[:, 0]), front.frames[:, 2]) / along
         self._along = along
-        apart = abs(2 * np.arange(stations)[:, None] - np.arange(places))
-        self.hats = np.maximum(1 - (np.minimum(apart, places - apart) if front.closed else apart) / 2, 0)
-        first = np.arange(places // 2)
-        start, middle, end = (field.points[front.nodes[(2 * first + k) % places]] for k in range(3))
+        apart = abs(2 * np.arange(stations)[:, None] - np.arange(count))
+        self.hats = np.maximum(1 - (np.minimum(apart, count - apart) if front.closed else apart) / 2, 0)
+        first = np.arange(count // 2)
+        start, middle, end = (field.points[front.nodes[(2 * first + k) % count]] for k in range(3))
         chords = np.linalg.norm(middle - start, axis=1) + np.linalg.norm(end - middle, axis=1)
         lengths = (4 * chords - np.linalg.norm(end - start, axis=1)) / 3
         ends = np.array([first, (first + 1) % stations])
@@ -119,27 +119,39 @@ class _Line:
         return (np.einsum("pic,pi->pc", self._change(u[front.nodes]), front.frames[:, 2]) / self._along[:, None])[::2]
 
 
-def _volume_terms(field: TipField, line: _Line, cells: Indices) -> Floats:
+def _quadratures(field: TipField, line: _Line) -> Iterator[tuple[Indices, CellQuadrature]]:
+    """The tube's cells in batches, each with its quadrature. The gradients are in the mesh's axes."""
+    for start in range(0, len(field.cells), _BASIS):
+        cells = field.cells[start : start + _BASIS]
+        if isinstance(field.mesh, ContinuumMesh):
+            whole = Bases.of(field.mesh).cells(field.inside[start : start + _BASIS], 4)
+            axes = np.eye(field.mesh.dimension, 3)
+        else:  # A shell's cells are seen in the tip's tangent plane, from the side on which they run anticlockwise.
+            plan = line.local[cells, :2]
+            flip = np.array([1, np.sign(np.linalg.det(plan[0, 1:3] - plan[0, :1]))])
+            whole, axes = plan_quadrature(plan * flip, 2), field.front.frames[0, :2] * flip[:, None]
+        for first in range(0, len(cells), _CHUNK):
+            rows = slice(first, first + _CHUNK)
+            gradients = whole.gradients[rows] if field.solid else whole.gradients[rows] @ axes
+            yield cells[rows], CellQuadrature(whole.values, gradients, whole.weights[rows])
+
+
+def _volume_terms(field: TipField, line: _Line, cells: Indices, quadrature: CellQuadrature) -> Floats:
     """For each node of each cell, the four interaction integrals and J: (cells, nodes, 5, load cases)."""
     front, elasticity = field.front, field.elasticity
+    frames = front.frames[:1, None]
     if field.solid:
-        rule = cell_quadrature(field.points, cells, 4)
-        advance, normal = (rule.values @ front.frames[front.place[cells], axis] for axis in (0, 1))
+        advance, normal = (quadrature.values @ front.frames[front.place[cells], axis] for axis in (0, 1))
         tangent, normal = unit(np.cross(advance, normal)), unit(normal)
         frames = np.stack([np.cross(normal, tangent), normal, tangent], axis=2)
-        slopes = rule.gradients @ frames.swapaxes(2, 3)
-    else:
-        frames, plane = front.frames[:1, None], line.local[:, :2]
-        turned = np.linalg.det(plane[cells[:, 1:3]] - plane[cells[:, :1]])[0] < 0
-        rule = cell_quadrature(plane * [1, -1 if turned else 1], cells, 2 if field.band else 4)
-        slopes = np.pad(rule.gradients * [1, -1 if turned else 1], ((0, 0),) * 3 + ((0, 1),))
-    local = rule.values @ line.local[cells]
-    curvature = line.curvature[front.place[cells]] @ rule.values.T
+    gradients = quadrature.gradients @ frames.swapaxes(2, 3)  # (cells, q, a, 3), in the front's frame
+    local = quadrature.values @ line.local[cells]
+    curvature = line.curvature[front.place[cells]] @ quadrature.values.T
     turning = curvature / (1 + curvature * local[..., 0])
 
     u, shape = field.displacements[cells], turning.shape
     # From here on the points come last, as sums over long rows are far quicker than many products of small matrices.
-    slanted = u.reshape(*cells.shape, -1).mT @ slopes.swapaxes(1, 2).reshape(*cells.shape, -1)
+    slanted = u.reshape(*cells.shape, -1).mT @ gradients.swapaxes(1, 2).reshape(*cells.shape, -1)
     slanted = slanted.reshape(len(cells), 3, -1, shape[1], 3).transpose(2, 1, 4, 0, 3).copy()
     frames = np.broadcast_to(frames, (*shape, 3, 3)).transpose(2, 3, 0, 1).copy()
     actual = np.einsum("ik...,ckj...->cij...", frames, slanted)  # (cases, 3, 3, cells, q)
@@ -167,24 +179,29 @@ def _volume_terms(field: TipField, line: _Line, cells: Indices) -> Floats:
     source[4] = (stress[:, :, 2] * actual[:, :, 2]).sum(axis=1) - energy
     source *= turning
 
-    terms = (terms * rule.weights).transpose(3, 4, 0, 1, 2)
-    tests = np.concatenate([slopes, np.broadcast_to(rule.values[..., None], (*slopes.shape[:3], 1))], axis=3)
+    terms = (terms * quadrature.weights).transpose(3, 4, 0, 1, 2)
+    tests = np.concatenate(
+        [gradients, np.broadcast_to(quadrature.values[..., None], (*gradients.shape[:3], 1))], axis=3
+    )
     gathered = tests.swapaxes(1, 2).reshape(*cells.shape, -1) @ terms.reshape(len(cells), -1, 5 * u.shape[3])
     return gathered.reshape(*cells.shape, 5, -1)
 
 
-def _add_end_terms(nodal: Floats, field: TipField, line: _Line, facets: Indices, outward: int) -> None:
+def _add_end_terms(nodal: Floats, field: TipField, line: _Line) -> None:
     """Where the front meets a free surface, the auxiliary fields still have a traction on it."""
-    facets = facets if outward > 0 else facets[:, [0, 2, 1, 5, 4, 3]]
-    rule = cell_quadrature(line.local[:, :2], facets, 4)
-    local = line.local[facets]
-    rise = np.einsum("fqaj,fa->fqj", rule.gradients, local[..., 2])
-    normals = outward * np.concatenate([-rise, np.ones_like(rise[..., :1])], axis=2)
-    frame = field.front.frames[field.front.place[facets[0, 0]]]
-    first = frame @ np.einsum("fqa,faic->fqic", rule.gradients[..., 0], field.displacements[facets])
-    stress = field.elasticity.stress(auxiliary_gradients(rule.values @ local, field.elasticity))
-    work = np.einsum("fqmij,fqj,fq->fqmi", stress, normals, rule.weights) @ first
-    np.add.at(nodal[:, :4], facets, -np.einsum("qa,fqmc->famc", rule.values, work))
+    assert isinstance(field.mesh, ContinuumMesh)
+    front, on_sides = field.front, field.front.place[field.cells[:, FACETS[3]]]  # (cells, side, node)
+    owners, sides = np.nonzero((on_sides == 0).all(axis=2) | (on_sides == len(front.nodes) - 1).all(axis=2))
+    facets = Bases.of(field.mesh).facets(field.inside[owners], sides, 4)
+    frames = front.frames[front.place[facets.nodes[:, 0]]]
+    normals = facets.normals @ frames.mT  # (facets, q, 3), in the front's frame
+    # The advance follows the surface, which need not be square to the front.
+    advance = frames[:, None, 0] - normals[..., :1] / normals[..., 2:] * frames[:, None, 2]
+    moved = frames[:, None] @ field.displacements[facets.nodes]  # (facets, nodes, 3, cases)
+    first = np.einsum("fqa,faic->fqic", np.einsum("fqaj,fqj->fqa", facets.gradients, advance), moved)
+    stress = field.elasticity.stress(auxiliary_gradients(facets.values @ line.local[facets.nodes], field.elasticity))
+    work = np.einsum("fqmij,fqj,fq->fqmi", stress, normals, facets.weights) @ first
+    np.add.at(nodal[:, :4], facets.nodes, -np.einsum("fqa,fqmc->famc", facets.values, work))
 
 
 def _face_terms(field: TipField, line: _Line, pressure: FacePressure, inner: int, outer: int) -> Floats:

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fe_pipeline.fem import ContinuumMesh
+from fe_pipeline.fem.basis import Bases
 from fe_pipeline.fem.mesh import EDGES
-from fe_pipeline.fem.quadrature import cell_quadrature
 from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.sif.near_tip import Elasticity
 from fe_pipeline.units import Floats
@@ -23,14 +23,14 @@ def energy_release_lost(cracked: CrackMesh[ContinuumMesh], u: Floats, elasticity
     inner = np.any([(front.ring >= 0) & (front.ring < front.ring.max() - 1) for front in cracked.fronts], axis=0)
     outside = ~inner[mesh.cells].any(axis=1)
     cells, moduli = mesh.cells[outside], mesh.cell_moduli[outside]
-    rule = cell_quadrature(mesh.points, cells, 2)
+    quadrature = Bases.of(mesh).cells(np.flatnonzero(outside), 2)
     linear = np.vstack([np.eye(corners), np.eye(corners)[np.array(EDGES[mesh.dimension])].mean(axis=1)])
-    to_corners = np.linalg.pinv(rule.values @ linear)
-    slopes = np.einsum("kq,eqaj->ekaj", to_corners, rule.gradients)
-    gradients = u[cells].transpose(0, 3, 2, 1)[:, None] @ slopes[:, :, None]
+    to_corners = np.linalg.pinv(quadrature.values @ linear)
+    at_corners = np.einsum("kq,eqaj->ekaj", to_corners, quadrature.gradients)
+    gradients = u[cells].transpose(0, 3, 2, 1)[:, None] @ at_corners[:, :, None]
     strains = (gradients + gradients.swapaxes(3, 4)) / 2  # (cells, corners, cases, i, j)
 
-    volumes = rule.weights.sum(axis=1)
+    volumes = quadrature.weights.sum(axis=1)
     # Strain truly jumps between two materials, so each is smoothed by itself.
     kinds, kind = np.unique(moduli, return_inverse=True)
     nodes, weights = cells[:, :corners] * len(kinds) + kind[:, None], volumes[:, None, None, None, None]

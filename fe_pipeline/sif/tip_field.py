@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fe_pipeline.fem.mesh import ContinuumMesh, ShellMesh
+from fe_pipeline.fem.mesh import ContinuumMesh, Mesh, ShellMesh
 from fe_pipeline.fem.shell import SHEAR_FACTOR, FlatCells
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.cracked import MeshedFront
@@ -20,19 +20,25 @@ _INNER = np.array([50.0, 200.0])
 
 @dataclass(frozen=True)
 class TipField:
-    """Points (nodes, 3) and displacements (nodes, 3, load cases) of a mesh, and the `cells` round one front.
+    """A `mesh`'s points (nodes, 3) and displacements (nodes, 3, load cases), and which cells are `inside` one tube.
 
     A shell gives two of these, each a sheet in plane stress: its membrane part, and its bending part at the surface.
     Its cells are linear, with no singular ones, so K is read in a `band` of rings well away from the tip.
     """
 
     front: MeshedFront
+    mesh: Mesh
     points: Floats
     displacements: Floats
-    cells: Indices
+    inside: Indices
     elasticity: Elasticity
     solid: bool = False
     band: tuple[int, int] | None = None
+
+    @cached_property
+    def cells(self) -> Indices:
+        """The nodes of the cells `inside`."""
+        return (self.mesh.quads if isinstance(self.mesh, ShellMesh) else self.mesh.cells)[self.inside]
 
     @property
     def stations(self) -> Floats:
@@ -59,7 +65,9 @@ def continuum_field(
     elasticity = Elasticity.of(material, plane_stress=not (solid or plane_strain))
     inside = (front.place[mesh.cells] >= 0).all(axis=1) & (front.ring[mesh.cells].min(axis=1) < front.ring.max())
     points, moved = np.pad(mesh.points, ((0, 0), missing)), np.pad(u, ((0, 0), missing, (0, 0)))
-    return TipField(front, points, _less_rotation(points, moved, front), mesh.cells[inside], elasticity, solid)
+    return TipField(
+        front, mesh, points, _less_rotation(points, moved, front), np.flatnonzero(inside), elasticity, solid
+    )
 
 
 def _less_rotation(points: Floats, u: Floats, front: MeshedFront) -> Floats:
@@ -90,7 +98,7 @@ def shell_fields(
     moved += np.cross(turned, rise[None, :, None], axis=1)
     across = np.outer(normal, normal)
     sheet = Elasticity.of(material, plane_stress=True)
-    membrane = TipField(front, mesh.points + rise, moved - across @ moved, mesh.quads[inside], sheet)
+    membrane = TipField(front, mesh, mesh.points + rise, moved - across @ moved, np.flatnonzero(inside), sheet)
     # Only the deflection beyond what the rotations give is shear. From the tip they grow as √r.
     sheared = across @ (moved - 2 / 3 * np.cross(turned, offsets, axis=1))
     bent = np.cross(turned, arm[None, :, None], axis=1) + 1.5 * SHEAR_FACTOR * sheared

@@ -20,8 +20,8 @@ def at(mesh: ShellMesh, axis: int, value: float) -> Mask:
 def line_load(mesh: ShellMesh, nodes: Mask, direction: Floats, intensity: Field) -> Floats:
     """`intensity`, in N/mm, on the cell edges that join the nodes."""
     ends, line = _edges(mesh, nodes), ReferenceCell(1, 2)
-    places, weights = line.rule(7)
-    values, corners = line.shapes(places)[0], mesh.points[ends]
+    along, weights = line.quadrature(7)
+    values, corners = line.shapes(along)[0], mesh.points[ends]
     lengths = np.linalg.norm(corners[:, 1] - corners[:, 0], axis=1)
     shares = lengths[:, None] * (intensity(values @ corners) * weights) @ values
     forces = np.zeros((len(mesh.points), 6))

@@ -85,7 +85,7 @@ def plate_stresses(model: GlobalModel | ShellSubmodel, points: Floats, normal: F
         corners = 4 if cell < len(mesh.quads) else 3
         flat = FlatCells.of(mesh.points[nodes[None, :corners]])
         own = model.displacements[nodes[:corners]].reshape(1, 6 * corners, -1)
-        place = weights[None, :corners] @ flat.reference.node_places
+        place = weights[None, :corners] @ flat.reference.node_points
         membrane, bending = ShellElements(flat, mesh.thickness[[cell]], model.material).stresses(own, place)
         found[:, point] += np.array([membrane[0, 0], bending[0, 0] * np.sign(flat.normals @ normal)]) / counts[point]
     return found[0], found[1]

@@ -17,7 +17,8 @@ from fe_pipeline.fem import (
     minimal_supports,
     von_mises,
 )
-from fe_pipeline.fem.quadrature import boundary_facets, cell_quadrature, facet_quadrature
+from fe_pipeline.fem.basis import Bases
+from fe_pipeline.fem.quadrature import plan_quadrature
 from fe_pipeline.fem.reference import ReferenceCell
 
 TICKS = ([-2, 0, 1, 3], [-1, 0, 2], [0, 1, 3])
@@ -64,38 +65,58 @@ def test_quarter_point_cells_pass_the_patch_test(dimension, plane_strain, distan
     assert (slope + slope.T) / 2 == pytest.approx(hooke[:dimension, :dimension], abs=1e-12)
 
 
-@pytest.mark.parametrize("cell", [ReferenceCell(1, 3), ReferenceCell(2, 6), ReferenceCell(3, 10)])
+@pytest.mark.parametrize("cell", [ReferenceCell(1, 2), ReferenceCell(2, 6), ReferenceCell(3, 10)])
 @pytest.mark.parametrize("order", range(1, 10))
 def test_rules_are_positive_interior_and_exact(cell, order):
-    places, weights = cell.rule(order)
-    assert min(weights.min(), places.min(), 1 - places.sum(axis=1).max()) > 0
+    points, weights = cell.quadrature(order)
+    assert min(weights.min(), points.min(), 1 - points.sum(axis=1).max()) > 0
     for powers in np.ndindex((order + 1,) * cell.dimension):
         if sum(powers) <= order:
             exact = prod(map(factorial, powers)) / factorial(sum(powers) + cell.dimension)
-            assert weights @ (places ** np.array(powers)).prod(axis=1) == pytest.approx(exact, rel=1e-9)
+            assert weights @ (points ** np.array(powers)).prod(axis=1) == pytest.approx(exact, rel=1e-9)
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
-def test_cells_and_outward_facets_obey_the_divergence_theorem(dimension, build):
+@pytest.mark.parametrize("distance", [0, 1e5])
+def test_cells_and_outward_facets_obey_the_divergence_theorem(dimension, distance, build):
     mesh = build.block(*TICKS[:dimension], quarter_points=True)
-    volume = prod(np.ptp(ticks) for ticks in TICKS[:dimension])
-    facets, owners = boundary_facets(mesh)
-    rule = facet_quadrature(mesh.points, facets, 4)
-    flux = np.einsum("fq,fqi,fqj->ij", rule.weights, rule.points, rule.normals)
-    assert flux == pytest.approx(volume * np.eye(dimension), abs=1e-10)
-    assert cell_quadrature(mesh.points, mesh.cells, 3).weights.sum() == pytest.approx(volume)
-    assert all(set(facet) < set(mesh.cells[owner]) for facet, owner in zip(facets, owners, strict=True))
+    volume, bases = prod(np.ptp(ticks) for ticks in TICKS[:dimension]), Bases(mesh.points + distance, mesh.cells)
+    cells = np.arange(len(mesh.cells))
+    assert bases.cells(cells, 3).weights.sum() == pytest.approx(volume)
+    for owners, sides in (bases.boundary, np.divmod(np.arange(len(cells) * (dimension + 1)), dimension + 1)):
+        facets = bases.facets(owners, sides, 4)
+        flux = np.einsum("fq,fqi,fqj->ij", facets.weights, facets.points - distance, facets.normals)
+        assert flux == pytest.approx(volume * np.eye(dimension), abs=1e-8)
+        assert all(set(facet) < set(mesh.cells[owner]) for facet, owner in zip(facets.nodes, owners, strict=True))
+
+
+def test_a_crack_one_cell_long_stays_open(build, steel):
+    """Its faces share their corners, and differ in their mid-side nodes alone."""
+    mesh = build.block(range(4), range(3))
+    (middle,) = np.flatnonzero((mesh.points == (1.5, 1)).all(axis=1))
+    above = mesh.points[mesh.cells, 1].mean(axis=1, keepdims=True) > 1
+    cells = np.where(above & (mesh.cells == middle), len(mesh.points), mesh.cells)
+    mesh = ContinuumMesh(np.vstack([mesh.points, mesh.points[middle]]), cells)
+    boundary = BoundaryFacets.of(mesh)
+    assert boundary.weights.sum() == pytest.approx(10 + 2)
+    pressure = -boundary.normals * (abs(boundary.points[:, :2] - (1.5, 1)) < 0.5).all(axis=1, keepdims=True)
+    moved = Solver(assemble(mesh, steel), minimal_supports(mesh)).solve(boundary.forces(pressure[..., None]))
+    assert moved[-1, 1] > moved[middle, 1]
+
+
+def test_a_mesh_that_is_changed_in_place_gets_new_bases(build):
+    mesh = build.block(*TICKS[:2])
+    assert Bases.of(mesh) is Bases.of(ContinuumMesh(mesh.points.copy(), mesh.cells))
+    mesh.points[:] *= 2
+    assert BoundaryFacets.of(mesh).weights.sum() == pytest.approx(32)
 
 
 @pytest.mark.parametrize(("cell", "area"), [([0, 1, 2, 3], 7), ([0, 1, 2], 4)])
-def test_linear_plane_cells_and_edges(cell, area):
-    points = np.array([(0.0, 0), (4, 0), (3, 2), (0, 2)])
-    rule = cell_quadrature(points, np.array([cell]), 2)
-    assert rule.weights.sum() == pytest.approx(area)
-    assert np.allclose(points[cell].T @ rule.gradients, np.eye(2))
-    edge = facet_quadrature(points, np.array([[0, 1]]), 2)
-    assert np.allclose(edge.normals, [0, -1])
-    assert edge.weights.sum() == pytest.approx(4)
+def test_the_plan_of_a_shell_cell(cell, area):
+    plan = np.array([(0.0, 0), (4, 0), (3, 2), (0, 2)])[cell]
+    quadrature = plan_quadrature(plan[None], 2)
+    assert quadrature.weights.sum() == pytest.approx(area)
+    assert np.allclose(plan.T @ quadrature.gradients, np.eye(2))
 
 
 @pytest.mark.parametrize("dimension", [2, 3])

@@ -1,5 +1,6 @@
 import weakref
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from fe_pipeline.fem import (
     minimal_supports,
     rigid_modes,
 )
+from fe_pipeline.fem.assembly import symmetric_product
 
 
 @pytest.fixture(params=list(Backend))
@@ -155,6 +157,34 @@ def test_round_off_that_matters_is_reported(build, steel, turn):
     solver = Solver(assemble(replace(mesh, points=mesh.points @ turn), steel), held(mesh, [0, 1, 2], 6))
     with pytest.warns(AnalysisWarning, match="round-off may put the displacements out"):
         solver.solve(np.ones((303, 6, 1)))
+
+
+def test_a_slender_part_is_checked_however_late_it_is_first_loaded(build, steel, turn):
+    mesh = build.plate(np.linspace(0, 100_000, 101), [0, 1000, 2000])
+    solver = Solver(assemble(replace(mesh, points=mesh.points @ turn), steel), held(mesh, [0, 1, 2], 6))
+    for _ in range(5):
+        solver.solve(np.zeros((303, 6, 1)))
+    with pytest.warns(AnalysisWarning, match="round-off may put the displacements out"):
+        solver.solve(np.ones((303, 6, 1)))
+
+
+def test_a_sound_factor_is_not_checked_at_every_solve(box, steel):
+    solver, forces = Solver(assemble(box, steel), minimal_supports(box)), np.ones((len(box.points), 3, 1))
+    with patch("fe_pipeline.fem.solver.symmetric_product", wraps=symmetric_product) as product:
+        found = [solver.solve(forces) for _ in range(10)]
+    assert product.call_count == 3
+    assert np.array_equal(found[0], found[-1])
+
+
+@pytest.mark.parametrize(("code", "attempts", "said"), [(-2, 1, "ran out of memory"), (-13, 2, "code -13")])
+def test_pardiso_is_tried_again_only_where_its_blocks_may_be_at_fault(code, attempts, said, box, steel):
+    library = factorisation._library(Backend.PARDISO) or pytest.skip("PARDISO is not installed")
+    with (
+        patch.object(factorisation, "_Pardiso", side_effect=library.PyPardisoError(code)) as attempt,
+        pytest.raises(AnalysisError, match=said),
+    ):
+        Solver(assemble(box, steel), minimal_supports(box))
+    assert attempt.call_count == attempts
 
 
 def test_cells_joined_only_at_their_corners_are_refused(build, steel):

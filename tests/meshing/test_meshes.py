@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fe_pipeline.fem import BoundaryFacets
-from fe_pipeline.fem.quadrature import cell_quadrature
+from fe_pipeline.fem.basis import Bases
 from fe_pipeline.geometry import FlatPlate, Panel, Structure, SurfaceCrack, ThroughCrack
 from fe_pipeline.geometry.space import X, Y, Z, rotation
 from fe_pipeline.meshing import Sizing, mesh_shell
@@ -39,7 +39,7 @@ def test_panels_that_cross_or_abut_share_their_edges(angle, place, turn):
 def test_solid_has_the_bodys_volume_and_the_cracks_area():
     body = FlatPlate(width=100, height=120, thickness=20, model="solid")
     cracked = Specimen(body, SurfaceCrack(length=30, depth=8).place(body), Load(tension=1)).mesh()
-    volume = cell_quadrature(cracked.mesh.points, cracked.mesh.cells, 4).weights.sum()
+    volume = Bases.of(cracked.mesh).cells(np.arange(len(cracked.mesh.cells)), 4).weights.sum()
     assert volume == pytest.approx(100 * 120 * 20, rel=1e-9)
     faces = BoundaryFacets.of(cracked.mesh, within=cracked.on_crack).weights.sum()
     assert faces == pytest.approx(np.pi * 15 * 8, rel=1e-4)

@@ -85,7 +85,7 @@ def test_the_residual_stress_of_a_strip_bent_in_its_plane(moment):
     forces = boundary.forces(np.outer(loaded * (boundary.normals[:, 0] > 0.5), [1, 0, 0])[..., None])
     model = PlasticModel(mesh, STEEL, Hardening(stress=[YIELD]), fixed, forces, layers=5)
     _, unloaded = model.follow([1, 0])
-    places, along = model.sections.places, model.sections.tensors(model.stresses(unloaded))[:, :, 0, 0, 0]
+    places, along = model.sections.points, model.sections.tensors(model.stresses(unloaded))[:, :, 0, 0, 0]
     clear = places[..., 0] < 100
     expected = residual_stress(moment, places[clear, 1] / 50)
     assert abs(along[clear] - expected).max() < 0.02 * abs(expected).max()

@@ -119,7 +119,7 @@ def _rows(ties: Sequence[MultiPointConstraint], size: int) -> tuple[Indices, spa
     tied = np.concatenate([6 * tie.node + tie.components for tie in ties])
     columns = [np.tile((6 * tie.sources[:, None] + np.arange(6)).ravel(), len(tie.components)) for tie in ties]
     widths = np.repeat([6 * len(tie.sources) for tie in ties], [len(tie.components) for tie in ties])
-    places = (np.repeat(np.arange(len(tied)), widths), np.concatenate(columns))
-    rows = sparse.csr_array((np.concatenate([tie.weights.ravel() for tie in ties]), places), shape=(len(tied), size))
+    indices = (np.repeat(np.arange(len(tied)), widths), np.concatenate(columns))
+    rows = sparse.csr_array((np.concatenate([tie.weights.ravel() for tie in ties]), indices), shape=(len(tied), size))
     rows.eliminate_zeros()
     return tied, rows

@@ -16,15 +16,17 @@ def pressure_loads(model: FeModel, shells: Shells, rows: Indices, values: Floats
     return _gathered(model, shells.nodes[rows], shares[..., None] * along[:, None], arms[:, None])
 
 
-def line_loads(model: FeModel, rows: Indices, places: Floats, forces: Floats) -> Floats:
-    """Forces (b, q, 3) at `places` (b, q) from 0 to 1 along the bars' axes. A beam's ends take the fixing moments."""
+def line_loads(model: FeModel, rows: Indices, fractions: Floats, forces: Floats) -> Floats:
+    """Forces (b, q, 3) at `fractions` (b, q) of the way along the bars. A beam's ends take the fixing moments."""
     axes, lengths = bar_axes(model, rows)
     bends = np.array([any(each.shape.inertia) for each in model.bar_sections])[model.bars.section[rows]]
     across = (forces - forces @ axes[:, 0, :, None] * axes[:, None, 0]) * bends[:, None, None]
-    rise, sag = 3 * places**2 - 2 * places**3, places * (1 - places) * lengths[:, None]
-    ends = np.stack([1 - places, places], axis=1) @ (forces - across) + np.stack([1 - rise, rise], axis=1) @ across
+    rise, sag = 3 * fractions**2 - 2 * fractions**3, fractions * (1 - fractions) * lengths[:, None]
+    ends = (
+        np.stack([1 - fractions, fractions], axis=1) @ (forces - across) + np.stack([1 - rise, rise], axis=1) @ across
+    )
     loads = _gathered(model, model.bars.nodes[rows], ends, model.bars.offsets[rows])
-    moments = np.stack([sag * (1 - places), -sag * places], axis=1) @ np.cross(axes[:, None, 0], across)
+    moments = np.stack([sag * (1 - fractions), -sag * fractions], axis=1) @ np.cross(axes[:, None, 0], across)
     np.add.at(loads[:, 3:], model.bars.nodes[rows], moments)
     return loads
 

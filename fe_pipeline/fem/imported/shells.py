@@ -7,7 +7,7 @@ import numpy as np
 
 from fe_pipeline.fem.assembly import chunks
 from fe_pipeline.fem.imported.model import FeModel, Shells, ShellSection
-from fe_pipeline.fem.quadrature import inverse_jacobians
+from fe_pipeline.fem.quadrature import plan_quadrature
 from fe_pipeline.fem.shell import SHEAR_FACTOR, FlatCells, ShellElements, plane_stress_law
 from fe_pipeline.fem.stresses import von_mises
 from fe_pipeline.units import Floats, Indices
@@ -25,10 +25,10 @@ class _Parts(ShellElements):
 
     def plate(self, inertia: Floats, shear: Floats) -> Floats:
         """For the second moment of area at the integration points (c, q), and the shear stiffness (c)."""
-        places, out_of_plane = self._rule[0], self._to_local[1]
+        points, out_of_plane = self._quadrature[0], self._to_local[1]
         root = np.linalg.cholesky(plane_stress_law(self.material)).T
-        bent = root @ self._curvature(places) * np.sqrt(self._weights * inertia)[..., None, None]
-        sheared = self._shear(places) * np.sqrt(self._weights * shear[:, None])[..., None, None]
+        bent = root @ self._curvature(points) * np.sqrt(self._weights * inertia)[..., None, None]
+        sheared = self._shear(points) * np.sqrt(self._weights * shear[:, None])[..., None, None]
         rows = np.concatenate([bent, sheared], axis=2).reshape(len(shear), -1, bent.shape[-1]) @ out_of_plane
         return rows.mT @ rows
 
@@ -56,7 +56,7 @@ class _Batch:
         matrices = self.membrane.membrane()
         if self.section.bending is not None:
             (plate, modulus), reference = self.plate(), self.cells.reference
-            thickness = self.thickness @ reference.shapes(reference.rule(2)[0])[0].T
+            thickness = self.thickness @ reference.shapes(reference.quadrature(2)[0])[0].T
             matrices += plate.plate(self.section.bending_ratio * thickness**3 / 12, modulus * thickness.mean(axis=1))
         return matrices
 
@@ -105,6 +105,5 @@ def centre_stresses(model: FeModel, displacements: Floats) -> tuple[Floats, Floa
 def nodal_shares(points: Floats, nodes: Indices, values: Floats) -> tuple[Floats, Floats]:
     """∫ N p dA (c, a) for a field p that has `values` (c, a) at the corners; and the cells' normals (c, 3)."""
     cells = FlatCells.of(points[nodes])
-    places, weights = cells.reference.rule(3)
-    shapes, slopes = cells.reference.shapes(places)
-    return (values @ shapes.T * inverse_jacobians(cells.plan, slopes)[1] * weights) @ shapes, cells.normals
+    quadrature = plan_quadrature(cells.plan, 3)
+    return (values @ quadrature.values.T * quadrature.weights) @ quadrature.values, cells.normals

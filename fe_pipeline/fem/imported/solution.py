@@ -71,8 +71,8 @@ def assemble_model(model: FeModel) -> sparse.csr_array:
 
 def _stretch(model: FeModel) -> sparse.csr_array:
     springs = model.springs
-    places = (np.repeat(np.arange(len(springs.nodes)), 12), (6 * springs.nodes[..., None] + np.arange(6)).ravel())
-    return sparse.csr_array((springs.stretch.ravel(), places), shape=(len(springs.nodes), 6 * len(model.points)))
+    indices = (np.repeat(np.arange(len(springs.nodes)), 12), (6 * springs.nodes[..., None] + np.arange(6)).ravel())
+    return sparse.csr_array((springs.stretch.ravel(), indices), shape=(len(springs.nodes), 6 * len(model.points)))
 
 
 class ModelSolver:

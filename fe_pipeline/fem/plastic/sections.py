@@ -44,7 +44,7 @@ class Departure:
 
 
 class Sections:
-    """`places` (cells, 4, 3) and `areas` (cells, 4) of the integration points, and the cells' `axes` (cells, 3, 3).
+    """The quadrature's `points` (cells, 4, 3) and `areas` (cells, 4), and the cells' `axes` (cells, 3, 3).
 
     `dofs` (cells, 24) number each cell's unknowns. Simpson's rule runs over the `layers`, from the surface behind
     the normal to that before it; with 4n + 1 of them it is exact for both the elastic and the fully plastic moment.
@@ -62,18 +62,23 @@ class Sections:
 
         count = len(mesh.thickness)
         self.dofs = (6 * mesh.corners[..., None] + np.arange(6)).reshape(count, NODAL)
-        self.places, self.areas, self.axes = np.empty((count, 4, 3)), np.zeros((count, 4)), np.empty((count, 3, 3))
+        self.points, self.areas, self.axes = np.empty((count, 4, 3)), np.zeros((count, 4)), np.empty((count, 3, 3))
         self.mode_stiffness = np.tile(np.eye(MODES), (count, 1, 1))
         self._operator = np.zeros((count, 4, 6, NODAL + MODES))
         for cells, group in shell_groups(mesh, law.material, np.arange(count)):
             for chunk in chunks(len(cells)):
                 rows, elements = cells[chunk], group.elements(chunk)
-                flat, (places, areas, operator, modes) = elements.cells, elements.section_strains()
-                points = np.minimum(np.arange(4), areas.shape[1] - 1)
-                self.places[rows], self.areas[rows, : areas.shape[1]] = places[:, points], areas
-                self.axes[rows], self._operator[rows, :, :, : operator.shape[3]] = flat.axes, operator[:, points]
+                flat, (points, areas, operator, modes) = elements.cells, elements.section_strains()
+                padded = np.minimum(np.arange(4), areas.shape[1] - 1)
+                self.points[rows], self.areas[rows, : areas.shape[1]] = points[:, padded], areas
+                self.axes[rows], self._operator[rows, :, :, : operator.shape[3]] = flat.axes, operator[:, padded]
                 if modes.size:
                     self.mode_stiffness[rows] = modes
+
+    @property
+    def places(self) -> Floats:
+        """Another name for `points`."""
+        return self.points
 
     def virgin(self, cells: Indices) -> Yielded:
         return Yielded(cells, np.zeros((len(cells), 4, self._heights.shape[1], len(self.law.shares), HISTORY)))

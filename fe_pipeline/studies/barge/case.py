@@ -176,7 +176,7 @@ class BargeCase(Case[BargeResult]):
         hardening = self.hardening or Hardening.power_law(*self.strain_life.cyclic_constants)
         loading = models.supports(mesh), models.forces(mesh)
         model = PlasticModel(mesh, self.material, hardening, *loading, layers=self.analysis.layers, tolerance=1e-6)
-        among = abs(model.sections.places[..., 0]) < self.barge.frame_spacing / 2
+        among = abs(model.sections.points[..., 0]) < self.barge.frame_spacing / 2
         return CriticalPoints(model, among, self.analysis.point, self._lives)
 
     def _cycled(self, result: BargeResult, points: CriticalPoints, factors: Floats) -> BargeResult:
@@ -209,7 +209,7 @@ class BargeCase(Case[BargeResult]):
                 f"{worst.stress_amplitude:.0f} MPa, and another has {worst.largest_amplitude:.0f} MPa, so it may crack "
                 "first. Set analysis.point = 'worse'."
             )
-        near = np.linalg.norm(model.sections.places - result.detail, axis=2) < 2 * height
+        near = np.linalg.norm(model.sections.points - result.detail, axis=2) < 2 * height
         detail = replace(points, among=near).neuber(self.strain_life, result.extremes, cycles[0].factor)
         if result.neuber[0].stress_amplitude > 1.1 * detail.stress_amplitude:
             warn(

@@ -86,7 +86,7 @@ class CriticalPoints:
 
     def _place(self, point: tuple[int, ...]) -> tuple[str, Floats]:
         mesh = self.model.mesh
-        return mesh.parts[mesh.part[point[0]]], self.model.sections.places[point[:2]]
+        return mesh.parts[mesh.part[point[0]]], self.model.sections.points[point[:2]]
 
 
 def _equivalent_strain(stress: Floats, flow: Floats, material: Material, criterion: fatigue.StrainCriterion) -> float:

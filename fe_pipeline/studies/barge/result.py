@@ -198,7 +198,7 @@ class BargeResult(Result):
 
     def _layer(self, name: str, label: str, scale: float = 1.0, within: float = np.inf) -> Layer:
         mesh = self.model.mesh
-        near = abs(self.model.sections.places - self.detail).max(axis=(1, 2)) < within
+        near = abs(self.model.sections.points - self.detail).max(axis=(1, 2)) < within
         quads, triangles = map(np.compress, np.split(near, [len(mesh.quads)]), (mesh.quads, mesh.triangles), (0, 0))
         used = np.union1d(quads, triangles)
         cells = {"quad": np.searchsorted(used, quads), "triangle": np.searchsorted(used, triangles)}
@@ -221,7 +221,7 @@ class BargeResult(Result):
             field if yielded else ("von_mises first", "Von Mises stress [MPa]" + ", elastic" * (not self.states), 1.0)
         )
         mesh, critical = self.model.mesh, (self.plastic or self.neuber)[-1].position
-        own = self.model.sections.places[mesh.part == mesh.parts.index(self.longitudinal)].reshape(-1, 3)
+        own = self.model.sections.points[mesh.part == mesh.parts.index(self.longitudinal)].reshape(-1, 3)
         height = float(np.ptp(own[:, 1:], axis=0).max())
         layer = self._layer(name, label, scale, within=1.5 * height)
         view = (1.0 if critical[0] > 0 else -1.0, -1.0, -0.8 if self.longitudinal.startswith("deck") else 0.8)
