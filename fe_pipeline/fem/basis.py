@@ -58,9 +58,9 @@ class Bases:
 
         mesh, (points, weights) = self._mesh, self._reference.quadrature(order)
         mapping = BasisMapping(mesh) if self.curved[chosen].any() else MappingAffine(mesh, chosen)
-        basis = Basis(mesh, mesh.elem(), mapping, elements=chosen, quadrature=(points.T, weights), **self._dofs)
         # scikit-fem drops the Jacobian's sign.
-        self._refuse(chosen, ~(mapping.detDF(basis.X, chosen).min(axis=1) > 0))
+        self._refuse(chosen, ~(mapping.detDF(points.T, chosen).min(axis=1) > 0))
+        basis = Basis(mesh, mesh.elem(), mapping, elements=chosen, quadrature=(points.T, weights), **self._dofs)
         return CellQuadrature(self._reference.shapes(points)[0], _gradients(basis), basis.dx)
 
     def facets(self, owners: Indices, sides: Indices, order: int) -> FacetQuadrature:
@@ -118,8 +118,7 @@ class Bases:
         """At a crack tip the Jacobian is zero, and on a curved front a little below, so nodes get some latitude."""
         from fe_pipeline.fem.skfem_mesh import BasisMapping
 
-        jacobians = BasisMapping(self._mesh).DF(self._reference.node_points.T, cells)  # (i, j, cells, nodes)
-        sizes = np.linalg.det(jacobians.transpose(2, 3, 0, 1))
+        sizes = BasisMapping(self._mesh).detDF(self._reference.node_points.T, cells)  # (cells, nodes)
         self._refuse(cells, sizes.min(axis=1) < -0.1 * np.abs(sizes).mean(axis=1))
 
     def _refuse(self, cells: Indices, bad: Mask) -> None:
@@ -134,7 +133,7 @@ def _remembered(points: bytes, cells: bytes, dimension: int) -> Bases:
 
 def _gradients(basis: Any) -> Floats:
     """(cells, q, a, dimension), from scikit-fem's list over a of (dimension, cells, q)."""
-    return np.ascontiguousarray(np.array([each.grad for (each,) in basis.basis]).transpose(2, 3, 0, 1))
+    return np.array([each.grad for (each,) in basis.basis]).transpose(2, 3, 0, 1)
 
 
 def _curved_cells(nodes: Floats) -> Mask:

@@ -77,11 +77,34 @@ class _Tetrahedra(_ByMiddles, MeshTet2):
 
 
 class BasisMapping(MappingIsoparametric):
-    """For one basis. `natural` (dimension, facets, q) are the reference coordinates of a facet basis's points."""
+    """For one basis, whose points never change. `natural` (dimension, facets, q) are those of a facet basis."""
 
     def __init__(self, mesh: Any, natural: Floats | None = None) -> None:
         super().__init__(mesh, mesh.elem(), mesh.bndelem)
         self._natural, self._inverse = natural, None
+        self._jacobians: Floats | None = None
+        self._tangents: dict[tuple[int, int], Floats] = {}
+
+    def J(self, i: int, j: int, X: Floats, tind: Indices | None = None) -> Floats:
+        """∂x_i/∂ξ_j (cells, q). All its entries come from one batched product."""
+        if self._jacobians is None:
+            nodes = self.mesh.doflocs[:, self.mesh.dofs.element_dofs[:, tind].T]  # (i, cells, a)
+            gradients = np.stack([self.elem.lbasis(X, a)[1] for a in range(nodes.shape[2])], axis=-2)  # (j, ..., a, q)
+            relative = (nodes - nodes[..., :1])[:, None]
+            self._jacobians = relative @ gradients if X.ndim == 2 else (relative[..., None, :] @ gradients)[..., 0, :]
+        return self._jacobians[i, j]
+
+    def detDF(self, X: Floats, tind: Indices | None = None, J: Any = None) -> Floats:
+        """scikit-fem's own refuses a zero, which every node of a crack's front has."""
+        a = [[self.J(i, j, X, tind) for j in range(self.dim)] for i in range(self.dim)]
+        if self.dim == 2:
+            return a[0][0] * a[1][1] - a[0][1] * a[1][0]
+        return np.sum([a[0][j] * (a[1][j - 2] * a[2][j - 1] - a[1][j - 1] * a[2][j - 2]) for j in range(3)], axis=0)
+
+    def bndJ(self, i: int, j: int, X: Floats, find: Indices | None = None) -> Floats:
+        if (i, j) not in self._tangents:
+            self._tangents[i, j] = super().bndJ(i, j, X, find)
+        return self._tangents[i, j]
 
     def invF(self, x: Floats, tind: Indices | None = None) -> Floats | None:
         return self._natural
