@@ -83,3 +83,10 @@ def test_a_crash_or_a_hang_in_another_process_is_an_error():
         call_apart(os.abort, seconds=60)
     with pytest.raises(AnalysisError, match="did not finish"):
         call_apart(time.sleep, 60, seconds=0.5)
+
+
+def test_an_error_in_another_process_keeps_its_kind_or_names_it():
+    with pytest.raises(InputError, match="cannot be converted"):
+        call_apart(quantity, "2 s", "mm", seconds=60)
+    with pytest.raises(AnalysisError, match="ZeroDivisionError"):
+        call_apart(divmod, 1, 0, seconds=60)
