@@ -14,6 +14,7 @@ from fe_pipeline.errors import InputError
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Values = Floats | float
 
 MPA_SQRT_M = math.sqrt(1000.0)
 """One MPa √m in MPa √mm."""

@@ -7,9 +7,9 @@ from typing import Any, Literal, Self, get_args
 import numpy as np
 
 from fe_pipeline.errors import InputError, suggest
+from fe_pipeline.failure.ligament import LoadPath
 from fe_pipeline.units import Floats
-
-Values = Floats | float
+from fe_pipeline.units import Values as Values
 
 Curve = Literal[
     "simplified_2b",
@@ -61,6 +61,7 @@ class Flaws:
 
     - `K`, `K_II`, `K_III`, `reference_stress`: signed, per unit of the load that is scaled
     - `steady_…`: the same under a primary load that is not scaled
+    - `load_path`: where the two reference stresses do not simply add, as with shear or bending, what gives their whole
     - `K_residual`: per unit residual stress; `residual`: that stress
     - `toughness`: as K, in MPa √mm
     """
@@ -80,10 +81,11 @@ class Flaws:
     steady_K_II: Values = 0.0
     steady_K_III: Values = 0.0
     steady_reference_stress: Values = 0.0
+    load_path: LoadPath | None = None
 
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):
-            if not (value is None or isinstance(value, float | np.ndarray)):
+            if not (value is None or isinstance(value, float | np.ndarray | LoadPath)):
                 object.__setattr__(self, name, np.asarray(value, float))
 
     @property
@@ -100,7 +102,7 @@ class Flaws:
         """Refuse values for which an assessment has no meaning, such as a sample of negative strength."""
         for field in fields(self):
             value = getattr(self, field.name)
-            if value is None or not np.size(value):
+            if value is None or isinstance(value, LoadPath) or not np.size(value):
                 continue
             least, positive = np.min(value), field.name in ("toughness", "yield_strength", "youngs_modulus")
             if not least > (0 if positive else -np.inf):
@@ -110,7 +112,7 @@ class Flaws:
     def map(self, change: Callable[[Floats], Floats]) -> Self:
         """With `change` applied to every field that is an array."""
         changed: dict[str, Any] = {name: change(value) for name, value in self._arrays().items()}
-        return replace(self, **changed)
+        return replace(self, **changed, load_path=self.load_path and self.load_path.map(change))
 
     def blocks(self, shape: tuple[int, ...]) -> Iterator[tuple[slice, Self]]:
         """Consecutive parts of the flaws, broadcast to `shape` and flattened. Single numbers stay so."""

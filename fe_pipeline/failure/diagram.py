@@ -28,7 +28,7 @@ class Points:
 
 
 def assess(flaws: Flaws, method: Method, load: Values = 1.0) -> Points:
-    """Lr = |σref|/σy and Kr = K/Kmat + ρ under `load` times the unit load; all arrays broadcast.
+    """Lr = σref/σy and Kr = K/Kmat + ρ under `load` times the unit load; all arrays broadcast.
 
     K is √((Kp + V Ks)² + K_II² + K_III²/(1 − ν)), in which a closed crack has no mode I and a negative Ks counts as 0.
     """
@@ -135,7 +135,10 @@ def _secondary(flaws: Flaws, method: Method, Lr: Values) -> Values:
 
 def _state(flaws: Flaws, method: Method, load: Values) -> tuple[Values, Values, Values]:
     """Lr, the total K, and ρ."""
-    Lr = np.abs(_primary(flaws.steady_reference_stress, flaws.reference_stress, load)) / flaws.yield_strength
+    if flaws.load_path is None:
+        Lr = np.abs(_primary(flaws.steady_reference_stress, flaws.reference_stress, load)) / flaws.yield_strength
+    else:
+        Lr = flaws.load_path.stress(load) / flaws.yield_strength
     K = _primary(flaws.steady_K, flaws.K, load)
     shift: Values = 0.0
     if not _is_zero(flaws.residual):
@@ -154,6 +157,8 @@ def _state(flaws: Flaws, method: Method, load: Values) -> tuple[Values, Values, 
 
 def _load_at(Lr: Values, flaws: Flaws) -> Values:
     """The load at which the reference stress, counted positive the way the load drives it, reaches Lr σy."""
+    if flaws.load_path is not None:
+        return flaws.load_path.load_at(Lr * flaws.yield_strength)
     ahead = Lr * flaws.yield_strength - np.where(flaws.reference_stress < 0, -1, 1) * flaws.steady_reference_stress
     return np.maximum(ahead, 0.0) / np.maximum(np.abs(flaws.reference_stress), _TINY)
 
@@ -170,7 +175,9 @@ def _stations(flaws: Flaws, method: Method) -> Iterator[Values]:
     ratios: list[Values] = [*sorted(fixed)]
     for corner in _corners(flaws, method):  # Each flaw has its own, so it is sorted in flaw by flaw.
         ratios = [np.clip(corner, low, high) for low, high in pairwise([-np.inf, *ratios, np.inf])]
-    return (_load_at(ratio, flaws) for ratio in ratios)
+    loads = (_load_at(ratio, flaws) for ratio in ratios)
+    # A path with shear or bending need not come down to every Lr, and its stations there are in no order.
+    return loads if flaws.load_path is None else iter(np.sort(np.broadcast_arrays(*loads), axis=0))
 
 
 def _corners(flaws: Flaws, method: Method) -> Iterator[Values]:

@@ -11,6 +11,7 @@ from fe_pipeline.failure.arrays import Flaws
 from fe_pipeline.failure.assessment import Assessment
 from fe_pipeline.failure.diagram import critical_load, interaction_parameter
 from fe_pipeline.failure.interaction import LARGEST_CHI
+from fe_pipeline.failure.ligament import ligament_fields, ligament_of
 from fe_pipeline.materials import Material
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import Floats, Indices, Mask
@@ -114,13 +115,17 @@ def flaws_of(
     """The arrays of an assessment, which broadcast to (sizes, toughnesses, residuals, signs, fronts, 3 points)."""
     signs = np.array([1.0, -1.0] if both_signs else [1.0])[:, None, None]
     primary: dict[str, Any] = {}
-    for name in ("K", "K_II", "K_III", "reference_stress"):
+    for name in ("K", "K_II", "K_III"):
         values = getattr(transfer, name)
         if values is not None:
-            values = values if values.ndim == 4 else values[:, :, None, None]
             primary[name] = signs * _combined(transfer, values, direction)[:, None, None, None]
             if steady:
                 primary[f"steady_{name}"] = _combined(transfer, values, steady)[:, None, None, None]
+    unit, held = (
+        _combined(transfer, ligament_of(transfer), shares).reshape(-1, 1, 1, 1, 1, 1, 2, 3)
+        for shares in (direction, steady or {})
+    )
+    primary |= ligament_fields(signs[..., None, None] * unit, held if steady else None)
     resistance = assessment.resistance(material)
     tensile = resistance.tensile_strength
     return Flaws(

@@ -25,6 +25,11 @@ class MomentExceedance:
     vertical: Exceedance
     horizontal: Exceedance | None = None
 
+    @property
+    def curves(self) -> dict[str, Exceedance]:
+        """By the load case that each drives."""
+        return {"vertical": self.vertical} | ({"horizontal": self.horizontal} if self.horizontal else {})
+
 
 def read_moment_exceedance(path: Path | str) -> tuple[MomentExceedance, ...]:
     """One entry for each condition and segment, in the order of the file."""

@@ -4,6 +4,7 @@ from fe_pipeline.loads.climate import Choice, Climate
 from fe_pipeline.loads.closed_form import ClosedFormResponses
 from fe_pipeline.loads.envelope import Envelope, peak_envelope, phase_envelope
 from fe_pipeline.loads.exceedance import Exceedance, cycle_probability, lifetime_probability
+from fe_pipeline.loads.loading import Loading, MixedLoading, SeaLoading, TableLoading
 from fe_pipeline.loads.long_term import LongTerm
 from fe_pipeline.loads.rao import RaoCurve, Responses, TabulatedResponses
 from fe_pipeline.loads.response import SeaResponse
@@ -22,13 +23,17 @@ __all__ = [
     "Envelope",
     "Exceedance",
     "IacsS11",
+    "Loading",
     "LongTerm",
+    "MixedLoading",
     "RaoCurve",
     "Responses",
     "RuleLoads",
+    "SeaLoading",
     "SeaResponse",
     "Ship",
     "StillWaterLoad",
+    "TableLoading",
     "TabulatedResponses",
     "TurkishLloyd2013",
     "TwoSegmentWeibull",

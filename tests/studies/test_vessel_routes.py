@@ -55,6 +55,34 @@ def test_analytic_route_is_beam_theory_and_the_handbook(box):
     assert result.assessments[0].stress[0, 0, 0, 0] == pytest.approx(critical_stress(150), rel=1e-3)
 
 
+@pytest.mark.parametrize("angle", [20, 45, 70])
+@pytest.mark.parametrize("route", ["analytic", "hybrid"])
+def test_a_turned_crack_does_not_let_the_deck_stand_more_than_yield(box, route, angle):
+    """A short crack in tough steel collapses when the deck's stress is 315 MPa, and cos² of that is normal to it."""
+    turn = np.radians(angle)
+    cracks = [{"type": "directed", "direction": [np.sin(turn), np.cos(turn), 0], "lengths": [10], "panel_width": 5000}]
+    (found,) = box.replace(routes=[route], cracks=cracks, assessment={"ctod": 2.0}).run().assessments
+    assert found.collapse.all()
+    assert found.stress.ravel() == pytest.approx([315 * np.cos(turn) ** 2], rel=0.005)
+    assert found.moment.ravel() == pytest.approx([315 * INERTIA / 3000], rel=0.01)
+
+
+def test_a_deck_needs_no_horizontal_load_case_and_says_what_that_leaves_out(tmp_path):
+    case = load_case(CASES / "deck_hull.toml")
+    hull = case.hull.replace(load_cases={"vertical": {"case": "vertical", "moment": "100 MN m"}})
+    case = case.replace(hull=hull, routes=["hybrid"], cracks=case.cracks[:1])
+    alone = case.run()
+    assert alone.transfer_functions[0].load_cases == ("vertical",)
+    (tmp_path / "both.csv").write_text(
+        "condition,segment,exceedance,vertical_moment [MN*m],horizontal_moment [MN*m]\n"
+        "loaded,1,1e-4,45,20\nloaded,1,1e-8,90,40\n"
+    )
+    with pytest.warns(AnalysisWarning, match="takes the loads 'horizontal', so they drive nothing"):
+        both = case.replace(loads={"exceedance": tmp_path / "both.csv"}).assess(alone.transfers)
+    assert both.assessments[0].stress == pytest.approx(alone.assessments[0].stress)
+    both.save(tmp_path, pictures=False)
+
+
 def test_analytic_route_imports_neither_gmsh_nor_the_elements():
     script = (
         "import sys, warnings; warnings.simplefilter('ignore'); from fe_pipeline.studies.kinds import load_case; "

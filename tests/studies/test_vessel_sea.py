@@ -9,8 +9,8 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from fe_pipeline.errors import AnalysisWarning, InputError
+from fe_pipeline.loads.mixes import by_mix
 from fe_pipeline.studies.kinds import load_case
-from fe_pipeline.studies.vessel.hull_stress import by_mix
 
 CASES = Path(__file__).parents[2] / "cases"
 VERTICAL, HORIZONTAL = 3000 / 2.952e12, 2000 / 5.9333e12
@@ -106,13 +106,33 @@ def test_maps_match_a_sum_for_each_cell(box, tmp_path):
     assert len(result.plot("K_response").axes) == 2
 
 
+def test_the_flaw_map_counts_the_compression_along_a_crack_in_shear(box, tmp_path):
+    """Under torsion the plating is in pure shear τ, and a tough panel collapses where n² + n τ + τ² = σy²."""
+    loads = sea(tmp_path, {"vertical": (1e-6, "MN*m/m", 0), "torsion": (36, "MN*m/m", 0)})
+    tables = {"load_cases": {"girder": ["torsion"]}, "map": {"panel_width": 100}, "assessment": {"ctod": 5}}
+    found = box.replace(loads=loads, cracks=[], locations=[], **tables).run().flaw_map
+    shear = found.stress[0, found.valid]
+    assert shear.min() > 100
+    net = np.sqrt(315**2 - 0.75 * shear**2) - shear / 2
+    assert found.values[0, found.valid] == pytest.approx(np.maximum(100 * (1 - shear / net), 0), abs=1)
+
+
+def test_a_load_that_drives_nothing_is_named(box, tmp_path):
+    loads = {"vertical": (1, "MN*m/m", 0), "vertical_shear": (1, "MN/m", 0), "heave": (1, "m/m", 0)}
+    with pytest.warns(AnalysisWarning, match="takes the loads 'vertical_shear', so they drive nothing"):
+        result = box.replace(loads=sea(tmp_path, loads)).run()
+    assert "No load drives the load case 'horizontal'." in result.assumptions()
+    with pytest.warns(AnalysisWarning, match="analytic route has no load case for 'vertical_shear'"):
+        box.replace(loads=sea(tmp_path, loads), load_cases={"girder": ["vertical_shear"]}).run()
+
+
 @pytest.mark.filterwarnings("ignore:.*has no data for")
 def test_interpolation_between_mixes_of_three_loads_meets_its_tolerance():
     loading = load_case(CASES / "bulk_carrier_sea.toml").loadings()[7]
     drivers = np.random.default_rng(0).normal(size=(2000, 3)) / loading.scales
 
     def logarithm(driver):
-        return np.log(loading.response.amplitudes(loading.influence(driver), 1e-8) / loading.size(driver))
+        return np.log(loading.response.amplitudes(loading.influence(driver), 1e-8) / loading.standard_deviation(driver))
 
     assert by_mix(loading, drivers, logarithm, 0.01)[:50] == pytest.approx(
         np.array([*map(logarithm, drivers[:50])]), abs=0.01
@@ -154,8 +174,7 @@ def test_pressure_and_torsion_reach_the_submodels(pressed):
 def test_local_loads_are_driven_by_their_raos_and_keep_their_units(pressed, tmp_path):
     case, transfers = pressed
     loads = {"vertical": (1e-6, "MN*m/m", 0), "torsion": (1e-6, "MN*m/m", 0), "green sea": (10, "kPa/m", 0)}
-    with pytest.warns(AnalysisWarning, match="Lr counts membrane stress alone"):
-        result = case.replace(loads=sea(tmp_path, loads)).assess(transfers)
+    result = case.replace(loads=sea(tmp_path, loads)).assess(transfers)
     K = abs(result.transfer_functions[0].K[0, -1]).max() * 0.01 * np.sqrt(2 * VARIANCE * np.log(1e8))
     assert result.fields()["long_term"][0]["K"][-1] == pytest.approx(K, rel=0.01)
     headings = {key for row in result.tables()["transfer_functions"] for key in row}

@@ -20,8 +20,8 @@ from fe_pipeline.fatigue.growth.laws import (
     Tomkins,
 )
 from fe_pipeline.fatigue.growth.sources import handbook_geometry, transfer_geometry
-from fe_pipeline.fatigue.growth.spectra import Blocks, SeaRanges, Spectrum, WeibullRanges
 from fe_pipeline.fatigue.growth.tables import Geometry
+from fe_pipeline.loads.ranges import Blocks, SeaRanges, Spectrum, WeibullRanges
 
 AnyLaw = Annotated[
     Paris

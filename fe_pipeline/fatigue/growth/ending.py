@@ -10,8 +10,8 @@ from fe_pipeline.failure.arrays import Values
 from fe_pipeline.failure.curves import cutoff
 from fe_pipeline.fatigue.growth.integration import NEVER, Histories, Loading, mean_of_exponential
 from fe_pipeline.fatigue.growth.laws import Law
-from fe_pipeline.fatigue.growth.spectra import Waves
 from fe_pipeline.fatigue.growth.tables import Front, Geometry
+from fe_pipeline.loads.ranges import Waves
 from fe_pipeline.units import Floats, Mask
 
 _UNBREAKABLE = 1e9

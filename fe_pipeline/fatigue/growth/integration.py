@@ -10,8 +10,8 @@ import numpy as np
 
 from fe_pipeline.failure.arrays import Values
 from fe_pipeline.fatigue.growth.laws import Cycle, Law
-from fe_pipeline.fatigue.growth.spectra import Spectrum
 from fe_pipeline.fatigue.growth.tables import Geometry, PartThroughTable, ThroughTable
+from fe_pipeline.loads.ranges import Spectrum
 from fe_pipeline.units import Floats, Mask
 
 FINE_STEPS = 2000

@@ -1,6 +1,6 @@
 """The table [profile]: how the ship is sailed."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -8,12 +8,10 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.inputs.profile_table import read_profile_table
 from fe_pipeline.inputs.sea.waves import Share
 from fe_pipeline.loads import Choice
+from fe_pipeline.loads.loading import Span
 from fe_pipeline.loads.ship import Speed
 from fe_pipeline.model import InputFile, Model
 from fe_pipeline.units import YEAR, Angle, Duration
-
-"""s"""
-Span = Literal["life", "year", "voyage"]
 
 
 def _long_enough(duration: float) -> float:

@@ -1,7 +1,7 @@
 """From the tables of a case to the loads on each segment in each loading condition."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Self
@@ -11,12 +11,13 @@ from pydantic import AfterValidator, Field, StrictInt, model_validator
 from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.inputs.columns import tidy
 from fe_pipeline.inputs.raos import RaoEntry
-from fe_pipeline.inputs.sea.profile import Profile, Span
+from fe_pipeline.inputs.sea.profile import Profile
 from fe_pipeline.inputs.sea.response import Response
 from fe_pipeline.inputs.sea.still_water import StillWater
 from fe_pipeline.inputs.sea.waves import Share, Waves
 from fe_pipeline.loads import Choice, ClosedFormResponses, Exceedance, Responses, SeaResponse, Ship, StillWaterLoad
 from fe_pipeline.loads.climate import normalised
+from fe_pipeline.loads.loading import SeaLoading, Span
 from fe_pipeline.loads.response import Influence
 from fe_pipeline.loads.ship import BlockCoefficient, Dimension, Speed
 from fe_pipeline.model import Model
@@ -76,6 +77,20 @@ class SegmentLoads:
     def cycles(self, span: Span = "life", influence: Influence = "vertical") -> float:
         """The number of cycles of a load, or of a stress at one point, in that time."""
         return self.response.long_term(influence).cycles(self.time_at_sea(span))
+
+    def loading(self, load_cases: Sequence[str], raos: Mapping[str, str] | None = None) -> SeaLoading:
+        """These loads on the `load_cases`. `raos` names the RAO that drives each; by default, any of its own name."""
+        spans: tuple[Span, ...] = ("life", "year", "voyage") if self.profile.voyage else ("life", "year")
+        return SeaLoading(
+            condition=self.condition,
+            segment=self.segment,
+            share=self.share,
+            load_cases=tuple(load_cases),
+            still_water=self.still_water,
+            response=self.response,
+            raos={name: name for name in load_cases if name in self.response.loads} if raos is None else raos,
+            seconds={span: self.profile.time_at_sea(span) for span in spans},
+        )
 
 
 class SeaLoads(Model):

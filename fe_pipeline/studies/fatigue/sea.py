@@ -31,10 +31,7 @@ class SeaStress(SeaLoads, Source):
             moments, shares = loads.response.moments(influence), loads.response.states.probabilities
             if not moments[0].any():
                 warn(f"The stress is zero in every sea state in {loads.condition!r}. Check headings and coefficients.")
-            still = loads.still_water
-            static = influence.get("vertical", 0) * still.moment + influence.get("vertical_shear", 0) * (
-                still.shear or 0
-            )
+            static = float(loads.loading(list(influence)).steady @ list(influence.values()))
             curve = resistance.curve_at(self.mean * factor + static)
             label = f"{name}: {loads.condition}" if len(conditions) > 1 else name
             seconds = loads.time_at_sea("life")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fe_pipeline.failure.curves import TITLES
+from fe_pipeline.failure.ligament import ligament_of, reference_stress
 from fe_pipeline.plotting import new_figure
 from fe_pipeline.studies.flaw.verdicts import Index, LoadedCrack, Verdict
 from fe_pipeline.units import MPA_SQRT_M, Floats
@@ -61,7 +62,7 @@ def transfer_function(crack: LoadedCrack, verdicts: Mapping[Index, Verdict], wor
     for label, shares in (("Load", crack.direction), ("Steady load", crack.steady)):
         if shares:
             left.plot(grown.lengths, abs(crack.combined(grown.K, shares)).max(axis=(1, 2)) / MPA_SQRT_M, label=label)
-            right.plot(grown.lengths, abs(crack.combined(grown.reference_stress, shares)))
+            right.plot(grown.lengths, reference_stress(crack.combined(ligament_of(grown), shares)))
     if residual := verdicts[worst].residual:
         K = residual * grown.K_residual.max(axis=(1, 2)) / MPA_SQRT_M
         left.plot(grown.lengths, K, "C2", label=f"Residual stress, {residual:.4g} MPa, before any relief")

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fe_pipeline.inputs.sea.profile import Span
 from fe_pipeline.inputs.sea.sea_loads import SegmentLoads
 from fe_pipeline.loads import Envelope, LongTerm, TwoSegmentWeibull, Weibull, lifetime_probability
+from fe_pipeline.loads.loading import Span
 from fe_pipeline.units import MN_M, MPA_SQRT_M, Floats
 
 _SHOWN = {

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from fe_pipeline.errors import InputError, blaming, suggest, warn
+from fe_pipeline.failure import Criteria, Target
 from fe_pipeline.geometry.bulk_carrier import BulkCarrier
 from fe_pipeline.geometry.crack_series import AnyCracks, CrackSeries
 from fe_pipeline.geometry.hull import GirderSection, Hull
@@ -16,6 +17,7 @@ from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks import DeckHull
 from fe_pipeline.inputs.decks.hull import DeckModel
 from fe_pipeline.inputs.sea import SeaLoads
+from fe_pipeline.loads import Loading, SeaLoading
 from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.sif.factors import Method
 from fe_pipeline.sif.handbook_routes import Series
@@ -25,17 +27,16 @@ from fe_pipeline.sif.site import Site
 from fe_pipeline.studies import stages
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import TabulatedConcentration
-from fe_pipeline.studies.vessel.assessment import Criteria, Target, assess_vessel, tolerable_lengths
-from fe_pipeline.studies.vessel.hull_stress import HullStress
+from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.load_cases import LoadCases
-from fe_pipeline.studies.vessel.loading import Loading, SeaLoading
-from fe_pipeline.studies.vessel.loads import VesselLoads, loadings
+from fe_pipeline.studies.vessel.loads import TableLoads, VesselLoads, loadings
 from fe_pipeline.studies.vessel.maps import FatigueMap, FlawMap
 from fe_pipeline.studies.vessel.places import ComponentLocation, HullLocation, Place
 from fe_pipeline.studies.vessel.result import VesselResult
 from fe_pipeline.studies.vessel.routes import Transfers, analytic_route, hybrid_route, numeric_route, tabulated_route
 from fe_pipeline.studies.vessel.sections import Sections
 from fe_pipeline.submodel.hot_spot import HotSpot
+from fe_pipeline.submodel.hull_stress import HullStress
 from fe_pipeline.submodel.local import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
 
@@ -202,6 +203,9 @@ class VesselCase(Case[VesselResult]):
     def loadings(self) -> tuple[Loading, ...]:
         """The loads on each segment in each loading condition."""
         found = loadings(self.loads, tuple(self._load_units()), self.load_cases.local, self.load_cases.girder)
+        if self.sections and isinstance(self.loads, TableLoads) and "horizontal" in found[0].unused:
+            message = "has horizontal moments, and the components have no y; add that column"
+            raise InputError(message, key="loads.exceedance")
         if self.target.span not in found[0].spans:
             needed = "voyage" if self.target.span == "voyage" else "life"
             raise InputError(f"needs the duration of a {needed}; add `{needed}` to the loads", key="target.span")
@@ -210,6 +214,8 @@ class VesselCase(Case[VesselResult]):
     def _load_units(self) -> dict[str, str]:
         units = self.load_cases.units
         if self.sections and np.isnan(self.sections.frame_types()[0].section().horizontal_inertia):
+            del units["horizontal"]
+        if isinstance(self.hull, DeckHull) and self.hull.load_cases and "horizontal" not in self.hull.load_cases:
             del units["horizontal"]
         return units
 
@@ -239,7 +245,9 @@ class VesselCase(Case[VesselResult]):
         if not (solved or self.map or self.fatigue or self.hot_spots):
             return None
         cracks = [site.placed for site in (self.sites() if sites is None else sites)] if solved else []
-        loads = self.load_cases.on(self.structure())
+        loads = {
+            name: each for name, each in self.load_cases.on(self.structure()).items() if name in self._load_units()
+        }
         if isinstance(self.hull, DeckHull):
             with blaming("hull"):
                 return stages.solve_deck(self._deck, self.material, cracks, self._options, loads)
@@ -274,7 +282,7 @@ class VesselCase(Case[VesselResult]):
         _LOG.info("Assessing")
         loads = loads or self.loadings()
         judging, common = self._judging(loads), Criteria(self.material, self.assessment)
-        self._warn_of_gaps(loads)
+        self._warn_of_gaps()
         asked = [series.asked for series in transfers.series if series.asked]
         whole = [series.whole for series in transfers.series]
         flaw_map = fatigue_map = None
@@ -287,8 +295,8 @@ class VesselCase(Case[VesselResult]):
             locations=tuple(self._of_kind(HullLocation)),
             sections=self._girder_sections(),
             target=self.target,
-            assessments=tuple(assess_vessel(each, *judging[each.location]) for each in asked),
-            critical_lengths=tuple(tolerable_lengths(each, *judging[each.location], self.target) for each in whole),
+            assessments=tuple(VesselAssessment.of(each, *judging[each.location]) for each in asked),
+            critical_lengths=tuple(VesselLengths.of(each, *judging[each.location], self.target) for each in whole),
             flaw_map=flaw_map,
             fatigue_map=fatigue_map,
         )
@@ -306,12 +314,7 @@ class VesselCase(Case[VesselResult]):
             found[place.name] = steel, [each for each in loads if str(each.segment) in segments]
         return found
 
-    def _warn_of_gaps(self, loads: Sequence[Loading]) -> None:
-        further = {name for each in loads for name, size in zip(each.load_cases, each.scales, strict=True) if size}
-        if self.cracks and further & {each.name for each in self.load_cases.local}:
-            warn("a local load bends the plating, and Lr counts membrane stress alone; check yield in bending apart")
-        if "analytic" in self.routes and self.cracks and (further := further - {"vertical", "horizontal"}):
-            warn(f"the analytic route has only the two bending moments, and leaves out {', '.join(sorted(further))}")
+    def _warn_of_gaps(self) -> None:
         if (
             "horizontal_shear" in self.load_cases.girder
             and "torsion" not in self.load_cases.girder

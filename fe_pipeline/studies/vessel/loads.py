@@ -9,13 +9,13 @@ from fe_pipeline.errors import InputError, blaming, suggest, warn
 from fe_pipeline.inputs import read_moment_exceedance
 from fe_pipeline.inputs.raos.table import standard_name
 from fe_pipeline.inputs.sea import SeaLoads, Segment, StillWater
-from fe_pipeline.inputs.sea.profile import Span, Time
+from fe_pipeline.inputs.sea.profile import Time
 from fe_pipeline.inputs.sea.sea_loads import Name, SegmentLoads
 from fe_pipeline.inputs.sea.waves import Share
 from fe_pipeline.loads import Ship, StillWaterLoad
 from fe_pipeline.loads.climate import normalised
+from fe_pipeline.loads.loading import Exposure, Loading, Span, TableLoading
 from fe_pipeline.model import InputFile, Model
-from fe_pipeline.studies.vessel.loading import Exposure, Loading, SeaLoading, TableLoading
 from fe_pipeline.submodel.girder_loads import GIRDER_LOADS, UNIT_MOMENTS
 from fe_pipeline.submodel.surface_loads import LocalLoad
 from fe_pipeline.units import YEAR
@@ -73,8 +73,6 @@ class TableLoads(Model):
         shares = given if None in given else normalised(given, "shares of the loading conditions").tolist()  # type: ignore[arg-type]
         segments = list(dict.fromkeys(str(row.segment) for row in rows))
         still = {name: self._still_water(own.get(name), segments) for name in known}
-        if rows[0].horizontal and "horizontal" not in load_cases:
-            raise InputError("has horizontal moments, and the components have no y; add that column", key="exceedance")
         return [
             TableLoading(
                 condition=row.condition,
@@ -82,7 +80,7 @@ class TableLoads(Model):
                 share=shares[known.index(row.condition)],
                 load_cases=load_cases,
                 still_water=still[row.condition][segments.index(str(row.segment))],
-                curves={"vertical": row.vertical} | ({"horizontal": row.horizontal} if row.horizontal else {}),
+                curves=row.curves,
                 exposures=self._exposures(),
                 correlation=self.correlation,
             )
@@ -133,9 +131,14 @@ def loadings(
                 "a still-water moment with a variation is drawn afresh for each voyage; give its duration, as '30 day'",
                 key="voyage" if isinstance(loads, TableLoads) else "profile.voyage",
             )
-    idle = [name for index, name in enumerate(load_cases) if not any(each.scales[index] for each in found)]
-    if idle := [name for name in idle if name in wanted or name not in GIRDER_LOADS]:
+    undriven = [name for name in load_cases if all(name in each.undriven for each in found)]
+    if idle := [name for name in undriven if name in wanted or name not in GIRDER_LOADS]:
         warn(f"the loads do not drive {_listed(idle)}, so no assessment holds that; give sea loads with its RAO")
+    if unused := list(dict.fromkeys(name for each in found for name in each.unused)):
+        warn(
+            f"no load case takes the loads {_listed(unused)}, so they drive nothing and no result holds them; add them "
+            "to [load_cases] or to a deck's hull.load_cases, or give a table of components its y"
+        )
     conditions = {each.condition for each in found}
     for load in local:
         for name in sorted(set(load.conditions or ()) - conditions):
@@ -160,20 +163,7 @@ def _of_sea(
                 raise InputError(
                     f"has no RAO {rao!r} in {load.unit} for the load case {name!r}; {remedy}", key="response"
                 )
-    moments = [name for name in ("horizontal", "torsion") if name in units and name not in raos]
-    if moments:
-        warn(f"the RAOs of {_listed(moments)} are not used; add load_cases.girder, or the components' y")
-    spans: tuple[Span, ...] = ("life", "year", "voyage") if sea.profile.voyage else ("life", "year")
-    return SeaLoading(
-        condition=sea.condition,
-        segment=sea.segment,
-        share=sea.share,
-        load_cases=load_cases,
-        still_water=sea.still_water,
-        response=sea.response,
-        raos=raos,
-        seconds={span: sea.profile.time_at_sea(span) for span in spans},
-    )
+    return sea.loading(load_cases, raos)
 
 
 def _listed(names: Sequence[str]) -> str:

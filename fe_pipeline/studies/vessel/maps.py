@@ -1,7 +1,7 @@
 """Maps over the plating of the whole hull: of tolerable crack length, and of fatigue life."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -10,17 +10,16 @@ import numpy as np
 from pydantic import Field
 
 from fe_pipeline.errors import blaming
-from fe_pipeline.failure import critical_lengths
-from fe_pipeline.fatigue import Curve, SpectralMethod, sea_damage_rate
+from fe_pipeline.failure import Criteria, Target
+from fe_pipeline.failure.maps import tolerable_length_map
+from fe_pipeline.fatigue import Curve, SpectralMethod
+from fe_pipeline.fatigue.maps import yearly_damage_map
+from fe_pipeline.loads import Loading, SeaLoading
 from fe_pipeline.materials.toughness import Metal
 from fe_pipeline.model import Model
-from fe_pipeline.sif.handbook import CentreCrackedPanel, centre_crack, edge_crack
-from fe_pipeline.sif.handbook_site import search_lengths
 from fe_pipeline.storage import atomic
-from fe_pipeline.studies.vessel.assessment import Criteria, Target
-from fe_pipeline.studies.vessel.hull_stress import HullStress, by_mix
-from fe_pipeline.studies.vessel.loading import Loading, SeaLoading
 from fe_pipeline.studies.vessel.places import at_temperature
+from fe_pipeline.submodel.hull_stress import HullStress
 from fe_pipeline.units import Floats, Indices, Length, Mask, PositiveLength, Stress
 
 LONGEST_LIFE = 1e4
@@ -143,28 +142,11 @@ class FlawMap(_Ranking):
 
         On a free edge it is an edge crack.
         """
-        steel, segments, drivers = self.judged_by(common), _by_segment(loadings), hull.normal_stresses()
-        peaks = np.array([np.max([_peaks(drivers, each, target) for each in own], axis=0) for own in segments.values()])
-        panel, on_edge = CentreCrackedPanel(width=width), hull.on_free_edge()
-        net = panel.transfer_function(search_lengths(panel, np.inf), {"stress": 1.0})
-        lengths = np.full(peaks[:, 0].shape, np.inf)
-        for cells, solution in ((~on_edge, centre_crack), (on_edge, edge_crack)):
-            K = np.broadcast_to(solution(net.lengths)[:, None, None], net.K_residual.shape)
-            crack = replace(net, K=K[:, None], K_residual=K)
-            for sign, stress in zip((1.0, -1.0), peaks.swapaxes(0, 1), strict=True):
-                found = critical_lengths(
-                    crack,
-                    steel.material,
-                    steel.assessment,
-                    {"stress": sign},
-                    stress[:, cells],
-                    both_signs=False,
-                    tolerance=1e-4,
-                )
-                lengths[:, cells] = np.minimum(lengths[:, cells], found.length.min(axis=(2, 3)))
+        steel, segments = self.judged_by(common), _by_segment(loadings)
+        lengths, peaks, longest = tolerable_length_map(hull, steel, list(segments.values()), target, width)
         ctod, residual = steel.assessment.resistance(steel.material).ctod, steel.assessment.residuals(steel.material)
         basis = f"{target}, CTOD {ctod.min():.3g} mm, residual stress {residual.max():.0f} MPa"
-        return HullMap("tolerable_length", basis, hull, tuple(segments), lengths, peaks.max(1), net.lengths[-1], self)
+        return HullMap("tolerable_length", basis, hull, tuple(segments), lengths, peaks, longest, self)
 
 
 class FatigueMap(_Ranking):
@@ -181,59 +163,14 @@ class FatigueMap(_Ranking):
         if self.curve.thickness is None and hull.mesh.thickness.max() > self.curve.reference_thickness:
             with blaming("fatigue.curve"):
                 factor = self.curve.thickness_factor(hull.mesh.thickness)
-        segments, lives, sizes = _by_segment(loadings), [], []
-        for own in segments.values():
-            worst = np.sum([each.share * each.size(stresses) ** 3 for each in own], axis=0).argmax(axis=1)
-            drivers = stresses[np.arange(len(worst)), worst]
-            yearly = sum(each.share * self._damage(each, drivers * factor[:, None]) for each in own)
-            lives.append(1 / np.maximum(yearly, 1 / LONGEST_LIFE))
-            sizes.append(np.max([_amplitudes(each, drivers, 1e-4) for each in own], axis=0))
+        segments = _by_segment(loadings)
+        found = [yearly_damage_map(stresses, factor, own, self.curve, self.method) for own in segments.values()]
+        damage, amplitudes = np.swapaxes(found, 0, 1)
+        lives = 1 / np.maximum(damage, 1 / LONGEST_LIFE)
         basis = f"{self.curve.label}, {self.curve.basis} curve, concentration {self.concentration:g}"
-        return HullMap(
-            "fatigue_life", basis, hull, tuple(segments), np.array(lives), np.array(sizes), LONGEST_LIFE, self
-        )
-
-    def _damage(self, loading: SeaLoading, drivers: Floats) -> Floats:
-        """In a year wholly in this condition. It is tabulated against the size of each mix of loads."""
-        sizes = loading.size(drivers)
-        scales = np.geomspace(sizes.max() / 100, sizes.max(), 25)
-
-        def logarithm(mix: Floats) -> Floats:
-            influence = loading.influence(np.outer(scales, mix))
-            return np.log(np.maximum(sea_damage_rate(self.curve, loading.response, influence, self.method), 1e-20))
-
-        table = by_mix(loading, drivers, logarithm, 0.05)
-        place = np.log(np.maximum(sizes / scales[0], 1e-9)) / np.log(scales[1] / scales[0])
-        cells, below = np.arange(len(sizes)), np.clip(place.astype(int), 0, len(scales) - 2)
-        low, high = table[cells, below], table[cells, below + 1]
-        return np.asarray(np.exp(low + (place - below) * (high - low)) * loading.seconds["year"])
+        return HullMap("fatigue_life", basis, hull, tuple(segments), lives, amplitudes, LONGEST_LIFE, self)
 
 
 def _by_segment(loadings: Sequence[Any]) -> dict[int | str, list[Any]]:
     names = dict.fromkeys(each.segment for each in loadings)
     return {name: [each for each in loadings if each.segment == name] for name in names}
-
-
-def _amplitudes(loading: Loading, drivers: Floats, exceedance: float) -> Floats:
-    def logarithm(mix: Floats) -> Floats:
-        return np.log(loading.waves(mix)[0].curve.amplitude([exceedance]))
-
-    return loading.size(drivers) * np.exp(by_mix(loading, drivers, logarithm, 0.03)[:, 0])
-
-
-def _peaks(stresses: Floats, loading: Loading, target: Target) -> Floats:
-    """The extreme tension and compression, (2, cells), among the normal stresses (cells, directions, load cases)."""
-
-    def reach(drivers: Floats) -> Floats:
-        """Roughly the extreme, so that only a smooth remainder is left to interpolate."""
-        return np.hypot(loading.size(drivers), 4 * drivers @ loading.deviation)
-
-    def logarithm(mix: Floats) -> Floats:
-        return np.log([loading.extreme(mix, target.probability, target.span) / reach(mix)])
-
-    sizes, steady, cells = reach(stresses), stresses @ loading.steady, np.arange(len(stresses))
-    leading = np.unravel_index(sizes.argmax(), sizes.shape)
-    typical = np.exp(logarithm(stresses[leading] / loading.size(stresses[leading]))[0])
-    chosen = np.array([(sign * steady + typical * sizes).argmax(axis=1) for sign in (1, -1)])
-    ratios = np.exp(by_mix(loading, stresses[cells, chosen].reshape(2 * len(cells), -1), logarithm, 0.01))
-    return np.maximum(steady[cells, chosen] * [[1], [-1]] + ratios.reshape(2, -1) * sizes[cells, chosen], 0)

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from fe_pipeline.failure import Target
+from fe_pipeline.loads import SeaLoading
 from fe_pipeline.loads.rao import KNOT
 from fe_pipeline.plotting import literal, new_figure, new_panels
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.front_plot import one_legend
-from fe_pipeline.studies.vessel.assessment import Target, VesselAssessment
-from fe_pipeline.studies.vessel.loading import SeaLoading
+from fe_pipeline.studies.vessel.assessment import VesselAssessment
 from fe_pipeline.studies.vessel.scenes import MOMENT
 from fe_pipeline.studies.vessel.summary import ROUTES
 from fe_pipeline.units import MN_M, MPA_SQRT_M
@@ -59,8 +60,8 @@ def sea_response(assessment: VesselAssessment) -> Any:
     transfer = assessment.transfer
     points = transfer.K[0].reshape(len(transfer.load_cases), -1).T / MPA_SQRT_M
     seas = [each for each in assessment.loadings if isinstance(each, SeaLoading)]
-    loading = max(seas, key=lambda each: each.size(points).max())
-    driver, response = points[loading.size(points).argmax()], loading.response
+    loading = max(seas, key=lambda each: each.standard_deviation(points).max())
+    driver, response = points[loading.standard_deviation(points).argmax()], loading.response
     speed = response.states.speeds[response.states.probabilities.argmax()]
     figure, (left, right) = new_figure(1, 2, (11, 4.4))
     for heading in np.unique(response.states.headings)[:: -(-len(np.unique(response.states.headings)) // 8)]:
@@ -132,10 +133,7 @@ def exceedance(assessments: Sequence[VesselAssessment]) -> Any:
     figure, axes = new_figure()
     levels = np.geomspace(1e-1, _LEAST_PROBABILITY, 45)
     for loading in loadings:
-        vertical, amplitudes = 1.0 * (np.array(loading.load_cases) == "vertical"), 0 * levels
-        if loading.size(vertical) > 0:
-            waves, size = loading.waves(vertical)
-            amplitudes = size * waves.curve.amplitude(levels, quiet=True)
+        amplitudes = loading.amplitudes(1.0 * np.equal(loading.load_cases, "vertical"), levels)
         line = _LINES[conditions.index(loading.condition) % len(_LINES)]
         axes.semilogy(amplitudes / MN_M, levels, line, color=f"C{segments.index(loading.segment)}")
     for number, segment in enumerate(segments):

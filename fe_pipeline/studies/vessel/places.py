@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, StrictInt, Tag
 
 from fe_pipeline.errors import InputError, blaming
+from fe_pipeline.failure import Criteria
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.inputs.sea.sea_loads import Name
 from fe_pipeline.materials import Material
@@ -13,7 +14,6 @@ from fe_pipeline.materials.toughness import Metal
 from fe_pipeline.model import Model
 from fe_pipeline.sif.handbook import attachment_concentration
 from fe_pipeline.studies.flaw.inputs import TabulatedConcentration
-from fe_pipeline.studies.vessel.assessment import Criteria
 
 
 class _Place(Model):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from fe_pipeline.loads import SeaLoading, TableLoading
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.transfer import TransferFunction
@@ -11,7 +12,6 @@ from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
 from fe_pipeline.studies.vessel import fronts, summary
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
-from fe_pipeline.studies.vessel.loading import SeaLoading, TableLoading
 from fe_pipeline.studies.vessel.pictures import leading
 from fe_pipeline.studies.vessel.scenes import MOMENT
 from fe_pipeline.units import MPA_SQRT_M
@@ -38,11 +38,14 @@ def assumptions(result: "VesselResult") -> Iterator[str]:
         else result.flaw_map and getattr(result.case, "assessment", None)
     ):
         yield from of_assessment(assessment)
-        yield "Residual stress is uniform over the crack. Lr is from the net-section membrane stress."
+        yield "Residual stress is uniform over the crack. Lr is from the whole stress on the net section."
     if (loading := judged[0].loadings[0] if judged else None) and isinstance(loading, TableLoading):
         yield "The moments are those of the table. It has no phases, so two moments add as in equation 3.9 of SSC-430."
         if not any(each.still_water.moment for each in judged[0].loadings):
             yield "No still-water moment is added to the table's."
+    loadings = judged[0].loadings if judged else ()
+    if idle := [name for name in result.transfers.load_units if loadings and all(name in x.undriven for x in loadings)]:
+        yield f"No load drives the load case{'s' * (len(idle) > 1)} {', '.join(map(repr, idle))}."
     if isinstance(loading, SeaLoading) or result.fatigue_map:
         yield SEA_LOADS
     if result.flaw_map:

@@ -8,8 +8,10 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
+from fe_pipeline.failure import Target
 from fe_pipeline.geometry.hull import GirderSection
 from fe_pipeline.geometry.location import Location
+from fe_pipeline.loads import SeaLoading
 from fe_pipeline.report import Chapter, Table
 from fe_pipeline.results import Result
 from fe_pipeline.sif.factors import METHODS
@@ -18,8 +20,7 @@ from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.storage import file_name
 from fe_pipeline.studies.vessel import diagram, fronts, map_pictures, report, scenes, summary
 from fe_pipeline.studies.vessel import pictures as plots
-from fe_pipeline.studies.vessel.assessment import Target, VesselAssessment, VesselLengths
-from fe_pipeline.studies.vessel.loading import SeaLoading
+from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.maps import HullMap
 from fe_pipeline.studies.vessel.routes import Transfers
 from fe_pipeline.studies.vessel.scenes import solved_hull, solved_shell, solved_solid

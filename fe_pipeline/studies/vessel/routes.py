@@ -19,9 +19,9 @@ from fe_pipeline.sif.numeric import CrackSolution, transfer_functions
 from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies import stages
-from fe_pipeline.studies.vessel.hull_stress import HullStress
 from fe_pipeline.studies.vessel.sections import Member, Sections
 from fe_pipeline.submodel.hot_spot import HotSpotStress
+from fe_pipeline.submodel.hull_stress import HullStress
 from fe_pipeline.submodel.parent import GlobalModel
 
 

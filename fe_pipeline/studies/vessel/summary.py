@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from fe_pipeline.failure import Target
 from fe_pipeline.report import Table
-from fe_pipeline.studies.vessel.assessment import Target, VesselAssessment, VesselLengths
+from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.maps import HullMap
 from fe_pipeline.studies.vessel.scenes import MOMENT
 from fe_pipeline.submodel.hot_spot import HotSpotStress
@@ -194,4 +195,4 @@ def hot_spots(spots: Sequence[HotSpotStress]) -> Table:
         [spot.spot.name, spot.spot.rule, *(f"{each:.1f}" for each in row)]
         for spot, row in zip(spots, largest, strict=True)
     ]
-    return Table("Hot-spot stress [MPa] per GN m", ["Hot spot", "Rule", "Hogging", "Horizontal"], rows)
+    return Table("Hot-spot stress [MPa] per GN m", ["Hot spot", "Rule", "Hogging", "Horizontal"][: len(rows[0])], rows)

@@ -1,4 +1,4 @@
-"""The cycles that a crack meets, as distributions of stress range in MPa."""
+"""Long-term cycles as distributions of range: of stress in MPa, unless they are scaled to another quantity."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fe_pipeline.errors import InputError
-from fe_pipeline.failure.arrays import Values
-from fe_pipeline.loads import Exceedance
-from fe_pipeline.units import Floats
+from fe_pipeline.loads.exceedance import Exceedance
+from fe_pipeline.units import Floats, Values
 
 _COARSE, _FINE = 100, 2000
 _COMMONEST, _RAREST = 1e-4, 45.0

@@ -1,0 +1,43 @@
+"""What a crack is judged by: its steel and assessment, and the probability of failure at which it is critical."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from fe_pipeline.failure.assessment import Assessment
+from fe_pipeline.loads.loading import Span
+from fe_pipeline.materials import Material
+from fe_pipeline.model import Model
+
+
+class Target(Model):
+    """The `probability` of failure in a `span` at which a crack is critical."""
+
+    probability: Annotated[float, Field(ge=1e-12, le=0.9, strict=True)] = 0.01
+    span: Span = "life"
+
+    def __str__(self) -> str:
+        return f"a probability of {self.probability:g} in a {self.span}"
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """What a location is judged by."""
+
+    material: Material
+    assessment: Assessment
+
+    def check(self) -> None:
+        """Raises `InputError` if the material lacks what the assessment needs."""
+        self.assessment.resistance(self.material)
+        self.assessment.method(self.material)
+
+    def combinations(self) -> Iterator[tuple[tuple[int, int], dict[str, Any]]]:
+        """Each toughness with each residual stress: their indices, and their part of a row of results."""
+        resistance, residuals = self.assessment.resistance(self.material), self.assessment.residuals(self.material)
+        for i, j in np.ndindex(len(resistance.K), len(residuals)):
+            temperature = None if np.isnan(resistance.temperature[i]) else resistance.temperature[i]
+            yield (i, j), {"temperature": temperature, "ctod": resistance.ctod[i], "residual": residuals[j]}
