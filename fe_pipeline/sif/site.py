@@ -1,7 +1,7 @@
 """A site: one crack, laid into a structure. Nothing that follows needs to know how it was asked for."""
 
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.geometry.fronts import PlacedCrack
@@ -46,12 +46,19 @@ class Site:
     @property
     def member(self) -> str:
         """The name of the plate or stiffener in which it lies."""
-        return self.placed.part
+        return self.placed.member or self.placed.part
 
     @property
     def series(self) -> tuple[str, str]:
         """The names of its location and of its series, which the other sizes of this crack share."""
         return self.location.name, self.cracks.label
+
+    def row(self) -> dict[str, Any]:
+        """Where it lies, as `results.json` has it: at its centre or mouth, with vectors along it and normal to it."""
+        placed, (along, across, _) = self.placed, self.placed.frame.axes
+        names = {"location": self.location.name, "member": self.member, "crack": self.cracks.label}
+        sizes = {"length": self.length, "thickness": placed.thickness}
+        return names | sizes | {"position": placed.frame.origin, "direction": along, "normal": across}
 
     def __str__(self) -> str:
         return f"the {self.length:g} mm {self.cracks.label} crack at {self.location.name!r}"

@@ -46,6 +46,10 @@ class SolvedMesh:
         """The normal stress along one of the outer axes, in each cell; of a shell, its membrane part."""
         return self._stresses["stress"][:, case, axis, axis]
 
+    def normal_stress(self, case: int, direction: Floats) -> Floats:
+        """As `stress`, along any unit vector (3) in the outer axes."""
+        return np.asarray(self._stresses["stress"][:, case] @ direction @ direction)
+
     def _moved(self, case: int) -> Floats:
         moved = self.displacements[:, :3, case]
         return moved @ self.frame.axes[: moved.shape[1]]

@@ -21,6 +21,7 @@ from fe_pipeline.geometry.location import Location
 from fe_pipeline.inputs.decks import DeckHull, read_deck
 from fe_pipeline.inputs.decks.hull import DeckModel
 from fe_pipeline.materials import Material
+from fe_pipeline.model import Model
 from fe_pipeline.sif import numeric
 from fe_pipeline.sif.factors import Method
 from fe_pipeline.sif.numeric import CrackSolution
@@ -41,9 +42,16 @@ _HELD_BY_WORKER: dict[str, GlobalModel] = {}
 
 @dataclass(frozen=True)
 class _Recipe:
-    """The task that solves a global model."""
+    """The call that solves a global model, and the input whose files it reads."""
 
-    task: Task
+    function: Callable[..., GlobalModel]
+    arguments: tuple[Any, ...]
+    reads: Model | None = None
+
+    @cached_property
+    def task(self) -> Task:
+        """Only a cache or a worker needs it, and so the search for a deck's included files."""
+        return Task(self.function, self.arguments, files_of(self.reads) if self.reads else ())
 
     @cached_property
     def key(self) -> str:
@@ -52,8 +60,7 @@ class _Recipe:
     def solve_again(self) -> GlobalModel:
         """Its warnings were given the first time."""
         with collecting_warnings():
-            model: GlobalModel = self.task.function(*self.task.arguments)
-        return model
+            return self.function(*self.arguments)
 
 
 @dataclass(frozen=True)
@@ -82,12 +89,12 @@ def _elastic(material: Material) -> Material:
     return Material(youngs_modulus=material.youngs_modulus, poisson_ratio=material.poisson_ratio)
 
 
-def _global_model(task: Task, quicker: Callable[[], GlobalModel] | None = None) -> GlobalModel:
-    """The model that a task solves. `quicker` gives the same one in this process."""
-    recipe, cache, solvers = _Recipe(task), Execution.current().cache, []
+def _global_model(recipe: _Recipe, quicker: Callable[[], GlobalModel] | None = None) -> GlobalModel:
+    """The model that a recipe solves. `quicker` gives the same one in this process."""
+    cache, solvers = Execution.current().cache, []
 
     def solve() -> tuple[dict[str, Any], str]:
-        model = quicker() if quicker else task.function(*task.arguments)
+        model = quicker() if quicker else recipe.function(*recipe.arguments)
         solvers.append(model.solver)
         kept = {each.name: getattr(model, each.name) for each in fields(GlobalModel) if each.name != "solver"}
         return kept, str(model.solver.backend)
@@ -106,7 +113,7 @@ def solve_hull(
     options: MeshOptions | None = None,
     loads: Mapping[str, NodalLoad] = UNIT_MOMENTS,
 ) -> GlobalModel:
-    return _global_model(Task(hull_model.solve_hull, (hull, _elastic(material), cracks, options, loads)))
+    return _global_model(_Recipe(hull_model.solve_hull, (hull, _elastic(material), cracks, options, loads)))
 
 
 def solve_deck(
@@ -118,8 +125,8 @@ def solve_deck(
 ) -> GlobalModel:
     """A worker reads the deck for itself."""
     arguments = (_elastic(material), cracks, options, loads)
-    task = Task(_read_and_solve, (deck.hull, deck.spans, *arguments), files_of(deck.hull))
-    return _global_model(task, lambda: deck.solve(*arguments))
+    recipe = _Recipe(_read_and_solve, (deck.hull, deck.spans, *arguments), deck.hull)
+    return _global_model(recipe, lambda: deck.solve(*arguments))
 
 
 def _read_and_solve(hull: DeckHull, spans: Sequence[tuple[float, float]], *arguments: Any) -> GlobalModel:
@@ -138,7 +145,7 @@ def _derived(name: str, function: Callable[..., T], parent: GlobalModel, *argume
     recipe, cache = getattr(parent, "recipe", None), Execution.current().cache
     if not (cache and recipe):
         return function(parent, *arguments)
-    return cache.remembered(fingerprint(recipe.key, function, arguments), lambda: function(parent, *arguments), name)
+    return cache.remembered(_key(recipe, function, *arguments), lambda: function(parent, *arguments), name)
 
 
 def solve_crack(
@@ -150,13 +157,7 @@ def solve_crack(
     tolerance: float | None = None,
 ) -> CrackSolution:
     """In this process."""
-    recipe, cache = getattr(parent, "recipe", None), Execution.current().cache
-    job = _job(site, options, method, tolerance)
-    if cache and recipe:
-        solution = cache.remembered(_key(recipe, job), lambda: _solve(parent, job), str(site))
-    else:
-        solution = _solve(parent, job)
-    return replace(solution, site=site)
+    return replace(_derived(str(site), _solve, parent, _job(site, options, method, tolerance)), site=site)
 
 
 def solve_cracks(
@@ -183,7 +184,7 @@ def solve_cracks(
     unsolved = "interrupted"
     try:
         if cache and recipe:
-            done |= {index: found for index, job in enumerate(jobs) if (found := cache.get(_key(recipe, job)))}
+            done |= {index: found for index, job in enumerate(jobs) if (found := cache.get(_key(recipe, _solve, job)))}
         if done:
             _LOG.info("Reusing %d of the %d cracks from the cache", len(done), len(sites))
         with closing(computed([index for index in range(len(sites)) if index not in done])) as finished:
@@ -192,7 +193,7 @@ def solve_cracks(
                 if outcome.error is not None:
                     _LOG.info("That failed: %s", outcome.error)
                 if cache and recipe:
-                    cache.put(_key(recipe, jobs[index]), outcome)
+                    cache.put(_key(recipe, _solve, jobs[index]), outcome)
     except KeyboardInterrupt:
         _LOG.info("Interrupted; keeping the cracks that are done")
     except AnalysisError as error:
@@ -213,8 +214,8 @@ def _job(site: Site, options: MeshOptions | None, method: Method, tolerance: flo
     return replace(site, location=bare), options, method, tolerance
 
 
-def _key(recipe: _Recipe, job: _Job) -> str:
-    return fingerprint(recipe.key, _solve, job)
+def _key(recipe: _Recipe, function: Callable[..., Any], *arguments: Any) -> str:
+    return fingerprint(recipe.key, function, arguments)
 
 
 def _solve(parent: GlobalModel, job: _Job) -> CrackSolution:
@@ -228,5 +229,5 @@ def _solve_apart(task: Task, key: str, job: _Job) -> CrackSolution:
     """A factorisation cannot travel, so each worker makes its own, once."""
     if key not in _HELD_BY_WORKER:
         _HELD_BY_WORKER.clear()
-        _HELD_BY_WORKER[key] = _Recipe(task).solve_again()
+        _HELD_BY_WORKER[key] = _Recipe(task.function, task.arguments).solve_again()
     return _solve(_HELD_BY_WORKER[key], job)

@@ -14,8 +14,9 @@ from fe_pipeline.cli import app
 from fe_pipeline.errors import collecting_warnings
 from fe_pipeline.report.inputs import input_files, input_tables
 from fe_pipeline.report.provenance import case_file
+from fe_pipeline.studies.cracked import fronts
 from fe_pipeline.studies.sweep import Sweep
-from fe_pipeline.studies.vessel import diagram, fronts
+from fe_pipeline.studies.vessel import diagram
 
 CASES = Path(__file__).parents[2] / "cases"
 
@@ -86,7 +87,7 @@ def test_a_point_is_outside_the_curve_where_its_probability_is_above_the_target(
 def test_the_handbook_value_beside_a_front_is_the_wide_plate_s(ship):
     result, _ = ship
     stress = 1e12 * 3000 / result.sections["hull"].vertical_inertia
-    for row in fronts.table(result.transfers).rows:
+    for row in fronts.table(result.solutions, result.transfer_functions, result.cracks.amounts).rows:
         assert float(row[-2].lstrip("* ")) == pytest.approx(stress * np.sqrt(np.pi * 0.075), rel=0.005)
         assert float(row[-1]) == pytest.approx(1, abs=0.01)
 

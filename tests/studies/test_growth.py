@@ -391,7 +391,7 @@ def test_a_surface_crack_in_a_hull_breaks_through_as_the_handbooks_does(monkeypa
             (plate if depths else InfinitePlate()).transfer_function(site.length, {"vertical": 1e-9}, depths=depths)
         ]
 
-    monkeypatch.setattr(hull, "solve_hull", lambda *arguments: None)
+    monkeypatch.setattr(hull.HullModel, "solve", lambda *arguments: None)
     monkeypatch.setattr(hull, "solve_crack", lambda parent, site, mesh: site)
     monkeypatch.setattr(hull, "transfer_functions", transfer_functions)
     frames = [{"name": "web", "thickness": 12, "positions": [30100], "plates": ["deck"], "depth": 300}]

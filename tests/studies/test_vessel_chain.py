@@ -57,7 +57,7 @@ def test_box_girder_follows_beam_theory_and_the_infinite_plate(tmp_path):
     ("old", "new", "words"),
     [
         ("-2000, 6000]", "-2000, 9000]", "locations[1].position"),
-        ("[150, 600]", "[150, 7000]", "cracks[1].lengths"),
+        ("[150, 600]", "[150, 40000]", "cracks[1].lengths"),
         ("from = [5000, 6000]", "from = [4960, 6000]", "does not meet"),
         ("[30000, -2000", "[100, -2000", "loaded end"),
         ('"box_girder_moments.csv"', '"none.csv"', "loads.exceedance"),

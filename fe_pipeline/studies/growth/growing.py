@@ -26,6 +26,7 @@ from fe_pipeline.fatigue.growth.integration import FINE_STEPS
 from fe_pipeline.fatigue.growth.tables import PartThroughTable
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.studies.cracked.hulls import moments_of
 from fe_pipeline.studies.flaw.inputs import SavedTransfer
 from fe_pipeline.studies.growth.hull import HullCrack
 from fe_pipeline.studies.growth.inputs import CrackSize
@@ -103,9 +104,9 @@ class Growing:
         assert case.hull is not None and case.material is not None
         assert not isinstance(case.detail, Detail | SavedTransfer)
         with collecting_warnings():  # Whatever is wrong with the load is found before the first solve.
-            cls._loaded(case, Geometry(None), {"vertical": 1e-10, "horizontal": 1e-10}, "vertical")
+            cls._loaded(case, Geometry(None), dict.fromkeys(moments_of(case.hull), 1e-10), "vertical")
         size = case.crack.whole_length(case.is_corner), case.crack.depth
-        return HullCrack(case.detail, case.hull, case.material, case.mesh or MeshOptions(), size)
+        return HullCrack(case.detail, case.hull, case.material, case.mesh or MeshOptions(), size, _longest(case))
 
     @classmethod
     def _in_hull(cls, case: GrowthTables, length: float) -> Self:
@@ -125,9 +126,7 @@ class Growing:
             reached = geometry.through is None or geometry.through.lengths[-1] > 1.5 * length
             return bool(grown.histories.complete[0] or (grown.end.failed[0] and reached))
 
-        final = case.uncertain.get("crack.final_length")
-        longest = float(final.from_normal(-_SMALL)) if final else case.crack.final_length or np.inf
-        return replace(start, geometry=hull.geometry(name, _smallest(case), longest, path, enough), hull=hull)
+        return replace(start, geometry=hull.geometry(name, _smallest(case), _longest(case), path, enough), hull=hull)
 
     @property
     def meets_waves(self) -> bool:
@@ -206,6 +205,12 @@ def _influence(first: TransferFunction, case: GrowthTables) -> tuple[str, dict[s
     if case.load.sea and abs(K[leading]) < 0.2 * max(moments, default=0):
         warn(f"the load case {name!r} hardly opens this crack, yet sets how K varies; name another as load.load_case")
     return name, dict(zip(first.load_cases, (stress * K / K[leading]).tolist(), strict=True))
+
+
+def _longest(case: GrowthTables) -> float:
+    """The greatest final length that must be solved for."""
+    final = case.uncertain.get("crack.final_length")
+    return float(final.from_normal(-_SMALL)) if final else case.crack.final_length or np.inf
 
 
 def _smallest(case: GrowthTables) -> float:

@@ -1,39 +1,34 @@
 """A crack in a hull, solved by finite elements at as many sizes as its growth needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import Discriminator, Tag
 
-from fe_pipeline.errors import InputError, blaming
+from fe_pipeline.errors import InputError
 from fe_pipeline.fatigue.growth import Geometry
 from fe_pipeline.fatigue.growth.refinement import Refiner
 from fe_pipeline.fatigue.growth.sources import part_through_table
 from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable, reduced
-from fe_pipeline.geometry.bulk_carrier import BulkCarrier
 from fe_pipeline.geometry.cracks import ASPECTS
-from fe_pipeline.geometry.hull import Hull
+from fe_pipeline.geometry.space import X
 from fe_pipeline.materials import Material
 from fe_pipeline.sif.handbook.part_through_details import SurfaceCrackedPlate
 from fe_pipeline.sif.numeric import transfer_functions
 from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.studies.cracked.hulls import AnyHull, HullModel, moments_of
+from fe_pipeline.studies.cracked.layout import Layout
 from fe_pipeline.studies.growth.site import HullDetail
-from fe_pipeline.studies.stages import solve_crack, solve_hull
+from fe_pipeline.studies.stages import solve_crack
+from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
 from fe_pipeline.submodel.local import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.units import Floats
 
-CaseHull = Annotated[
-    Annotated[Hull, Tag("plated")] | Annotated[BulkCarrier, Tag("generated")],
-    Discriminator(lambda hull: "plated" if isinstance(hull, Hull) or "generator" not in _keys(hull) else "generated"),
-]
-
-
-def _keys(given: Any) -> Sequence[str]:
-    return list(given) if isinstance(given, dict) else dir(given)
+_WHOLE_SHIP = 1e6
+"""In mm: a crack that grows until it fails needs all of a deck rebuilt."""
 
 
 class HullCrack:
@@ -42,23 +37,25 @@ class HullCrack:
     def __init__(
         self,
         detail: HullDetail,
-        hull: Hull | BulkCarrier,
+        hull: AnyHull,
         material: Material,
         mesh: MeshOptions,
         size: tuple[float, float | None],
+        final_length: float = np.inf,
     ) -> None:
-        self.detail, self.mesh, self.size = detail, mesh, size
+        self.detail, self.size, self.load_cases = detail, size, moments_of(hull)
         self.refiner = Refiner(detail.tolerance, detail.most_solutions)
-        plated = hull if isinstance(hull, Hull) else hull.hull()
-        with blaming("hull"):
-            self.structure = plated.structure()
+        model = HullModel.of(hull, [detail.location], min(max(final_length, 2 * size[0]), _WHOLE_SHIP), mesh)
+        self.mesh, self.layout = model.options, Layout(model.structure, X, model.options)
         try:
-            site = detail.site(self.structure, *size)
+            self.site = detail.site(self.layout, *size)
         except InputError as error:
-            error.key = f"{'crack' if error.key in ('length', 'depth') else 'detail'}.{error.key or 'position'}"
+            if not (error.key or "").startswith("mesh."):
+                error.key = f"{'crack' if error.key in ('length', 'depth') else 'detail'}.{error.key or 'position'}"
             raise
-        self.thickness, self.tips = site.placed.thickness, 1 if site.surroundings.on_edge else 2
-        self._solve_hull = partial(solve_hull, plated, material, [site.placed], mesh)
+        self.thickness, self.tips = self.site.placed.thickness, 1 if self.site.surroundings.on_edge else 2
+        loads = {name: UNIT_MOMENTS[name] for name in self.load_cases}
+        self._solve_hull = partial(model.solve, material, [self.site], loads)
         self.solved: dict[tuple[float, float | None], TransferFunction] = {}
 
     @cached_property
@@ -123,6 +120,6 @@ class HullCrack:
     def _solve(self, length: float, depth: float | None) -> TransferFunction:
         key = (round(length, 6), depth and round(depth, 6))
         if key not in self.solved:
-            solution = solve_crack(self.parent, self.detail.site(self.structure, length, depth), self.mesh)
+            solution = solve_crack(self.parent, self.detail.site(self.layout, length, depth), self.mesh)
             (self.solved[key],) = transfer_functions([solution])
         return self.solved[key]

@@ -7,6 +7,7 @@ import numpy as np
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment
+from fe_pipeline.studies.cracked.tables import site_table
 from fe_pipeline.studies.growth.chances import Chances
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.life import Life
@@ -66,6 +67,7 @@ def chapters(growing: Growing, life: Life, chances: Chances | None) -> list[Chap
 def _models(growing: Growing) -> Iterator[Item]:
     if not (hull := growing.hull):
         return
+    yield site_table([hull.site])
     yield size_table({"Global model": hull.parent.mesh})
     yield solver_used(hull.parent.solver.backend)
     rows = [

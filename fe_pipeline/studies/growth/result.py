@@ -46,6 +46,7 @@ class GrowthResult(Result):
             scatter = {"log_sd": self.fit.log_sd, "residual": self.fit.residual, "factors": self.fit.factors}
             found["fit"] = {"law": self.fit.law.model_dump(exclude_defaults=False), **scatter}
         if hull:
+            found["sites"] = [hull.site.row()]
             found["transfer_functions"] = [row for transfer in hull.solutions() for row in transfer.rows()]
             found["interpolation"] = [asdict(check) for check in hull.refiner.checks]
         return found | (self._of_chances(self.chances) if self.chances else {})

@@ -8,9 +8,9 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.geometry.crack_series import SERIES, CrackSeries, ThroughCracks, Vector
 from fe_pipeline.geometry.cutting import Crossing
 from fe_pipeline.geometry.location import Location
-from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.model import Model
 from fe_pipeline.sif.site import Site
+from fe_pipeline.studies.cracked.layout import Layout
 from fe_pipeline.units import Length, PositiveLength
 
 _OF_SURFACE = ("weld_leg", "face", "at_toe")
@@ -49,15 +49,18 @@ class HullDetail(Model):
     def depth_key(self) -> str | None:
         return "depth" if self.crack == "surface" else None
 
-    def site(self, structure: Structure, length: float, depth: float | None) -> Site:
+    @property
+    def location(self) -> Location:
+        return Location(name=self.name, position=self.position, member=self.member)
+
+    def site(self, layout: Layout, length: float, depth: float | None) -> Site:
         """The crack of this `length` and `depth`, in mm. A surface crack without a depth has broken through."""
-        location = Location(name=self.name, position=self.position, member=self.member)
         if depth is not None or not self.depth_key:
-            return Site.of(structure, location, self._series(length, depth), length)
-        origin = self._series(length, length / 2).origin(structure, location)
-        place = location.replace(position=origin.frame.origin.tolist(), member=origin.member)
+            return layout.site(self.location, self._series(length, depth), length)
+        origin = self._series(length, length / 2).origin(layout.structure, self.location, layout.axis)
+        place = self.location.replace(position=origin.frame.origin.tolist(), member=origin.member)
         keys = {"lengths": [length], "direction": origin.frame.axes[0].tolist()}
-        return Site.of(structure, place, ThroughCracks.parse(keys | self._given("panel_width", "stiffener")), length)
+        return layout.site(place, ThroughCracks.parse(keys | self._given("panel_width", "stiffener")), length)
 
     def _series(self, length: float, depth: float | None) -> CrackSeries:
         own = self._given("stiffener") if depth is None else self._given(*_OF_SURFACE) | {"depths": [depth]}

@@ -11,9 +11,9 @@ from fe_pipeline.model import Model
 from fe_pipeline.reliability import AnyVariable, Joint
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.sif.handbook.catalogue import Details
+from fe_pipeline.studies.cracked.hulls import AnyHull
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import SavedTransfer
-from fe_pipeline.studies.growth.hull import CaseHull
 from fe_pipeline.studies.growth.inputs import Crack, CrackSize, Inspection, ModelError, Reliability, Tests
 from fe_pipeline.studies.growth.loads import Load
 from fe_pipeline.studies.growth.site import HullDetail
@@ -37,7 +37,7 @@ class GrowthTables(Model):
     fit: Tests | None = None
     material: CaseMaterial | None = None
     assessment: CaseAssessment | None = None
-    hull: CaseHull | None = None
+    hull: AnyHull | None = None
     mesh: MeshOptions | None = None
     model_error: ModelError = Field(default_factory=ModelError)
     uncertain: dict[str, AnyVariable] = Field(default_factory=dict)

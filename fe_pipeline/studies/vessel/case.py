@@ -2,20 +2,19 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
-from typing import Annotated, Any, Literal, Self
+from functools import cached_property
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError, blaming, suggest, warn
 from fe_pipeline.failure import Criteria, Target
-from fe_pipeline.geometry.bulk_carrier import BulkCarrier
-from fe_pipeline.geometry.crack_series import AnyCracks, CrackSeries
+from fe_pipeline.geometry.crack_series import AnyCracks
 from fe_pipeline.geometry.hull import GirderSection, Hull
+from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks import DeckHull
-from fe_pipeline.inputs.decks.hull import DeckModel
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.loads import Loading, SeaLoading
 from fe_pipeline.results import Case, Unfinished
@@ -25,6 +24,8 @@ from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.refinement import Tolerance
 from fe_pipeline.sif.site import Site
 from fe_pipeline.studies import stages
+from fe_pipeline.studies.cracked.hulls import AnyHull, HullModel, moments_of
+from fe_pipeline.studies.cracked.layout import Layout, longest, series_by_location, series_checks
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import TabulatedConcentration
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
@@ -41,22 +42,6 @@ from fe_pipeline.submodel.local import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
 
 _LOG = logging.getLogger(__name__)
-
-
-def _hull_kind(given: Any) -> str:
-    if isinstance(given, DeckHull) or (isinstance(given, dict) and "deck" in given):
-        return "imported"
-    return (
-        "generated"
-        if isinstance(given, BulkCarrier) or (isinstance(given, dict) and "generator" in given)
-        else "plated"
-    )
-
-
-AnyHull = Annotated[
-    Annotated[Hull, Tag("plated")] | Annotated[BulkCarrier, Tag("generated")] | Annotated[DeckHull, Tag("imported")],
-    Discriminator(_hull_kind),
-]
 
 
 class VesselCase(Case[VesselResult]):
@@ -96,14 +81,12 @@ class VesselCase(Case[VesselResult]):
             if isinstance(location, HullLocation) == (self.hull is None):
                 needed = "a position on the hull" if self.hull else "a frame_type and a component of the sections"
                 raise InputError(f"needs {needed}; give that instead", key=f"locations[{number}]")
-        if len({location.name for location in self.locations}) < len(self.locations):
-            raise InputError("two have the same name; rename one", key="locations")
         if self.fatigue and not isinstance(self.loads, SeaLoads):
             raise InputError("needs the stress's RAOs; give sea loads in place of the table", key="fatigue")
         if self.sections:
             self._check_without_hull()
         if self.locations:
-            self._tried([location.name for location in self.locations])
+            series_by_location([location.name for location in self.locations], self.cracks)
         return self
 
     def _check_without_hull(self) -> None:
@@ -122,30 +105,11 @@ class VesselCase(Case[VesselResult]):
                     "a component has no axes; remove it, or give a [hull]", key=f"cracks[{number}].direction"
                 )
 
-    def _tried(self, names: Sequence[str]) -> dict[str, dict[int, CrackSeries]]:
-        """By location, its series of cracks under their numbers."""
-        tried: dict[str, dict[int, CrackSeries]] = {name: {} for name in names}
-        for number, cracks in enumerate(self.cracks, 1):
-            for name in cracks.locations or names:
-                if name not in tried:
-                    message = f"there is no location {name!r}; {suggest(name, names)}"
-                    raise InputError(message, key=f"cracks[{number}].locations")
-                if cracks.label in [each.label for each in tried[name].values()]:
-                    message = f"{name!r} already has {cracks.label} cracks; give this series a name"
-                    raise InputError(message, key=f"cracks[{number}].name")
-                tried[name][number] = cracks
-        return tried
-
     @cached_property
-    def _deck(self) -> DeckModel:
-        assert isinstance(self.hull, DeckHull)
-        positions = [each.position for each in self._of_kind(HullLocation)]
-        longest = max((length for each in self.cracks for length in each.lengths), default=0.0)
-        return self.hull.round(positions, longest, self._options)
-
-    @property
-    def _options(self) -> MeshOptions:
-        return self.hull.mesh_options(self.mesh) if isinstance(self.hull, DeckHull) else self.mesh
+    def _model(self) -> HullModel:
+        if self.hull is None:
+            raise InputError("this needs a [hull]; add it", key="hull")
+        return HullModel.of(self.hull, self._of_kind(HullLocation), longest(self.cracks), self.mesh)
 
     def plated_hull(self) -> Hull:
         if isinstance(self.hull, DeckHull):
@@ -158,12 +122,7 @@ class VesselCase(Case[VesselResult]):
         return self.hull if isinstance(self.hull, Hull) else self.hull.hull()
 
     def structure(self) -> Structure:
-        return self._structure
-
-    @cached_property
-    def _structure(self) -> Structure:
-        with blaming("hull"):
-            return self._deck.structure if isinstance(self.hull, DeckHull) else self.plated_hull().structure()
+        return self._model.structure
 
     def places(self) -> Sequence[HullLocation | ComponentLocation]:
         """The locations, with whatever a table of sections adds to them."""
@@ -181,24 +140,8 @@ class VesselCase(Case[VesselResult]):
         """
         if self.hull is None:
             return []
-        structure, tried, sites = self.structure(), self._tried([each.name for each in self.locations]), []
-        for place, location in enumerate(self._of_kind(HullLocation), 1):
-            for number, cracks in tried[location.name].items():
-                if only not in (None, (location.name, number)):
-                    continue
-                try:
-                    sites += [Site.of(structure, location, cracks, length) for length in sorted(cracks.lengths)]
-                    if "numeric" in self.routes:
-                        self._options.room(sites[-1].placed, structure.vertices)
-                except InputError as error:
-                    if error.key == "mesh.submodel_size":
-                        raise
-                    at_fault = f"locations[{place}]" if error.key in ("position", "member") else f"cracks[{number}]"
-                    key = {"length": "lengths", "depth": "depths"}.get(error.key or "", error.key)
-                    raise InputError(
-                        f"at {location.name!r}, {error.message}", key=".".join(filter(None, [at_fault, key]))
-                    ) from None
-        return sites
+        layout = Layout(self.structure(), X, self._model.options if "numeric" in self.routes else None)
+        return list(layout.sites(self._of_kind(HullLocation), self.cracks, only))
 
     def loadings(self) -> tuple[Loading, ...]:
         """The loads on each segment in each loading condition."""
@@ -215,17 +158,12 @@ class VesselCase(Case[VesselResult]):
         units = self.load_cases.units
         if self.sections and np.isnan(self.sections.frame_types()[0].section().horizontal_inertia):
             del units["horizontal"]
-        if isinstance(self.hull, DeckHull) and self.hull.load_cases and "horizontal" not in self.hull.load_cases:
+        if self.hull and "horizontal" not in moments_of(self.hull):
             del units["horizontal"]
         return units
 
     def checks(self) -> Sequence[Callable[[], object]]:
-        """One for each series at each location, so that every one that does not fit is named."""
-        each_crack = [
-            partial(self.sites, only=(location.name, number))
-            for location in self._of_kind(HullLocation)
-            for number in self._tried([each.name for each in self.locations])[location.name]
-        ]
+        each_crack = series_checks(self._of_kind(HullLocation), self.cracks, self.sites)
         return [lambda: self._judging(self.loadings()), *each_crack]
 
     def analyse(self) -> VesselResult:
@@ -244,20 +182,15 @@ class VesselCase(Case[VesselResult]):
         solved = set(self.routes) != {"analytic"} and bool(self.cracks)
         if not (solved or self.map or self.fatigue or self.hot_spots):
             return None
-        cracks = [site.placed for site in (self.sites() if sites is None else sites)] if solved else []
-        loads = {
-            name: each for name, each in self.load_cases.on(self.structure()).items() if name in self._load_units()
-        }
-        if isinstance(self.hull, DeckHull):
-            with blaming("hull"):
-                return stages.solve_deck(self._deck, self.material, cracks, self._options, loads)
-        return stages.solve_hull(self.plated_hull(), self.material, cracks, self.mesh, loads)
+        sites = (self.sites() if sites is None else sites) if solved else []
+        loads = self.load_cases.on(self.structure())
+        return self._model.solve(self.material, sites, {name: loads[name] for name in self._load_units()})
 
     def transfers(self, parent: GlobalModel | None, sites: Sequence[Site] | None = None) -> Transfers:
         """The second stage: the transfer functions by each route, and the stress field for the maps."""
         if self.sections:
             members = self.sections.members(self._of_kind(ComponentLocation))
-            tried = self._tried([member.location.name for member in members])
+            tried = series_by_location([member.location.name for member in members], self.cracks)
             return Transfers(self._load_units(), tabulated_route(self.sections, members, tried, bool(self.locations)))
         sites = self.sites() if sites is None else sites
         series: list[Series] = []
@@ -267,15 +200,17 @@ class VesselCase(Case[VesselResult]):
             factors = {each.name: each.factor for each in self.locations if each.concentration}
             series += analytic_route(sites, self.plated_hull(), factors)
         if parent is None:
-            return Transfers(self._load_units(), tuple(series))
+            return Transfers(self._load_units(), tuple(series), sites=tuple(sites))
         if "hybrid" in self.routes:
             series += hybrid_route(parent, sites, failures)
         if "numeric" in self.routes:
-            outcomes = stages.solve_cracks(parent, sites, self._options, self.method, self.tolerance)
+            outcomes = stages.solve_cracks(parent, sites, self._model.options, self.method, self.tolerance)
             numeric, solutions = numeric_route(parent, sites, outcomes, failures)
             series += numeric
         stress, spots = HullStress.of(parent), stages.hot_spot_stresses(parent, self.hot_spots)
-        return Transfers(self._load_units(), tuple(series), stress, parent, tuple(solutions), tuple(failures), spots)
+        return Transfers(
+            self._load_units(), tuple(series), stress, parent, tuple(solutions), tuple(failures), spots, tuple(sites)
+        )
 
     def assess(self, transfers: Transfers, loads: Sequence[Loading] | None = None) -> VesselResult:
         """The last stage. The transfers may be those of another case that has the same structure and cracks."""

@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 
 from fe_pipeline.loads import SeaLoading, TableLoading
 from fe_pipeline.report import Chapter, Figure, Item, Table
-from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.transfer import TransferFunction
-from fe_pipeline.studies import front_plot
 from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment
+from fe_pipeline.studies.cracked.report import along_fronts, local_models
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
-from fe_pipeline.studies.vessel import fronts, summary
+from fe_pipeline.studies.vessel import summary
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.pictures import leading
 from fe_pipeline.studies.vessel.scenes import MOMENT
@@ -86,7 +85,7 @@ def chapters(result: "VesselResult") -> list[Chapter]:
     ]
     return [
         Chapter("The models", list(_models(result))),
-        Chapter("K along the fronts", list(_fronts(result))),
+        Chapter("K along the fronts", list(along_fronts(result.cracks))),
         Chapter("Transfer functions", transfer_functions),
         Chapter("The assessment diagram", [diagram]),
         Chapter("Exceedance and probability", probabilities),
@@ -114,40 +113,7 @@ def _models(result: "VesselResult") -> Iterator[Item]:
         yield size_table({"Global model": result.parent.mesh})
         yield f"{solver_used(result.parent.solver.backend)} The load cases are {', '.join(result.parent.load_cases)}."
         yield Figure("hull", "The global model with the locations of the cracks, and its membrane stress.")
-    headings = [
-        "Location",
-        "Crack",
-        "Length\n[mm]",
-        "Shell\nunknowns",
-        "Solid\nunknowns",
-        "Mismatch of force\non the cut",
-    ]
-    yield Table(
-        "The local models. The mismatch is that before it is fed back to the parent model",
-        [*headings, "Change of K\nby feedback", "Estimated\nerror of K"],
-        [_local_row(each) for each in result.solutions],
-    )
-    for name, solutions in result.solved_series().items():
-        yield Figure(f"submodel_{name}", f"The shell submodel of {solutions[-1].site}, the longest of its series.")
-        yield Figure(f"crack_{name}", f"The solid model of {solutions[-1].site}. The colours stop short of the peak.")
-
-
-def _local_row(solution: CrackSolution) -> list[str]:
-    site, local, case = solution.site, solution.local, solution.leading
-    sizes = (f"{6 * len(local.shell.mesh.points):,}", f"{solution.unknowns:,}")
-    shares = (f"{each:.2%}" for each in (local.force_mismatch[case], local.feedback[case], solution.error))
-    return [site.location.name, site.cracks.label, f"{site.length:g}", *sizes, *shares]
-
-
-def _fronts(result: "VesselResult") -> Iterator[Item]:
-    if not result.solutions:
-        return
-    yield f"The K that is assessed is by {result.solutions[0].method.replace('_', ' ')}. {fronts.HANDBOOK}"
-    yield fronts.table(result.transfers)
-    yield front_plot.CAPTION + front_plot.STRAIGHT_CAPTION
-    for name, (first, *_) in result.solved_series().items():
-        place = f"the {first.site.cracks.label} cracks at {first.site.location.name!r}"
-        yield Figure(f"fronts_{name}", f"K along the fronts of {place}, with the band of its estimated error.")
+    yield from local_models(result.cracks)
 
 
 def _transfer_table(transfers: Sequence[TransferFunction]) -> Table:

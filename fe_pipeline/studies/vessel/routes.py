@@ -15,10 +15,11 @@ from fe_pipeline.sif.handbook.validity import OutOfRange
 from fe_pipeline.sif.handbook_routes import Series
 from fe_pipeline.sif.handbook_site import HandbookSite
 from fe_pipeline.sif.load_mixing import mixed
-from fe_pipeline.sif.numeric import CrackSolution, transfer_functions
+from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies import stages
+from fe_pipeline.studies.cracked.solved import by_series, sorted_out
 from fe_pipeline.studies.vessel.sections import Member, Sections
 from fe_pipeline.submodel.hot_spot import HotSpotStress
 from fe_pipeline.submodel.hull_stress import HullStress
@@ -30,7 +31,7 @@ class Transfers:
     """All that the structure gives, whatever the loads and the toughness. The assessment needs nothing else.
 
     `series` holds each route's transfer functions, and `stress` the global model's field. `load_units` names the load
-    cases. `parent` and `solutions` are only for meshes and pictures. `failures` names the cracks not solved.
+    cases. `parent`, `solutions` and `sites` are only shown. `failures` names the cracks not solved.
     """
 
     load_units: Mapping[str, str]
@@ -40,6 +41,7 @@ class Transfers:
     solutions: tuple[CrackSolution, ...] = ()
     failures: tuple[str, ...] = ()
     hot_spots: tuple[HotSpotStress, ...] = ()
+    sites: tuple[Site, ...] = ()
 
 
 def analytic_route(sites: Sequence[Site], hull: Hull, factors: Mapping[str, float]) -> list[Series]:
@@ -47,7 +49,7 @@ def analytic_route(sites: Sequence[Site], hull: Hull, factors: Mapping[str, floa
     section, face_flats = hull.girder_section(), {f"{each.name} face flat" for each in (*hull.frames, *hull.bulkheads)}
 
     def solve(known: HandbookSite) -> Series:
-        if known.site.member in face_flats:
+        if known.site.placed.part in face_flats:
             raise OutOfRange(f"beam theory gives no stress in {known.site.member!r}, which is not continuous")
         return handbook_routes.analytic(known, section, factors.get(known.site.location.name))
 
@@ -85,18 +87,12 @@ def numeric_route(
     parent: GlobalModel, sites: Sequence[Site], outcomes: Sequence[Outcome], failures: list[str]
 ) -> tuple[list[Series], list[CrackSolution]]:
     """From the outcome of each site. What was not solved is added to `failures`."""
-    solutions: list[CrackSolution] = []
-    for site, outcome in zip(sites, outcomes, strict=True):
-        try:
-            solutions.append(outcome.unwrap())
-        except FePipelineError as error:
-            failures.append(f"{site}: {error}")
+    solutions, unsolved = sorted_out(sites, outcomes)
+    failures += unsolved
     series = []
-    for _, group in groupby(solutions, key=lambda each: each.site.series):
-        run = list(group)
-        for transfer in transfer_functions(run):
-            separated = _separated(transfer, parent, run[0].site.placed.frame.origin[0])
-            series.append(Series(separated, separated))
+    for site, transfer in by_series(solutions):
+        separated = _separated(transfer, parent, site.placed.frame.origin[0])
+        series.append(Series(separated, separated))
     return series, solutions
 
 

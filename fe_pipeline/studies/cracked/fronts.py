@@ -1,6 +1,6 @@
-"""K on the fronts of a vessel's solved cracks, beside the handbook's."""
+"""K on the fronts of solved cracks, beside the handbook's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,9 @@ from fe_pipeline.report import Table
 from fe_pipeline.sif.factors import METHODS
 from fe_pipeline.sif.handbook_site import HandbookSite
 from fe_pipeline.sif.numeric import CrackSolution
+from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.studies.cracked.amounts import Amount
 from fe_pipeline.studies.front_plot import distances, draw_front, one_legend
-from fe_pipeline.studies.vessel.routes import Transfers
-from fe_pipeline.studies.vessel.scenes import MOMENT
 from fe_pipeline.units import MPA_SQRT_M, Floats
 
 HANDBOOK = (
@@ -22,10 +22,10 @@ HANDBOOK = (
 )
 
 
-def handbook_K(solution: CrackSolution, transfers: Transfers) -> tuple[Floats, bool] | None:
+def handbook_K(solution: CrackSolution, transfers: Sequence[TransferFunction]) -> tuple[Floats, bool] | None:
     """K_I (fronts, 3 points) for a unit of the leading load case, and whether it takes the stress as uniform."""
     site, case, count = solution.site, solution.leading, len(solution.fronts)
-    for each in (series.asked for series in transfers.series if series.asked):
+    for each in transfers:
         if (each.route, each.location, each.crack) == ("hybrid", site.location.name, site.cracks.label):
             sizes = np.flatnonzero(np.isclose(each.lengths, site.length))
             return (each.K[sizes[0], case], False) if len(sizes) and each.K.shape[2] == count else None
@@ -40,42 +40,53 @@ def handbook_K(solution: CrackSolution, transfers: Transfers) -> tuple[Floats, b
     return (K, True) if site.length <= known.longest and len(K) == count else None
 
 
-def table(transfers: Transfers) -> Table:
+def table(
+    solutions: Sequence[CrackSolution], transfers: Sequence[TransferFunction], amounts: Mapping[str, Amount]
+) -> Table:
+    """Each front under its crack's leading load case. `transfers` are those of every route."""
     rows = []
-    for solution in transfers.solutions:
+    for solution in solutions:
         site, case, known = solution.site, solution.leading, handbook_K(solution, transfers)
+        amount = amounts[solution.load_cases[case]]
+        scale = amount.size / MPA_SQRT_M
         for number, front in enumerate(solution.fronts):
-            found = [front.three_points(method)[1, 0, case] * MOMENT / MPA_SQRT_M for method in METHODS]
-            handbook = ["", ""]
+            found = [front.three_points(method)[1, 0, case] * scale for method in METHODS]
+            used, handbook = front.three_points(solution.method)[1, :, case] * scale, ["", ""]
             if known:
-                K = known[0][number, 1] * MOMENT / MPA_SQRT_M
-                handbook = [f"{'* ' * known[1]}{K:.2f}", f"{found[METHODS.index(solution.method)] / K:.3f}"]
-            head = [site.location.name, site.cracks.label, f"{site.length:g}", solution.load_cases[case]]
+                K = known[0][number, 1] * scale
+                is_opened = abs(K) > 0.05 * np.linalg.norm(used)
+                handbook = [f"{'* ' * known[1]}{K:.4g}", f"{used[0] / K:.3f}" if is_opened else ""]
+            head = [site.location.name, site.cracks.label, f"{site.length:g}", amount.words]
             error = f"{front.relative_error(solution.method)[case]:.1%}"
-            rows.append([*head, str(number + 1), *(f"{each:.2f}" for each in found), error, *handbook])
-    headings = ["Location", "Crack", "Length\n[mm]", "Moment", "Front", "By\ncorrelation", "By the\nintegral"]
+            rows.append([*head, str(number + 1), *(f"{each:.4g}" for each in found), error, *handbook])
+    headings = ["Location", "Crack", "Length\n[mm]", "Load", "Front", "By\ncorrelation", "By the\nintegral"]
     return Table(
-        "K_I [MPa √m] for 1 GN m: the plane-stress mean of a straight front, or the deepest point of a curved one",
+        "K_I [MPa √m]: the plane-stress mean of a straight front, or the deepest point of a curved one",
         [*headings, "Estimated\nerror", "Handbook", "K used over\nhandbook"],
         rows,
     )
 
 
-def plot(solutions: Sequence[CrackSolution], transfers: Transfers) -> Any:
+def plot(
+    solutions: Sequence[CrackSolution], transfers: Sequence[TransferFunction], amounts: Mapping[str, Amount]
+) -> Any:
     """A panel for each front of each crack of one series."""
     figure, panels = new_panels(sum(len(each.fronts) for each in solutions), (5.2, 2.7), 0.8)
     unused = iter(panels)
     for solution in solutions:
         case, known = solution.leading, handbook_K(solution, transfers)
+        amount = amounts[solution.load_cases[case]]
         largest = max(abs(front.integral[..., case]).max() for front in solution.fronts)
         for number, front in enumerate(solution.fronts):
             axes, along = next(unused), distances(front)
-            draw_front(axes, front, solution.method, largest, case, MOMENT)
+            draw_front(axes, front, solution.method, largest, case, amount.size)
             if known:
                 places = along[-1] * np.array([0, 0.5, 1]) if front.straight else along[[1, front.middle, -2]]
                 style = "k--" if front.straight else "kD"
-                axes.plot(places, known[0][number] * MOMENT / MPA_SQRT_M, style, linewidth=1, label="K_I, handbook")
-            title = f"{solution.site.length:g} mm, front {number + 1}, 1 GN m {solution.load_cases[case]}"
+                axes.plot(
+                    places, known[0][number] * amount.size / MPA_SQRT_M, style, linewidth=1, label="K_I, handbook"
+                )
+            title = f"{solution.site.length:g} mm, front {number + 1}, {amount.words}"
             axes.set_title(literal(title), fontsize="medium")
     one_legend(figure, panels)
     return figure

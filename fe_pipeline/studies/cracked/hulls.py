@@ -1,0 +1,68 @@
+"""A case's [hull], be it plates, a generator's dimensions or a deck, made ready to take cracks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import Discriminator, Tag
+
+from fe_pipeline.errors import blaming
+from fe_pipeline.geometry.bulk_carrier import BulkCarrier
+from fe_pipeline.geometry.hull import Hull
+from fe_pipeline.geometry.location import Location
+from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.inputs.decks import DeckHull
+from fe_pipeline.inputs.decks.hull import DeckModel
+from fe_pipeline.materials import Material
+from fe_pipeline.sif.site import Site
+from fe_pipeline.studies import stages
+from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
+from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
+
+
+def _kind(given: Any) -> str:
+    keys = given if isinstance(given, dict) else ()
+    if isinstance(given, DeckHull) or "deck" in keys:
+        return "imported"
+    return "generated" if isinstance(given, BulkCarrier) or "generator" in keys else "plated"
+
+
+AnyHull = Annotated[
+    Annotated[Hull, Tag("plated")] | Annotated[BulkCarrier, Tag("generated")] | Annotated[DeckHull, Tag("imported")],
+    Discriminator(_kind),
+]
+
+
+def moments_of(hull: AnyHull) -> tuple[str, ...]:
+    """The bending moments that it has load cases for: a deck may have none for the horizontal one."""
+    own = hull.load_cases if isinstance(hull, DeckHull) else {}
+    return tuple(name for name in UNIT_MOMENTS if name == "vertical" or not own or name in own)
+
+
+@dataclass(frozen=True)
+class HullModel:
+    """The `structure` into which cracks are laid, the `options` of their submodels, and the `source` that is solved."""
+
+    source: Hull | DeckModel
+    structure: Structure
+    options: MeshOptions
+
+    @classmethod
+    def of(cls, hull: AnyHull, locations: Sequence[Location], longest: float, options: MeshOptions) -> Self:
+        """A deck is read, and rebuilt far enough round the `locations` for the `longest` crack, in mm."""
+        with blaming("hull"):
+            if isinstance(hull, DeckHull):
+                options = hull.mesh_options(options)
+                deck = hull.round([each.position for each in locations], longest, options)
+                return cls(deck, deck.structure, options)
+            plated = hull if isinstance(hull, Hull) else hull.hull()
+            return cls(plated, plated.structure(), options)
+
+    def solve(self, material: Material, sites: Sequence[Site], loads: Mapping[str, NodalLoad]) -> GlobalModel:
+        """The global model under each of the unit `loads`, by name, fit to drive the submodels of the `sites`."""
+        cracks = [site.placed for site in sites]
+        if isinstance(self.source, Hull):
+            return stages.solve_hull(self.source, material, cracks, self.options, loads)
+        with blaming("hull"):
+            return stages.solve_deck(self.source, material, cracks, self.options, loads)
