@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fe_pipeline.errors import InputError, suggest
+from fe_pipeline.materials import Material
 from fe_pipeline.units import Floats
 
 StrainCriterion = Literal["principal", "shear", "octahedral"]
@@ -38,3 +39,29 @@ def effective_poisson_ratio(elastic_strain: ArrayLike, plastic_strain: ArrayLike
     plastic = np.asarray(plastic_strain, float)
     total = np.asarray(elastic_strain, float) + plastic
     return np.asarray(poisson_ratio + (0.5 - poisson_ratio) * plastic / np.where(total > 0, total, 1.0))
+
+
+def equivalent_plastic_strain(plastic_strain: Floats) -> Floats:
+    """√(2/3 εp:εp), (...), of a plate's plastic εx, εy and γxy (..., 3), which keep its volume."""
+    x, y, shear = np.moveaxis(plastic_strain, -1, 0)
+    return np.sqrt((4 * (x**2 + x * y + y**2) + shear**2) / 3)
+
+
+def plane_stress_strain_amplitude(
+    stress: Floats, plastic_strain: Floats, material: Material, criterion: StrainCriterion = "octahedral"
+) -> float:
+    """The `equivalent_strain_amplitude` at a point of a free surface.
+
+    Args:
+        stress: The amplitudes of σx, σy and τxy, in MPa.
+        plastic_strain: Those of the plastic εx, εy and γxy.
+        material: Gives the elastic strain.
+        criterion: As for `equivalent_strain_amplitude`.
+    """
+    (sx, sy, txy), (ex, ey, gxy), ratio = stress, plastic_strain, material.poisson_ratio
+    tensor = np.array([[sx, txy, 0], [txy, sy, 0], [0, 0, 0]]) / material.youngs_modulus
+    elastic = (1 + ratio) * tensor - ratio * np.trace(tensor) * np.eye(3)
+    plastic = np.array([[ex, gxy / 2, 0], [gxy / 2, ey, 0], [0, 0, -ex - ey]])
+    elastic_size = equivalent_strain_amplitude(elastic, "octahedral", ratio)
+    effective = effective_poisson_ratio(elastic_size, equivalent_plastic_strain(plastic_strain), ratio)
+    return float(equivalent_strain_amplitude(elastic + plastic, criterion, effective))

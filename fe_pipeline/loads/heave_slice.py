@@ -1,14 +1,24 @@
 """The heave of a slice of a ship's midbody in long-crested waves at rest, after Cheater (2000). SI units."""
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field, model_validator
 
+from fe_pipeline.errors import InputError
+from fe_pipeline.geometry.side_frame import SideFrame
+from fe_pipeline.loads.radiation import rectangle_heave
 from fe_pipeline.loads.rao import Complex
 from fe_pipeline.loads.ship import SEA_WATER
 from fe_pipeline.loads.spectra import GRAVITY
+from fe_pipeline.model import Model
 from fe_pipeline.units import Floats
+
+LoadFactor = Annotated[float, Field(ge=0.2, le=4)]
+_Coefficients = tuple[Annotated[float, Field(ge=0, le=20)], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,3 +93,37 @@ class HeaveSlice:
         inertia = self.virtual_mass(frequencies) * frequencies**2 * np.abs(heave)
         buoyancy = self.stiffness * (np.abs(heave - 1) - np.exp(-(self.reduced(frequencies) ** 2)))
         return np.asarray(self.breadth * (inertia / 3 + buoyancy / 4))
+
+
+class Heave(Model):
+    """`load_factor` is 1 for homogeneous loading and 2 for alternate holds.
+
+    `added_mass` and `damping`, over ρB² and ρB²ω, at the `frequencies` ω √(T/g) take the place of those computed for a
+    rectangle. `per_metre` takes them for a metre of ship and not for the slice, as the thesis does.
+    `excitation` is by the water at the "bottom", as in strip theory, or by the "surface", as in the thesis, which
+    overstates the heave.
+    """
+
+    load_factor: LoadFactor = 1.0
+    frequencies: _Coefficients = ()
+    added_mass: _Coefficients = ()
+    damping: _Coefficients = ()
+    per_metre: bool = False
+    excitation: Literal["surface", "bottom"] = "bottom"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not len(self.frequencies) == len(self.added_mass) == len(self.damping):
+            raise InputError("give frequencies, added_mass and damping as lists of one length")
+        if any(second <= first for first, second in pairwise(self.frequencies)):
+            raise InputError("must rise; sort them", key="frequencies")
+        return self
+
+    def slice_of(self, frame: SideFrame) -> HeaveSlice:
+        """One frame space of the ship, whose mass is 9.47 L² kg a metre in homogeneous loading."""
+        breadth, draught, length = frame.breadth / 1000, frame.draught / 1000, frame.spacing / 1000
+        given = (np.array(self.frequencies), np.array(self.added_mass), np.array(self.damping))
+        mass = 9.47 * (frame.ship_length / 1000) ** 2 * length * self.load_factor
+        coefficients = given if self.frequencies else rectangle_heave(round(breadth / draught, 9))
+        wetted = 1.0 if self.per_metre else length
+        return HeaveSlice(breadth, draught, length, mass, wetted, coefficients, self.excitation == "bottom")

@@ -31,6 +31,12 @@ class LongTerm:
     by_cycles: bool = True
 
     @classmethod
+    def of_moments(cls, probabilities: Floats, moments: Floats) -> Self:
+        """From each state's share of the time (n), and its spectral `moments` m0, m1, m2 and m4 (4, n) in rad/s."""
+        rates = np.sqrt(moments[2] / np.where(moments[0] > 0, moments[0], np.inf)) / (2 * np.pi)
+        return cls(probabilities, moments[0], rates)
+
+    @classmethod
     def mix(cls, parts: Sequence[Self], shares: ArrayLike) -> Self:
         """Loading conditions or missions, mixed by their shares of the time."""
         weights = normalised(shares, "shares of the loading conditions")

@@ -8,8 +8,8 @@ import pytest
 from fe_pipeline.errors import AnalysisWarning, InputError
 from fe_pipeline.inputs.case_file import read_toml
 from fe_pipeline.loads import ClosedFormResponses, Ship
+from fe_pipeline.loads.bottom_pressure import WithBottomPressures
 from fe_pipeline.studies.girder import GirderCase
-from fe_pipeline.studies.girder.pressures import WithBottomPressures
 from fe_pipeline.studies.kinds import load_case
 from fe_pipeline.units import YEAR
 

@@ -10,9 +10,9 @@ from pydantic import Field, model_validator
 
 from fe_pipeline import fatigue
 from fe_pipeline.errors import InputError, blaming, suggest, warn
-from fe_pipeline.fem import shell_stresses, von_mises
+from fe_pipeline.fatigue.local_strain import Lives
 from fe_pipeline.fem.mesh import position
-from fe_pipeline.fem.plastic import Hardening, NotConverged, PlasticModel
+from fe_pipeline.fem.plastic import Hardening, NotConverged
 from fe_pipeline.geometry.barge import Barge
 from fe_pipeline.geometry.structure import Stiffener
 from fe_pipeline.loads import Ship
@@ -20,9 +20,9 @@ from fe_pipeline.loads.rules import Rule
 from fe_pipeline.materials import Material
 from fe_pipeline.model import Model
 from fe_pipeline.results import Case, Unfinished
-from fe_pipeline.studies.barge.cycles import CriticalPoints, PointChoice
-from fe_pipeline.studies.barge.models import BargeModels, beam_stresses, crossing
-from fe_pipeline.studies.barge.result import BargeResult, Lives
+from fe_pipeline.structures.barge import BargeModels, beam_stresses, crossing, widespread_stress
+from fe_pipeline.structures.critical_points import CriticalPoints, PointChoice
+from fe_pipeline.studies.barge.result import BargeResult
 from fe_pipeline.submodel.hot_spot import HotSpot, hot_spot_stresses
 from fe_pipeline.units import Floats, Force, Moment, PositiveLength, Stress
 
@@ -74,7 +74,7 @@ class Analysis(Model):
 
 
 class BargeCase(Case[BargeResult]):
-    """Without `hardening`, the shells follow the cyclic curve of `strain_life` kinematically, a."""
+    """Without `hardening`, the shells follow the cyclic curve of `strain_life` kinematically."""
 
     kind: Literal["barge"] = "barge"
     ship: Ship
@@ -172,10 +172,8 @@ class BargeCase(Case[BargeResult]):
 
     def _points(self, models: BargeModels, longitudinal: Stiffener, size: float) -> CriticalPoints:
         """Those within half a spacing of the middle frame, clear of the loaded ends."""
-        mesh = models.fine(longitudinal, size)
         hardening = self.hardening or Hardening.power_law(*self.strain_life.cyclic_constants)
-        loading = models.supports(mesh), models.forces(mesh)
-        model = PlasticModel(mesh, self.material, hardening, *loading, layers=self.analysis.layers, tolerance=1e-6)
+        model = models.plastic(longitudinal, size, hardening, self.analysis.layers)
         among = abs(model.sections.points[..., 0]) < self.barge.frame_spacing / 2
         return CriticalPoints(model, among, self.analysis.point, self._lives)
 
@@ -216,22 +214,16 @@ class BargeCase(Case[BargeResult]):
                 f"The critical point is in {result.neuber[0].part!r} at {position(result.neuber[0].position.round())}, "
                 f"where the mesh is coarse, and not at {longitudinal.name!r}. Check it with a hot spot."
             )
-        moved = model.elastic @ (cycles[-1].factor * result.extremes.T)
-        carried = abs(beam_stresses(model.mesh, self.material, moved, height)[0]).max(initial=0)
+        displacements = model.elastic @ (cycles[-1].factor * result.extremes.T)
+        carried = abs(beam_stresses(model.mesh, self.material, displacements, height)[0]).max(initial=0)
         curve = model.sections.law.hardening
         if carried > (proof := np.interp(0.002, curve.plastic_strain, curve.stress)):
             warn(
                 f"The other longitudinals stay elastic, but their mean stress reaches {carried:.0f} MPa, above the "
                 f"proof stress of {proof:.0f} MPa, so the strains at the highest loads are too low. Lower load.factors."
             )
-        if not result.plastic and (nominal := _nominal_stress(model, moved, self.material)) > proof:
+        if not result.plastic and (nominal := widespread_stress(model, displacements)) > proof:
             warn(
                 f"Neuber's rule needs yielding to be local, but the plating's elastic stress reaches {nominal:.0f} MPa "
                 f"widely, above the proof stress of {proof:.0f} MPa. Set analysis.plastic = true."
             )
-
-
-def _nominal_stress(model: PlasticModel, moved: Floats, material: Material) -> float:
-    """The von Mises membrane stress that a fiftieth of the shells' area exceeds."""
-    stress = von_mises(np.moveaxis(shell_stresses(model.mesh, material, moved).membrane, 3, 1)).max(axis=1)
-    return float(np.quantile(stress, 0.98, weights=model.sections.areas.sum(axis=1), method="inverted_cdf"))

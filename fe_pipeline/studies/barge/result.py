@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fe_pipeline import fatigue
+from fe_pipeline.fatigue.local_strain import Lives, LocalCycle
+from fe_pipeline.fatigue.multiaxial import equivalent_plastic_strain
 from fe_pipeline.fem.plastic import PlasticModel, PlasticState
 from fe_pipeline.fem.plastic.sections import equivalent_stress
 from fe_pipeline.plotting import Layer, Scene, new_figure
@@ -15,9 +16,8 @@ from fe_pipeline.plotting.scene import round_limits
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.results import Result
 from fe_pipeline.storage import write_vtu
+from fe_pipeline.structures.barge import LOAD_CASES
 from fe_pipeline.studies.assumptions import OF_KIND
-from fe_pipeline.studies.barge.cycles import LocalCycle
-from fe_pipeline.studies.barge.models import LOAD_CASES
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
 from fe_pipeline.submodel.hot_spot import HotSpotStress
 from fe_pipeline.units import MN_M, Floats
@@ -30,26 +30,6 @@ _NAMES = {
     "smith_watson_topper": "Smith-Watson-Topper",
     "kohout_vechet": "Kohout-Vechet",
 }
-
-
-@dataclass(frozen=True)
-class Lives:
-    """Gives a local cycle's life, in cycles, by each model."""
-
-    constants: fatigue.StrainLife
-    models: tuple[fatigue.StrainLifeModel, ...]
-    kohout_vechet: fatigue.KohoutVechet | None
-
-    def __call__(self, cycle: LocalCycle) -> dict[str, float]:
-        found: dict[str, float] = {
-            model: float(
-                self.constants.cycles(cycle.strain_amplitude, model, cycle.mean_stress, cycle.stress_amplitude)
-            )
-            for model in self.models
-        }
-        if self.kohout_vechet:
-            found["kohout_vechet"] = float(self.kohout_vechet.cycles(cycle.stress_amplitude))
-        return found
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -178,8 +158,8 @@ class BargeResult(Result):
         names = ("von_mises first", "von_mises second")
         found = {name: equivalent_stress(stress).max(axis=(1, 2)) for name, stress in zip(names, stresses, strict=True)}
         if self.states is not None:
-            x, y, shear = np.moveaxis(np.subtract(*map(model.plastic_strains, self.states)) / 2, -1, 0)
-            found["plastic_strain_amplitude"] = np.sqrt((4 * (x**2 + x * y + y**2) + shear**2) / 3).max(axis=(1, 2))
+            amplitudes = np.subtract(*map(model.plastic_strains, self.states)) / 2
+            found["plastic_strain_amplitude"] = equivalent_plastic_strain(amplitudes).max(axis=(1, 2))
         return found
 
     def _life_plot(self) -> Any:

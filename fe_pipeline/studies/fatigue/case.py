@@ -5,22 +5,17 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from fe_pipeline.errors import InputError, blaming, warn
+from fe_pipeline.errors import InputError, blaming
 from fe_pipeline.fatigue import MeanStress
-from fe_pipeline.fatigue.curves import LOW_CYCLE
-from fe_pipeline.results import Case
-from fe_pipeline.studies.fatigue.parts import Part
-from fe_pipeline.studies.fatigue.resistance import (
-    CurveOrTests,
-    FittedCurve,
+from fe_pipeline.fatigue.contributions import check_ranges
+from fe_pipeline.fatigue.resistance import (
     NotchLife,
     NotchStrain,
     Resistance,
     StressLife,
 )
-from fe_pipeline.studies.fatigue.result import FatigueResult
-from fe_pipeline.studies.fatigue.sea import SeaStress
-from fe_pipeline.studies.fatigue.sources import (
+from fe_pipeline.inputs.fitted_curve import CurveOrTests, FittedCurve
+from fe_pipeline.inputs.stresses.sources import (
     Histogram,
     PositiveDuration,
     Source,
@@ -28,6 +23,9 @@ from fe_pipeline.studies.fatigue.sources import (
     StressSpectrum,
     WeibullRanges,
 )
+from fe_pipeline.results import Case
+from fe_pipeline.studies.fatigue.result import FatigueResult
+from fe_pipeline.studies.fatigue.sea import SeaStress
 
 SOURCES = ("history", "histogram", "weibull", "spectrum", "sea")
 
@@ -93,7 +91,7 @@ class FatigueCase(Case[FatigueResult]):
         for key, source in sources:
             with blaming(key):
                 parts += source.parts(source.name or key, resistance, self.stress_concentration, self.allowed_damage)
-        _check_ranges(resistance, parts)
+        check_ranges(resistance, parts)
         own = parts[0].duration if len(sources) == 1 else None
         if own and self.duration and self.duration < 0.99 * own:
             message = f"{self.duration:g} s is less than the loading's own {own:g} s; give a unit, as '25 year'"
@@ -101,25 +99,3 @@ class FatigueCase(Case[FatigueResult]):
         return FatigueResult(
             parts=tuple(parts), resistance=resistance, allowed_damage=self.allowed_damage, duration=self.duration or own
         )
-
-
-def _check_ranges(resistance: Resistance, parts: Sequence[Part]) -> None:
-    largest = max(part.largest_range for part in parts)
-    if isinstance(resistance, NotchLife):
-        if (life := float(resistance.curve_at(0.0).cycles_at_range(largest))) < 10:
-            warn(f"An elastic range of {largest:.4g} MPa lasts {life:.2g} cycles, under 10. Check it against collapse.")
-        return
-    if largest > (limit := float(resistance.curve.range_at_cycles(LOW_CYCLE))):
-        warn(
-            f"The largest range, {largest:.4g} MPa, is above the {limit:.4g} MPa that lasts {LOW_CYCLE:,.0f} cycles, "
-            "where S-N curves end. Check the units, or use strain_life."
-        )
-    if resistance.tests is not None:
-        low, high = resistance.tests.ranges.min(), resistance.tests.ranges.max()
-        middles = [(part.ranges[1:] + part.ranges[:-1]) / 2 for part in parts]
-        beyond = sum(p.shares[(m < 0.99 * low) | (m > 1.01 * high)].sum() for p, m in zip(parts, middles, strict=True))
-        if beyond > 0.5 * (total := sum(part.shares.sum() for part in parts)):
-            warn(
-                f"{beyond / total:.0%} of the damage is from ranges outside the tested {low:.4g} to {high:.4g} MPa. "
-                "Add tests there, or use a standard curve."
-            )

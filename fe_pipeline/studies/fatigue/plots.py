@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from fe_pipeline.fatigue.contributions import Contribution
+from fe_pipeline.fatigue.resistance import Resistance, StressLife
 from fe_pipeline.plotting.figures import literal, new_figure
-from fe_pipeline.studies.fatigue.parts import Part
-from fe_pipeline.studies.fatigue.resistance import Resistance, StressLife
 
 _POINTS = 4000
 
 
-def damage(parts: Sequence[Part], resistance: Resistance) -> Any:
+def damage(parts: Sequence[Contribution], resistance: Resistance) -> Any:
     """The loading beside the curve, and the ranges that do the damage."""
     figure, (left, right) = new_figure(1, 2, (11, 4.8))
     curve, lives = resistance.curve_at(0.0), np.geomspace(1e3, 1e10, 300)
@@ -43,12 +43,12 @@ def damage(parts: Sequence[Part], resistance: Resistance) -> Any:
     return figure
 
 
-def _tops(part: Part) -> np.ndarray:
+def _tops(part: Contribution) -> np.ndarray:
     tops = part.ranges[1:][part.exceeding[:-1] > 0]
     return np.r_[tops, tops[-1]]
 
 
-def history(part: Part) -> Any:
+def history(part: Contribution) -> Any:
     """The record, as its envelope where it is long, and its cycles by range and mean."""
     from matplotlib.colors import LogNorm
 

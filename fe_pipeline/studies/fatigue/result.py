@@ -7,33 +7,24 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fe_pipeline.fatigue.contributions import Contribution, CountedCycles
+from fe_pipeline.fatigue.resistance import NotchLife, Resistance
 from fe_pipeline.report import Chapter, Figure, Item, Table
+from fe_pipeline.report.durations import spoken_duration
 from fe_pipeline.results import Result
 from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS
 from fe_pipeline.studies.fatigue import plots
-from fe_pipeline.studies.fatigue.parts import Counted, Part
-from fe_pipeline.studies.fatigue.resistance import NotchLife, Resistance
-from fe_pipeline.units import YEAR
 
 MOST_CYCLES_LISTED = 50_000
 _CLASSES = 128
 _UNITS = {"range": " [MPa]", "mean": " [MPa]", "stress_amplitude": " [MPa]", "local_mean": " [MPa]"}
 
 
-def spoken_duration(seconds: float) -> str:
-    """A time in the largest unit of which it has two or more."""
-    if not np.isfinite(seconds):
-        return "unlimited"
-    units = (("years", YEAR), ("days", 86400.0), ("hours", 3600.0))
-    name, size = next(((name, size) for name, size in units if seconds >= 2 * size), ("s", 1.0))
-    return f"{float(f'{seconds / size:.3g}'):,g} {name}"
-
-
 @dataclass(frozen=True, kw_only=True)
 class FatigueResult(Result):
     kind: ClassVar[str] = "fatigue"
     title: ClassVar[str] = "Fatigue damage of a detail"
-    parts: tuple[Part, ...]
+    parts: tuple[Contribution, ...]
     resistance: Resistance
     allowed_damage: float
     duration: float | None
@@ -132,7 +123,7 @@ class FatigueResult(Result):
         ]
         return [Chapter("The loading", histories), Chapter("Exceedance and damage", damage)]
 
-    def _histories(self) -> dict[str, Part]:
+    def _histories(self) -> dict[str, Contribution]:
         """By the name of its picture."""
         parts = [
             part for part in self.parts if part.largest_range and part.counted and part.counted.history is not None
@@ -146,30 +137,14 @@ class FatigueResult(Result):
         return found | {name: partial(plots.history, part) for name, part in self._histories().items()}
 
 
-def _part_fields(part: Part) -> dict[str, Any]:
+def _part_fields(part: Contribution) -> dict[str, Any]:
     found = {"name": part.name, "damage": part.damage, "count": part.count, "largest_range": part.largest_range}
     optional = {"damage_by_method": part.by_method, "allowable_extreme_range": part.allowable_range}
     binned = {"binned": len(part.counted.cycles) > MOST_CYCLES_LISTED} if part.counted else {}
     return found | {key: value for key, value in optional.items() if value} | binned
 
 
-def _rows(counted: Counted) -> list[dict[str, float]]:
+def _rows(counted: CountedCycles) -> list[dict[str, float]]:
     """Each cycle of one pass or, where they are too many, their averages over classes of range and mean."""
-    cycles, local = counted.cycles, counted.local
-    sizes = {"range": cycles.ranges, "mean": cycles.means}
-    if local:
-        sizes |= {
-            "strain_amplitude": local.strain_amplitudes,
-            "stress_amplitude": local.stress_amplitudes,
-            "local_mean": local.mean_stresses,
-        }
-    sums = {"count": cycles.counts, "damage": counted.damages}
-    if len(cycles) > MOST_CYCLES_LISTED:
-        row, column = (
-            ((v - v.min()) / (np.ptp(v) or 1) * (_CLASSES - 1)).round() for v in (cycles.ranges, cycles.means)
-        )
-        _, group = np.unique(row * _CLASSES + column, return_inverse=True)
-        sums = {key: np.bincount(group, values).astype(float) for key, values in sums.items()}
-        sizes = {key: np.bincount(group, values * cycles.counts) / sums["count"] for key, values in sizes.items()}
-    columns = sizes | sums
+    columns = counted.columns(_CLASSES if len(counted.cycles) > MOST_CYCLES_LISTED else None)
     return [dict(zip(columns, values, strict=True)) for values in np.column_stack(list(columns.values())).tolist()]

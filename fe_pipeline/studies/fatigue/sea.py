@@ -6,11 +6,11 @@ from pydantic import Field, StrictInt
 
 from fe_pipeline.errors import InputError, suggest, warn
 from fe_pipeline.fatigue import SpectralMethod
+from fe_pipeline.fatigue.contributions import Contribution, spectral_contribution
+from fe_pipeline.fatigue.resistance import Resistance
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.inputs.sea.sea_loads import Name, SegmentLoads
-from fe_pipeline.studies.fatigue.parts import Part, spectral_part
-from fe_pipeline.studies.fatigue.resistance import Resistance
-from fe_pipeline.studies.fatigue.sources import Source
+from fe_pipeline.inputs.stresses.sources import Source
 from fe_pipeline.studies.loads.case import StressPoint
 
 
@@ -24,7 +24,7 @@ class SeaStress(SeaLoads, Source):
     segment: StrictInt | Name | None = None
     method: SpectralMethod = "narrow_band"
 
-    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Part]:
+    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Contribution]:
         conditions, found = self._in_segment(self.compute()), []
         for loads in conditions:
             influence = {load: value * factor for load, value in self._influence(loads).items()}
@@ -35,7 +35,7 @@ class SeaStress(SeaLoads, Source):
             curve = resistance.curve_at(self.mean * factor + static)
             label = f"{name}: {loads.condition}" if len(conditions) > 1 else name
             seconds = loads.time_at_sea("life")
-            found.append(spectral_part(label, curve, moments, shares, self.method, seconds, self.profile.life))
+            found.append(spectral_contribution(label, curve, moments, shares, self.method, seconds, self.profile.life))
         return found
 
     def _in_segment(self, loads: tuple[SegmentLoads, ...]) -> list[SegmentLoads]:

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from fe_pipeline.errors import InputError, blaming, suggest, warn
 from fe_pipeline.failure import Assessment
 from fe_pipeline.failure.stage import Shares
+from fe_pipeline.failure.verdicts import LoadedCrack
 from fe_pipeline.results import Case
 from fe_pipeline.sif.handbook import Detail, OutOfRange
 from fe_pipeline.sif.handbook.catalogue import Details
@@ -17,7 +18,6 @@ from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial, CaseProfile
 from fe_pipeline.studies.flaw.inputs import Crack, Load, PrimaryLoad, SavedTransfer
 from fe_pipeline.studies.flaw.result import FlawResult
-from fe_pipeline.studies.flaw.verdicts import LoadedCrack
 from fe_pipeline.units import Floats
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from fe_pipeline.failure.curves import TITLES
 from fe_pipeline.failure.ligament import ligament_of, reference_stress
+from fe_pipeline.failure.verdicts import Index, LoadedCrack, Verdict
 from fe_pipeline.plotting import new_figure
-from fe_pipeline.studies.flaw.verdicts import Index, LoadedCrack, Verdict
 from fe_pipeline.units import MPA_SQRT_M, Floats
 
 

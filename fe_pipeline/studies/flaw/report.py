@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fe_pipeline.failure.verdicts import LoadedCrack
 from fe_pipeline.report import Chapter, Figure, Table
 from fe_pipeline.studies.assumptions import OF_KIND, of_assessment
-from fe_pipeline.studies.flaw.verdicts import LoadedCrack
 from fe_pipeline.units import MPA_SQRT_M
 
 

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 from fe_pipeline.errors import collecting_warnings
 from fe_pipeline.failure.curves import TITLES
+from fe_pipeline.failure.verdicts import Index, LoadedCrack, Verdict
 from fe_pipeline.report import Chapter, Table
 from fe_pipeline.results import Result
 from fe_pipeline.studies.flaw import report
 from fe_pipeline.studies.flaw.plots import diagram, margin_against_length, transfer_function
-from fe_pipeline.studies.flaw.verdicts import Index, LoadedCrack, Verdict
 from fe_pipeline.units import MPA_SQRT_M
 
 _UNITS = dict.fromkeys(("ctod", "critical_length", "critical_depth", "required_ctod"), "mm")

@@ -9,8 +9,8 @@ from fe_pipeline.errors import blaming, warn
 from fe_pipeline.fatigue.curves import LOW_CYCLE
 from fe_pipeline.inputs.sea import Waves
 from fe_pipeline.results import Case
+from fe_pipeline.structures.frame_toe import ToeLife, ToeStudy
 from fe_pipeline.studies.frame.result import FrameResult
-from fe_pipeline.studies.frame.toe_life import ToeLife, ToeStudy
 from fe_pipeline.studies.frame.trends import Trends
 from fe_pipeline.units import YEAR, Duration
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fe_pipeline.plotting import new_figure
-from fe_pipeline.studies.frame.toe_life import ToeLife
+from fe_pipeline.structures.frame_toe import ToeLife
 from fe_pipeline.studies.frame.trends import LOADS, Point
 from fe_pipeline.units import YEAR
 

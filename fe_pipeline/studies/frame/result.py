@@ -8,11 +8,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fe_pipeline.report import Chapter, Figure, Item, Table
+from fe_pipeline.report.durations import spoken_duration
 from fe_pipeline.results import Result
+from fe_pipeline.structures.frame_toe import ToeLife
 from fe_pipeline.studies.assumptions import OF_KIND
-from fe_pipeline.studies.fatigue.result import spoken_duration
 from fe_pipeline.studies.frame import plots
-from fe_pipeline.studies.frame.toe_life import ToeLife
 from fe_pipeline.studies.frame.trends import LOADS, Point, compare
 from fe_pipeline.units import YEAR
 

@@ -9,9 +9,10 @@ from pydantic import Field
 
 from fe_pipeline.errors import blaming
 from fe_pipeline.loads import Climate
+from fe_pipeline.loads.heave_slice import LoadFactor
 from fe_pipeline.model import Model
-from fe_pipeline.studies.frame.beam_model import LowerFixity, ToeElements
-from fe_pipeline.studies.frame.toe_life import LoadFactor, ToeStudy
+from fe_pipeline.structures.frame_toe import ToeStudy
+from fe_pipeline.structures.side_frame import LowerFixity, ToeElements
 from fe_pipeline.units import Length
 
 Parameter = Literal["ship_length", "lower_fixity", "upper_fixity", "elements"]

@@ -15,12 +15,12 @@ from fe_pipeline.inputs.raos.table import standard_name
 from fe_pipeline.inputs.sea import Condition, SeaLoads
 from fe_pipeline.inputs.sea.sea_loads import Name, SegmentLoads
 from fe_pipeline.loads import ClosedFormResponses, Responses
+from fe_pipeline.loads.bottom_pressure import WithBottomPressures
 from fe_pipeline.materials import Material
 from fe_pipeline.model import Model
 from fe_pipeline.results import Case
+from fe_pipeline.structures.bottom_girder import GirderModels
 from fe_pipeline.studies.girder.long_term import SeaStresses
-from fe_pipeline.studies.girder.models import GirderModels
-from fe_pipeline.studies.girder.pressures import WithBottomPressures
 from fe_pipeline.studies.girder.result import Assessed, GirderResult
 from fe_pipeline.submodel.hot_spot import HotSpot, hot_spot_stresses
 from fe_pipeline.units import Floats, Length, PositiveLength, measured_in, quantity

@@ -11,10 +11,10 @@ import numpy as np
 from fe_pipeline import fatigue
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.results import Result
+from fe_pipeline.structures.bottom_girder import GirderModels
 from fe_pipeline.studies.assumptions import OF_KIND
 from fe_pipeline.studies.girder import plots
 from fe_pipeline.studies.girder.long_term import Damage, SeaStresses, Statistics
-from fe_pipeline.studies.girder.models import GirderModels
 from fe_pipeline.studies.mesh_output import SolvedMesh
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
 from fe_pipeline.submodel.hot_spot import HotSpotStress

@@ -14,10 +14,10 @@ from fe_pipeline.fatigue.growth.laws import Positive
 from fe_pipeline.inputs.history import read_history
 from fe_pipeline.inputs.moment_table import read_moment_exceedance
 from fe_pipeline.inputs.sea import SeaLoads
+from fe_pipeline.inputs.stresses.sources import StressHistory
 from fe_pipeline.loads import LongTerm, Ship
 from fe_pipeline.loads.rules import Rule
 from fe_pipeline.model import InputFile, Model
-from fe_pipeline.studies.fatigue.sources import StressHistory
 from fe_pipeline.units import YEAR, Duration, Moment, PositiveStress, Stress, measured_in
 
 _SOURCES = ("stress_range", "moment_range", "history", "weibull", "sea", "exceedance", "rule")

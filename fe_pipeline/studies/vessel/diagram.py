@@ -9,8 +9,8 @@ from fe_pipeline.errors import collecting_warnings
 from fe_pipeline.failure import Target
 from fe_pipeline.failure.curves import TITLES
 from fe_pipeline.failure.probability import extreme_loads
+from fe_pipeline.failure.verdicts import LoadedCrack
 from fe_pipeline.plotting import new_panels
-from fe_pipeline.studies.flaw.verdicts import LoadedCrack
 from fe_pipeline.studies.front_plot import one_legend
 from fe_pipeline.studies.vessel.assessment import VesselAssessment
 from fe_pipeline.studies.vessel.pictures import combination_styles, series_label

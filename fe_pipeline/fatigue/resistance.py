@@ -1,61 +1,18 @@
-"""What a detail can bear: an S-N curve, given or fitted, or strain-life constants at a notch."""
+"""The fatigue resistance of a detail: an S-N curve, or strain-life constants at a notch."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag
 
-from fe_pipeline.errors import InputError, blaming
-from fe_pipeline.fatigue import (
-    Curve,
-    Cycles,
-    FatigueTests,
-    MeanStress,
-    NotchCycles,
-    OwnCurve,
-    SNCurve,
-    StrainLifeConstants,
-    StrainLifeModel,
-    notch_cycles,
-)
-from fe_pipeline.fatigue.curves import CycleCount, Slope
-from fe_pipeline.fatigue.notch import notch_curve, notch_lives
-from fe_pipeline.inputs.fatigue_tables import Measure, read_fatigue_tests
-from fe_pipeline.model import InputFile, Model
-from fe_pipeline.units import Floats, PositiveLength, PositiveStress
-
-
-class FittedCurve(Model):
-    """A curve fitted to the table `tests`, with the slope `m` if given. The other keys are those of `OwnCurve`."""
-
-    tests: InputFile
-    stress: Measure | None = None
-    m: Slope | None = None
-    basis: Literal["design", "mean"] = "design"
-    m2: Slope | None = None
-    knee_cycles: CycleCount | None = None
-    cutoff_range: PositiveStress | None = None
-    cutoff_cycles: CycleCount | None = None
-    thickness: PositiveLength | None = None
-    reference_thickness: PositiveLength = 25.0
-    thickness_exponent: Annotated[float, Field(ge=0, le=1)] | None = None
-
-    def fit(self) -> tuple[OwnCurve, FatigueTests]:
-        tests = read_fatigue_tests(self.tests, self.stress)
-        with blaming(file=self.tests):
-            curve = tests.fit(self.m)
-        return curve.replace(**self.model_dump(exclude={"tests", "stress", "m"})), tests
-
-
-def _is_fitted(value: Any) -> str:
-    return "fitted" if isinstance(value, FittedCurve) or (isinstance(value, Mapping) and "tests" in value) else "given"
-
-
-CurveOrTests = Annotated[
-    Annotated[Curve, Tag("given")] | Annotated[FittedCurve, Tag("fitted")], Discriminator(_is_fitted)
-]
+from fe_pipeline.errors import InputError
+from fe_pipeline.fatigue.counting import Cycles
+from fe_pipeline.fatigue.curves import SNCurve
+from fe_pipeline.fatigue.fitting import FatigueTests
+from fe_pipeline.fatigue.mean_stress import MeanStress
+from fe_pipeline.fatigue.notch import NotchCycles, notch_curve, notch_cycles, notch_lives
+from fe_pipeline.fatigue.strain_life import StrainLifeConstants, StrainLifeModel
+from fe_pipeline.model import Model
+from fe_pipeline.units import Floats
 
 
 class NotchStrain(Model):

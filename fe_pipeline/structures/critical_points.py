@@ -7,26 +7,13 @@ from typing import Literal
 import numpy as np
 
 from fe_pipeline import fatigue
+from fe_pipeline.fatigue.local_strain import LocalCycle
+from fe_pipeline.fatigue.multiaxial import plane_stress_strain_amplitude
 from fe_pipeline.fem.plastic import PlasticModel, PlasticState
 from fe_pipeline.fem.plastic.sections import equivalent_stress
-from fe_pipeline.materials import Material
 from fe_pipeline.units import Floats, Mask
 
 PointChoice = Literal["worse", "tension", "range"]
-
-
-@dataclass(frozen=True)
-class LocalCycle:
-    """At a point of a surface, `factor` times the load. Amplitudes are uniaxial equivalents, and the mean is Sines's:
-    the sum of the mean normal stresses. `largest_amplitude` is the greatest stress amplitude of any point."""
-
-    factor: float
-    part: str
-    position: Floats
-    strain_amplitude: float
-    stress_amplitude: float
-    mean_stress: float
-    largest_amplitude: float
 
 
 def largest_principal(stress: Floats) -> Floats:
@@ -52,23 +39,24 @@ class CriticalPoints:
         for point, amplitude, mean, largest in self._candidates(stresses):
             local = fatigue.notch_cycles(constants, 2 * amplitude, mean)
             values = local.strain_amplitudes, local.stress_amplitudes, local.mean_stresses, constants.neuber(largest)[0]
-            found.append(LocalCycle(factor, *self._place(point), *map(float, values)))
+            found.append(LocalCycle(factor, *self._location(point), *map(float, values)))
         return self._worst(found)
 
     def plastic(
         self, factor: float, states: tuple[PlasticState, PlasticState], criterion: fatigue.StrainCriterion
     ) -> LocalCycle:
+        """From the elastic-plastic `states` at the two ends of the cycle at `factor` times the load."""
         model, material = self.model, self.model.sections.law.material
-        stresses, flow = (
+        stresses, plastic_ranges = (
             np.array([model.stresses(state) for state in states]),
             np.subtract(*map(model.plastic_strains, states)),
         )
         found = []
         for point, *values in self._candidates(stresses):
-            strain = _equivalent_strain(
-                (stresses[0][point] - stresses[1][point]) / 2, flow[point] / 2, material, criterion
+            strain = plane_stress_strain_amplitude(
+                (stresses[0][point] - stresses[1][point]) / 2, plastic_ranges[point] / 2, material, criterion
             )
-            found.append(LocalCycle(factor, *self._place(point), strain, *values))
+            found.append(LocalCycle(factor, *self._location(point), strain, *values))
         return self._worst(found)
 
     def _worst(self, cycles: list[LocalCycle]) -> LocalCycle:
@@ -84,17 +72,6 @@ class CriticalPoints:
                 mean = (stresses[0][point] + stresses[1][point])[:2].sum() / 2
                 yield point, float(amplitudes[point]), float(mean), float(amplitudes[allowed].max())
 
-    def _place(self, point: tuple[int, ...]) -> tuple[str, Floats]:
+    def _location(self, point: tuple[int, ...]) -> tuple[str, Floats]:
         mesh = self.model.mesh
         return mesh.parts[mesh.part[point[0]]], self.model.sections.points[point[:2]]
-
-
-def _equivalent_strain(stress: Floats, flow: Floats, material: Material, criterion: fatigue.StrainCriterion) -> float:
-    """From the amplitudes of plane stress and of plastic strain, which keeps its volume."""
-    modulus, ratio = material.youngs_modulus, material.poisson_ratio
-    tension = np.array([[stress[0], stress[2], 0], [stress[2], stress[1], 0], [0, 0, 0]])
-    plastic = np.array([[flow[0], flow[2] / 2, 0], [flow[2] / 2, flow[1], 0], [0, 0, -flow[0] - flow[1]]])
-    elastic = ((1 + ratio) * tension - ratio * np.trace(tension) * np.eye(3)) / modulus
-    sizes = equivalent_stress(stress) / modulus, np.sqrt(2 / 3) * np.linalg.norm(plastic)
-    effective = fatigue.effective_poisson_ratio(*sizes, ratio)
-    return float(fatigue.equivalent_strain_amplitude(elastic + plastic, criterion, effective))

@@ -1,4 +1,4 @@
-"""Everything that is asked of one loaded crack."""
+"""The whole assessment of one loaded crack: its margin, critical size and required toughness, and its paths."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,25 +6,19 @@ from typing import Literal
 import numpy as np
 
 from fe_pipeline.errors import warn
-from fe_pipeline.failure import (
-    Assessment,
-    Flaws,
-    assess,
-    critical_lengths,
-    critical_load,
-    critical_loads,
-    flaws_of,
-    required_toughness,
-)
+from fe_pipeline.failure.arrays import Flaws
+from fe_pipeline.failure.assessment import Assessment
 from fe_pipeline.failure.curves import curve_height, cutoff
-from fe_pipeline.failure.stage import Shares
+from fe_pipeline.failure.diagram import assess, critical_load, required_toughness
+from fe_pipeline.failure.sizes import critical_lengths
+from fe_pipeline.failure.stage import Shares, critical_loads, flaws_of
 from fe_pipeline.materials import Material
 from fe_pipeline.sif.handbook.detail import SHORTEST
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import Floats
 
 Index = tuple[int, int]
-"""The places of a toughness and a residual stress in the assessment."""
+"""The indices of a toughness and a residual stress in the assessment."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,62 +2,23 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from fe_pipeline.errors import InputError
 from fe_pipeline.fatigue import Curve, MeanStress, SpectralMethod, Ssc369, long_term_damage_rate
 from fe_pipeline.geometry.side_frame import SideFrame
 from fe_pipeline.loads import Climate, LongTerm
-from fe_pipeline.loads.heave_slice import HeaveSlice
-from fe_pipeline.loads.radiation import rectangle_heave
+from fe_pipeline.loads.heave_slice import Heave, HeaveSlice
 from fe_pipeline.loads.rao import Complex
 from fe_pipeline.loads.response import ORDERS
 from fe_pipeline.model import Model
-from fe_pipeline.studies.frame.beam_model import FrameModel, Toes
+from fe_pipeline.structures.side_frame import FrameModel, Toes
 from fe_pipeline.units import Floats, measured_in
 
 HIGHEST_FREQUENCY = 6.0
 """rad/s: a wave 1.7 m long."""
-LoadFactor = Annotated[float, Field(ge=0.2, le=4)]
-_Coefficients = tuple[Annotated[float, Field(ge=0, le=20)], ...]
-
-
-class Heave(Model):
-    """`load_factor` is 1 for homogeneous loading and 2 for alternate holds.
-
-    `added_mass` and `damping`, over ρB² and ρB²ω, at the `frequencies` ω √(T/g) take the place of those computed for a
-    rectangle. `per_metre` takes them for a metre of ship and not for the slice, as the thesis does.
-    `excitation` is by the water at the "bottom", as in strip theory, or by the "surface", as in the thesis, which
-    overstates the heave.
-    """
-
-    load_factor: LoadFactor = 1.0
-    frequencies: _Coefficients = ()
-    added_mass: _Coefficients = ()
-    damping: _Coefficients = ()
-    per_metre: bool = False
-    excitation: Literal["surface", "bottom"] = "bottom"
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if not len(self.frequencies) == len(self.added_mass) == len(self.damping):
-            raise InputError("give frequencies, added_mass and damping as lists of one length")
-        if any(second <= first for first, second in pairwise(self.frequencies)):
-            raise InputError("must rise; sort them", key="frequencies")
-        return self
-
-    def slice_of(self, frame: SideFrame) -> HeaveSlice:
-        """One frame space of the ship, whose mass is 9.47 L² kg a metre in homogeneous loading."""
-        breadth, draught, length = frame.breadth / 1000, frame.draught / 1000, frame.spacing / 1000
-        given = (np.array(self.frequencies), np.array(self.added_mass), np.array(self.damping))
-        mass = 9.47 * (frame.ship_length / 1000) ** 2 * length * self.load_factor
-        coefficients = given if self.frequencies else rectangle_heave(round(breadth / draught, 9))
-        wetted = 1.0 if self.per_metre else length
-        return HeaveSlice(breadth, draught, length, mass, wetted, coefficients, self.excitation == "bottom")
 
 
 class ToeStudy(Model):
@@ -151,9 +112,7 @@ class ToeLife:
     @cached_property
     def extreme_range(self) -> float:
         """The range in MPa that one cycle in 1e8 exceeds."""
-        zeroth, _, second, _ = self.moments(self.rao)
-        rates = np.sqrt(second / np.where(zeroth > 0, zeroth, np.inf)) / (2 * np.pi)
-        return 2 * float(LongTerm(self.climate.probabilities, zeroth, rates).amplitude(1e-8))
+        return 2 * float(LongTerm.of_moments(self.climate.probabilities, self.moments(self.rao)).amplitude(1e-8))
 
     def allowable_share(self, life: float) -> float | None:
         """The largest share of the end moment with which the toe lasts `life`; None if none of them will do."""

@@ -37,14 +37,14 @@ class WithBottomPressures:
 
     def at(self, speed: float, headings: Floats, frequencies: Floats) -> Complex:
         ship, row = self.hull.ship, list(self.hull.units).index("vertical_acceleration")
-        (length, _, draught), number = ship.metres, frequencies**2 / GRAVITY
-        phase = number * np.cos(np.radians(headings))[:, None] * length / 2
+        (length, _, draught), wave_number = ship.metres, frequencies**2 / GRAVITY
+        phase = wave_number * np.cos(np.radians(headings))[:, None] * length / 2
         mean, slope = np.sinc(phase / np.pi), -3j * np.sign(phase) * spherical_jn(1, abs(phase))
-        head = GRAVITY * np.exp(-number * draught) * (1 - number * draught)
+        head = GRAVITY * np.exp(-wave_number * draught) * (1 - wave_number * draught)
         pressures = []
         for position in self.places.values():
-            place = 2 * position / ship.length - 1
+            along = 2 * position / ship.length - 1
             acceleration = ClosedFormResponses(ship, position).at(speed, headings, frequencies)[row] / 1000
-            wave = np.exp(-1j * phase * place) - mean - slope * place
+            wave = np.exp(-1j * phase * along) - mean - slope * along
             pressures.append(1e-6 * SEA_WATER * (draught * acceleration + head * wave))
         return np.concatenate([self.hull.at(speed, headings, frequencies), pressures])

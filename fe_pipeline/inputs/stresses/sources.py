@@ -1,6 +1,7 @@
 """The tables of a case that give its stresses: a history, a histogram, a Weibull distribution or a spectrum."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -16,18 +17,23 @@ from fe_pipeline.fatigue import (
     notch_history,
     rainflow,
     spectral_moments,
-    weibull_damage,
     weibull_scale,
+)
+from fe_pipeline.fatigue.contributions import (
+    Contribution,
+    CountedCycles,
+    counted_contribution,
+    spectral_contribution,
+    weibull_contribution,
 )
 from fe_pipeline.fatigue.counting import reversals
 from fe_pipeline.fatigue.curves import CycleCount
+from fe_pipeline.fatigue.resistance import NotchLife, Resistance
 from fe_pipeline.inputs.fatigue_tables import Measure, read_histogram, read_stress_spectrum
 from fe_pipeline.inputs.headings import converts, in_unit
 from fe_pipeline.inputs.history import History, read_history
 from fe_pipeline.inputs.sea.sea_loads import Name
 from fe_pipeline.model import InputFile, Model
-from fe_pipeline.studies.fatigue.parts import CLASSES, Counted, Part, class_damages, counted_part, spectral_part
-from fe_pipeline.studies.fatigue.resistance import NotchLife, Resistance
 from fe_pipeline.units import Duration, Floats, PositiveStress, Stress, quantity
 
 PositiveDuration = Annotated[Duration, Field(gt=0)]
@@ -41,7 +47,7 @@ class Source(Model):
     mean: Stress = 0.0
 
     @abstractmethod
-    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Part]:
+    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Contribution]:
         """The damage when every stress is multiplied by `factor`."""
 
 
@@ -85,7 +91,7 @@ class StressHistory(Source):
         warn(f"{self.file.name} names no unit, so its values were taken as MPa. Add the history's unit or scale.")
         return history.values
 
-    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Part]:
+    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Contribution]:
         history = read_history(self.file, self.column, join_gaps=self.join_gaps)
         stress, local = (self._stress(history) + self.mean) * factor, None
         if self.counting == "level_crossing":
@@ -103,8 +109,8 @@ class StressHistory(Source):
             warn(f"{self.file.name} never turns, as a column of time does not. Check which column is read.")
         elif self.repeats > 1 and self.counting == "rainflow" and self.residue != "repeat":
             _check_residue(self.file.name, cycles, stress)
-        counted = Counted(cycles, resistance.damages(cycles, local), local, stress, history.times)
-        return [counted_part(name, counted, self.repeats, history.duration)]
+        counted = CountedCycles(cycles, resistance.damages(cycles, local), local, stress, history.times)
+        return [counted_contribution(name, counted, self.repeats, history.duration)]
 
 
 def _check_residue(name: str, cycles: Cycles, stress: Floats) -> None:
@@ -142,14 +148,14 @@ class Histogram(Source):
             raise InputError("applies only to a file; remove it", key="stress")
         return self
 
-    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Part]:
+    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Contribution]:
         if self.file:
             given = read_histogram(self.file, self.stress)
         else:
             ranges = np.array(self.ranges) if self.ranges else 2 * np.array(self.amplitudes)
             given = Cycles(ranges, np.array(self.means or np.zeros(len(ranges))), np.array(self.counts))
         cycles = Cycles(given.ranges * factor, (given.means + self.mean) * factor, given.counts).where(given.counts > 0)
-        return [counted_part(name, Counted(cycles, resistance.damages(cycles)), self.repeats)]
+        return [counted_contribution(name, CountedCycles(cycles, resistance.damages(cycles)), self.repeats)]
 
 
 class WeibullRanges(Source):
@@ -173,17 +179,12 @@ class WeibullRanges(Source):
             raise InputError("a distribution needs two cycles or more; correct it", key="cycles")
         return self
 
-    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Part]:
+    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Contribution]:
         curve, rare = resistance.curve_at(self.mean * factor), self.extreme_cycles or self.cycles
         extreme = self.extreme_range or 2 * (self.extreme_amplitude or 0.0)
         scale = factor * (self.scale_range or float(weibull_scale(extreme, self.shape, rare)))
-        largest = scale * float(np.log(self.cycles)) ** (1 / self.shape)
-        ranges = np.linspace(0, 1.2 * largest, CLASSES + 1)
-        exceeding = self.cycles * np.exp(-((ranges / scale) ** self.shape))
-        damage = float(weibull_damage(curve, scale, self.shape, self.cycles))
         limit = float(allowable_range(curve, self.shape, self.cycles, allowed, rare)) / factor
-        shares = class_damages(curve, ranges, exceeding)
-        return [Part(name, damage, self.cycles, largest, ranges, exceeding, shares, allowable_range=limit)]
+        return [replace(weibull_contribution(name, curve, scale, self.shape, self.cycles), allowable_range=limit)]
 
 
 class StressSpectrum(Source):
@@ -193,7 +194,7 @@ class StressSpectrum(Source):
     duration: PositiveDuration
     method: SpectralMethod = "narrow_band"
 
-    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Part]:
+    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Contribution]:
         moments = spectral_moments(*read_stress_spectrum(self.file))[:, None] * factor**2
         curve = resistance.curve_at(self.mean * factor)
-        return [spectral_part(name, curve, moments, np.ones(1), self.method, self.duration, self.duration)]
+        return [spectral_contribution(name, curve, moments, np.ones(1), self.method, self.duration, self.duration)]

@@ -7,6 +7,7 @@ import numpy as np
 
 from fe_pipeline import fem
 from fe_pipeline.fem.beam import beam_stiffness
+from fe_pipeline.fem.plastic import Hardening, PlasticModel
 from fe_pipeline.geometry.barge import Barge
 from fe_pipeline.geometry.space import X, Z
 from fe_pipeline.geometry.structure import Stiffener, Structure
@@ -73,16 +74,16 @@ class BargeModels:
         mesh = mesh_shell(self.structure, replace(self._sizing, largest=self._sizing.largest / 2))
         forces, fixed = self.forces(mesh), self.supports(mesh)
         solver = fem.Solver(fem.assemble(mesh, self.material), fixed)
-        moved = solver.solve(forces)
-        forces[fixed] = (solver.stiffness @ moved)[fixed]
-        return GlobalModel(self.structure, self.material, mesh, LOAD_CASES, forces, moved, solver)
+        displacements = solver.solve(forces)
+        forces[fixed] = (solver.stiffness @ displacements)[fixed]
+        return GlobalModel(self.structure, self.material, mesh, LOAD_CASES, forces, displacements, solver)
 
     def most_loaded(self, extremes: Floats) -> Stiffener:
         """The one with the most tension at the middle frame, in it or its plating, under loads (2, cases)."""
-        mesh, beams, moved = self.coarse.mesh, self.coarse.mesh.beams, self.coarse.displacements @ extremes.T
+        mesh, beams, displacements = self.coarse.mesh, self.coarse.mesh.beams, self.coarse.displacements @ extremes.T
         ending = np.flatnonzero(at(mesh, 0, 0)[beams.nodes[:, 1]])
-        outer = beam_stresses(mesh, self.material, moved, self.barge.longitudinal.height)[1][ending].max(axis=1)
-        cells = fem.shell_stresses(mesh, self.material, moved, mesh.part != mesh.parts.index("frame"))
+        outer = beam_stresses(mesh, self.material, displacements, self.barge.longitudinal.height)[1][ending].max(axis=1)
+        cells = fem.shell_stresses(mesh, self.material, displacements, mesh.part != mesh.parts.index("frame"))
         apart = np.linalg.norm(cells.centres - mesh.points[beams.nodes[ending, 1]][:, None], axis=2)
         plating = np.linalg.eigvalsh(np.moveaxis(cells.membrane[apart.argmin(axis=1)], 3, 1)).max(axis=(1, 2))
         name = mesh.parts[beams.part[ending[np.maximum(outer, plating).argmax()]]]
@@ -101,6 +102,12 @@ class BargeModels:
         sizing = self._sizing.finer([foot, top], size).finer(along, self.barge.longitudinal_spacing / 5)
         return mesh_shell(Structure((*self.structure.panels, web, *flanges), others), sizing)
 
+    def plastic(self, longitudinal: Stiffener, size: float, hardening: Hardening, layers: int = 5) -> PlasticModel:
+        """The `fine` mesh under the load cases. Its shells yield by `hardening`, in that many `layers`."""
+        mesh = self.fine(longitudinal, size)
+        fixed, forces = self.supports(mesh), self.forces(mesh)
+        return PlasticModel(mesh, self.material, hardening, fixed, forces, layers=layers, tolerance=1e-6)
+
 
 def crossing(longitudinal: Stiffener) -> Floats:
     """The foot and the top of its web at the middle frame, (2, 3)."""
@@ -108,11 +115,25 @@ def crossing(longitudinal: Stiffener) -> Floats:
     return longitudinal.frame.to_outer(np.array([[0, 0, 0], [0, 0, height]]) + longitudinal.length / 2 * X)
 
 
-def beam_stresses(mesh: fem.ShellMesh, material: Material, moved: Floats, height: float) -> tuple[Floats, Floats]:
+def beam_stresses(
+    mesh: fem.ShellMesh, material: Material, displacements: Floats, height: float
+) -> tuple[Floats, Floats]:
     """At the fore end of beams along x: the mean stress, and that `height` above the nodes. Each is (beams, cases)."""
     beams = mesh.beams
-    ends = beam_stiffness(mesh.points, beams, material) @ moved[beams.nodes].reshape(-1, 12, moved.shape[2])
+    ends = beam_stiffness(mesh.points, beams, material) @ displacements[beams.nodes].reshape(
+        -1, 12, displacements.shape[2]
+    )
     force, rise = ends[:, 6], (beams.offset * beams.up).sum(axis=1, keepdims=True)
     moment = np.einsum("bi,bic->bc", np.cross(beams.up, X), ends[:, 9:]) - rise * force
     mean = force / beams.area[:, None]
     return mean, mean + moment * (height - rise) / beams.inertia[:, :1]
+
+
+def widespread_stress(model: PlasticModel, displacements: Floats) -> float:
+    """The von Mises membrane stress, in MPa, that a fiftieth of the shells' area exceeds in any case.
+
+    `displacements` are elastic, (nodes, 6, cases).
+    """
+    membrane = fem.shell_stresses(model.mesh, model.sections.law.material, displacements).membrane
+    stress = fem.von_mises(np.moveaxis(membrane, 3, 1)).max(axis=1)
+    return float(np.quantile(stress, 0.98, weights=model.sections.areas.sum(axis=1), method="inverted_cdf"))
