@@ -12,10 +12,12 @@ MOVED = {
     "studies.barge.models": "structures.barge",
     "studies.fatigue.parts": "fatigue.contributions",
     "studies.fatigue.resistance": "fatigue.resistance",
+    "studies.fatigue.sea": "inputs.stresses.sea",
     "studies.fatigue.sources": "inputs.stresses.sources",
     "studies.flaw.verdicts": "failure.verdicts",
     "studies.frame.beam_model": "structures.side_frame",
     "studies.frame.toe_life": "structures.frame_toe",
+    "studies.girder.long_term": "fatigue.long_term",
     "studies.girder.models": "structures.bottom_girder",
     "studies.girder.pressures": "loads.bottom_pressure",
 }

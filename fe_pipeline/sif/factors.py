@@ -1,5 +1,6 @@
 """K along each front of a solved model, by both methods, with an estimate of its error."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -101,6 +102,13 @@ class FrontFactors:
     def with_error(self, relative: Floats) -> "FrontFactors":
         """With a further relative error, one for each load case."""
         return replace(self, shared_error=self.shared_error + relative * np.linalg.norm(self.integral, axis=1))
+
+
+def largest_error(fronts: Sequence[FrontFactors], method: Method) -> float:
+    """The largest estimated error by `method` on any of the `fronts`, of one load case, as a share of the largest K."""
+    sizes = np.array([np.linalg.norm(front.K(method), axis=1).max() for front in fronts])
+    errors = np.array([front.relative_error(method)[0] for front in fronts])
+    return float((errors * sizes).max() / max(sizes.max(), np.finfo(float).tiny))
 
 
 def front_factors(

@@ -2,25 +2,58 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
 from fe_pipeline import fem
-from fe_pipeline.errors import blaming
+from fe_pipeline.errors import InputError, blaming
 from fe_pipeline.geometry.bottom_girder import BottomGirder
 from fe_pipeline.geometry.space import X, Y, Z
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.shell import mesh_shell
 from fe_pipeline.meshing.sizing import Sizing
+from fe_pipeline.model import Model
 from fe_pipeline.submodel.girder_loads import linear_stresses
 from fe_pipeline.submodel.opening import EdgeStress, edge_stress
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
 from fe_pipeline.submodel.plate_loads import at, line_load
 from fe_pipeline.submodel.shell_submodel import plate_stresses
-from fe_pipeline.units import Floats
+from fe_pipeline.units import Floats, Length, PositiveLength, measured_in
 
 _CELLS_DEEP = 12
 _UNIFORM_CASES = 3
+_Inertia = Annotated[float, measured_in("mm**4"), Field(gt=0)]
+_Coefficients = dict[str, Annotated[float, Field(strict=True)] | str]
+
+
+class HullSection(Model):
+    """How the hull girder's loads stress the girder, which is `offset` to port of the centreline.
+
+    σx = Mv (z − neutral_axis)/inertia + Mh offset/horizontal_inertia, and τxz = Qv/shear_area. `normal` and `shear`
+    give the σx and τxz of any other loads, such as torsion, for a unit of each.
+    """
+
+    inertia: _Inertia
+    neutral_axis: PositiveLength
+    horizontal_inertia: _Inertia | None = None
+    offset: Length = 0.0
+    shear_area: Annotated[float, measured_in("mm**2"), Field(gt=0)] | None = None
+    normal: _Coefficients = Field(default_factory=dict)
+    shear: _Coefficients = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.offset and self.horizontal_inertia is None:
+            raise InputError("is required for a girder off the centreline; add it", key="horizontal_inertia")
+        sizes = (("inertia", 1e9, "200 m^4"), ("horizontal_inertia", 1e9, "600 m^4"), ("shear_area", 1e3, "2 m^2"))
+        for key, least, example in (*sizes, ("neutral_axis", 100, "7 m")):
+            if (getattr(self, key) or least) < least:
+                raise InputError(
+                    f"is too small for a ship; bare numbers are in mm, so write one as '{example}'", key=key
+                )
+        return self
 
 
 @dataclass(frozen=True)
@@ -80,6 +113,21 @@ class GirderModels:
         points = np.stack(np.broadcast_arrays(x, 0.0, z[:, None]), axis=-1).reshape(-1, 3)
         membrane = plate_stresses(self.plain, points, Y)[0].reshape(len(z), len(x), 3, 3, -1)
         return membrane[:, :, 0, 0], membrane[:, :, 0, 2]
+
+    @property
+    def unit_cases(self) -> dict[str, Floats]:
+        """Each load case as a mix (load cases) of itself alone."""
+        return dict(zip(self.load_cases, np.eye(len(self.load_cases)), strict=True))
+
+    def hull_girder_mix(self, section: HullSection) -> dict[str, Floats]:
+        """The MPa of each load case (load cases) for 1 N mm or 1 N of each load on the hull's `section`."""
+        case, half = self.unit_cases, self.girder.height / 2
+        mix = {"vertical": ((half - section.neutral_axis) * case["normal"] + half * case["bending"]) / section.inertia}
+        if section.horizontal_inertia and section.offset:
+            mix["horizontal"] = section.offset / section.horizontal_inertia * case["normal"]
+        if section.shear_area:
+            mix["vertical_shear"] = case["shear"] / section.shear_area
+        return mix
 
     def manholes(self) -> list[EdgeStress]:
         """Round each one. The cases `normal` and `shear` are its signed concentration factors on the gross stress."""

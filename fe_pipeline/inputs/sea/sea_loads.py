@@ -1,9 +1,7 @@
 """From the tables of a case to the loads on each segment in each loading condition."""
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, StrictInt, model_validator
@@ -15,10 +13,9 @@ from fe_pipeline.inputs.sea.profile import Profile
 from fe_pipeline.inputs.sea.response import Response
 from fe_pipeline.inputs.sea.still_water import StillWater
 from fe_pipeline.inputs.sea.waves import Share, Waves
-from fe_pipeline.loads import Choice, ClosedFormResponses, Exceedance, Responses, SeaResponse, Ship, StillWaterLoad
+from fe_pipeline.loads import Choice, ClosedFormResponses, Responses, SeaResponse, Ship, StillWaterLoad
 from fe_pipeline.loads.climate import normalised
-from fe_pipeline.loads.loading import SeaLoading, Span
-from fe_pipeline.loads.response import Influence
+from fe_pipeline.loads.segment import SegmentLoads
 from fe_pipeline.loads.ship import BlockCoefficient, Dimension, Speed
 from fe_pipeline.model import Model
 from fe_pipeline.units import Length
@@ -43,54 +40,6 @@ class Condition(Model):
     speeds: Annotated[tuple[Speed, ...], Field(min_length=1)] | None = None
     response: Response | None = None
     still_water: StillWater | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class SegmentLoads:
-    """The loads on one segment in one loading condition, which takes `share` of the time at sea.
-
-    `condition`, `segment`, `vertical` and `horizontal` are as in a row of a moment table. `response` has the phases.
-    """
-
-    condition: str
-    segment: int | str
-    position: float | None
-    share: float
-    response: SeaResponse
-    still_water: StillWaterLoad
-    profile: Profile
-
-    @cached_property
-    def vertical(self) -> Exceedance:
-        return self.response.long_term("vertical").curve()
-
-    @cached_property
-    def horizontal(self) -> Exceedance | None:
-        if "horizontal" not in self.response.loads or (found := self.response.long_term("horizontal")).vanishes:
-            return None
-        return found.curve()
-
-    def time_at_sea(self, span: Span = "life") -> float:
-        """The seconds spent in this condition: its share of a life or a year, or the whole of a voyage."""
-        return self.profile.time_at_sea(span) * (1.0 if span == "voyage" else self.share)
-
-    def cycles(self, span: Span = "life", influence: Influence = "vertical") -> float:
-        """The number of cycles of a load, or of a stress at one point, in that time."""
-        return self.response.long_term(influence).cycles(self.time_at_sea(span))
-
-    def loading(self, load_cases: Sequence[str], raos: Mapping[str, str] | None = None) -> SeaLoading:
-        """These loads on the `load_cases`. `raos` names the RAO that drives each; by default, any of its own name."""
-        spans: tuple[Span, ...] = ("life", "year", "voyage") if self.profile.voyage else ("life", "year")
-        return SeaLoading(
-            condition=self.condition,
-            segment=self.segment,
-            share=self.share,
-            load_cases=tuple(load_cases),
-            still_water=self.still_water,
-            response=self.response,
-            raos={name: name for name in load_cases if name in self.response.loads} if raos is None else raos,
-            seconds={span: self.profile.time_at_sea(span) for span in spans},
-        )
 
 
 class SeaLoads(Model):

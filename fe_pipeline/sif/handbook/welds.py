@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fe_pipeline.errors import InputError, suggest
+from fe_pipeline.model import Model
 from fe_pipeline.sif.handbook.validity import ratio, within
-from fe_pipeline.units import Floats
+from fe_pipeline.units import Floats, PositiveLength
 
 Attachment = Literal["flange", "flange_clear_of_edge", "web_overlap"]
 
@@ -50,3 +51,10 @@ def attachment_concentration(attachment: Attachment, length: ArrayLike) -> Float
         raise InputError(f"{attachment!r} is not known; {suggest(attachment, _CONCENTRATIONS)}", key="attachment")
     band = np.searchsorted(_ATTACHMENT_LENGTHS, within("an attachment", "its length", length))
     return _CONCENTRATIONS[attachment][band]
+
+
+class TabulatedConcentration(Model):
+    """A supporting member that is welded to a stiffener over `length`."""
+
+    attachment: Attachment
+    length: PositiveLength

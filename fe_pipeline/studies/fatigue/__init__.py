@@ -2,10 +2,10 @@
 
 from fe_pipeline.fatigue.resistance import NotchStrain
 from fe_pipeline.inputs.fitted_curve import FittedCurve
+from fe_pipeline.inputs.stresses.sea import SeaStress
 from fe_pipeline.inputs.stresses.sources import Histogram, StressHistory, StressSpectrum, WeibullRanges
 from fe_pipeline.studies.fatigue.case import FatigueCase
 from fe_pipeline.studies.fatigue.result import FatigueResult
-from fe_pipeline.studies.fatigue.sea import SeaStress
 
 __all__ = [
     "FatigueCase",

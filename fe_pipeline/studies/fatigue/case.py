@@ -15,6 +15,7 @@ from fe_pipeline.fatigue.resistance import (
     StressLife,
 )
 from fe_pipeline.inputs.fitted_curve import CurveOrTests, FittedCurve
+from fe_pipeline.inputs.stresses.sea import SeaStress
 from fe_pipeline.inputs.stresses.sources import (
     Histogram,
     PositiveDuration,
@@ -25,7 +26,6 @@ from fe_pipeline.inputs.stresses.sources import (
 )
 from fe_pipeline.results import Case
 from fe_pipeline.studies.fatigue.result import FatigueResult
-from fe_pipeline.studies.fatigue.sea import SeaStress
 
 SOURCES = ("history", "histogram", "weibull", "spectrum", "sea")
 

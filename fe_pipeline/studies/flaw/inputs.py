@@ -1,21 +1,15 @@
 """The crack and the loads of a `flaw` case."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
-from fe_pipeline.model import InputFile, Model
+from fe_pipeline.inputs.saved_transfer import SavedTransfer as SavedTransfer
+from fe_pipeline.model import Model
 from fe_pipeline.sif.handbook import attachment_concentration
-from fe_pipeline.sif.handbook.welds import Attachment
+from fe_pipeline.sif.handbook.welds import TabulatedConcentration
 from fe_pipeline.studies.curve_files import CaseProfile
 from fe_pipeline.units import Moment, PositiveLength, Stress
-
-
-class SavedTransfer(Model):
-    """A transfer function that was saved by another analysis."""
-
-    type: Literal["transfer_function"] = "transfer_function"
-    file: InputFile
 
 
 class Crack(Model):
@@ -24,13 +18,6 @@ class Crack(Model):
     length: PositiveLength
     depth: PositiveLength | None = None
     height: PositiveLength | None = None
-
-
-class TabulatedConcentration(Model):
-    """A supporting member that is welded to a stiffener over `length`."""
-
-    attachment: Attachment
-    length: PositiveLength
 
 
 class PrimaryLoad(Model):

@@ -9,56 +9,27 @@ from pydantic import Field, model_validator
 
 from fe_pipeline import fatigue
 from fe_pipeline.errors import InputError, blaming, suggest, warn
+from fe_pipeline.fatigue.long_term import Assessed, SeaStresses
 from fe_pipeline.geometry.bottom_girder import BottomGirder
 from fe_pipeline.inputs.raos import RaoEntry
 from fe_pipeline.inputs.raos.table import standard_name
 from fe_pipeline.inputs.sea import Condition, SeaLoads
-from fe_pipeline.inputs.sea.sea_loads import Name, SegmentLoads
+from fe_pipeline.inputs.sea.sea_loads import Name
 from fe_pipeline.loads import ClosedFormResponses, Responses
 from fe_pipeline.loads.bottom_pressure import WithBottomPressures
+from fe_pipeline.loads.segment import SegmentLoads
 from fe_pipeline.materials import Material
 from fe_pipeline.model import Model
 from fe_pipeline.results import Case
-from fe_pipeline.structures.bottom_girder import GirderModels
-from fe_pipeline.studies.girder.long_term import SeaStresses
-from fe_pipeline.studies.girder.result import Assessed, GirderResult
+from fe_pipeline.structures.bottom_girder import GirderModels, HullSection
+from fe_pipeline.studies.girder.result import GirderResult
 from fe_pipeline.submodel.hot_spot import HotSpot, hot_spot_stresses
-from fe_pipeline.units import Floats, Length, PositiveLength, measured_in, quantity
+from fe_pipeline.units import Floats, Length, measured_in, quantity
 
 _LOG = logging.getLogger(__name__)
-_Inertia = Annotated[float, measured_in("mm**4"), Field(gt=0)]
 _Factor = Annotated[float, Field(ge=-50, le=50, strict=True)]
-_Coefficients = dict[str, Annotated[float, Field(strict=True)] | str]
 _MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw", "vertical_acceleration")
 _MAP = (25, 7)
-
-
-class HullSection(Model):
-    """How the hull girder's loads stress the girder, which is `offset` to port of the centreline.
-
-    σx = Mv (z − neutral_axis)/inertia + Mh offset/horizontal_inertia, and τxz = Qv/shear_area. `normal` and `shear`
-    give the σx and τxz of any other loads, such as torsion, for a unit of each.
-    """
-
-    inertia: _Inertia
-    neutral_axis: PositiveLength
-    horizontal_inertia: _Inertia | None = None
-    offset: Length = 0.0
-    shear_area: Annotated[float, measured_in("mm**2"), Field(gt=0)] | None = None
-    normal: _Coefficients = Field(default_factory=dict)
-    shear: _Coefficients = Field(default_factory=dict)
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.offset and self.horizontal_inertia is None:
-            raise InputError("is required for a girder off the centreline; add it", key="horizontal_inertia")
-        sizes = (("inertia", 1e9, "200 m^4"), ("horizontal_inertia", 1e9, "600 m^4"), ("shear_area", 1e3, "2 m^2"))
-        for key, least, example in (*sizes, ("neutral_axis", 100, "7 m")):
-            if (getattr(self, key) or least) < least:
-                raise InputError(
-                    f"is too small for a ship; bare numbers are in mm, so write one as '{example}'", key=key
-                )
-        return self
 
 
 class GirderCondition(Condition):
@@ -189,18 +160,13 @@ class GirderCase(SeaLoads, Case[GirderResult]):
         found, models = super()._raos(condition, entries, segment, position), self.models()
         if not isinstance(found, ClosedFormResponses):
             return found
-        places = found.position - self.girder.length / 2 + models.stations
-        return WithBottomPressures(found, dict(zip(models.pressures, places.tolist(), strict=True)))
+        positions = found.position - self.girder.length / 2 + models.stations
+        return WithBottomPressures(found, dict(zip(models.pressures, positions.tolist(), strict=True)))
 
     def _mix(self, loads: SegmentLoads) -> dict[str, Floats]:
         """How much of each unit load case a unit of each sea load is."""
-        models, section, units, half = self.models(), self.section, loads.response.raos.units, self.girder.height / 2
-        case = dict(zip(models.load_cases, np.eye(len(models.load_cases)), strict=True))
-        mix = {"vertical": ((half - section.neutral_axis) * case["normal"] + half * case["bending"]) / section.inertia}
-        if section.horizontal_inertia and section.offset:
-            mix["horizontal"] = section.offset / section.horizontal_inertia * case["normal"]
-        if section.shear_area:
-            mix["vertical_shear"] = case["shear"] / section.shear_area
+        models, section, units = self.models(), self.section, loads.response.raos.units
+        case, mix = models.unit_cases, models.hull_girder_mix(section)
         if cargo := next((each.cargo for each in self.conditions if each.name == loads.condition), 0.0):
             mix["vertical_acceleration"] = cargo * case["cargo"]
         if any(name in units for name in models.pressures):

@@ -4,54 +4,22 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fe_pipeline import fatigue
+from fe_pipeline.fatigue.long_term import Assessed, Damage, SeaStresses, Statistics
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.results import Result
 from fe_pipeline.structures.bottom_girder import GirderModels
 from fe_pipeline.studies.assumptions import OF_KIND
 from fe_pipeline.studies.girder import plots
-from fe_pipeline.studies.girder.long_term import Damage, SeaStresses, Statistics
 from fe_pipeline.studies.mesh_output import SolvedMesh
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
 from fe_pipeline.submodel.hot_spot import HotSpotStress
 from fe_pipeline.submodel.opening import EdgeStress
 from fe_pipeline.units import YEAR, Floats
-
-
-@dataclass(frozen=True)
-class Assessed:
-    """The damage at the `points` (n, 3) of one detail, and the statistics at the `worst` of them."""
-
-    name: str
-    points: Floats
-    curve: fatigue.SNCurve
-    damage: Damage
-    worst: int
-    statistics: Statistics
-
-    @classmethod
-    def of(cls, sea: SeaStresses, name: str, points: Floats, unit: Floats, curve: fatigue.SNCurve) -> Self:
-        damage = sea.damage(unit, curve)
-        worst = int(damage.mixed.argmax())
-        return cls(name, points, curve, damage, worst, sea.statistics(unit[worst], curve))
-
-    @property
-    def life(self) -> float:
-        """In years, on the curve as it was given."""
-        return float(self.damage.lives(self.damage.mixed[self.worst]))
-
-    @property
-    def mean_life(self) -> float | None:
-        return self.damage.mean_ratio and self.damage.mean_ratio * self.life
-
-    @property
-    def lives(self) -> Floats:
-        """The least in each loading condition, were the whole life spent in it."""
-        return self.damage.lives(self.damage.by_condition.max(axis=1))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,9 +160,11 @@ class GirderResult(Result):
         return [Chapter("The models", models), Chapter("Stress and damage", damage)]
 
     def pictures(self) -> Mapping[str, Callable[[], Any]]:
-        found: dict[str, Callable[[], Any]] = {"maps": partial(plots.maps, self)}
+        maps = (self.x, self.z, self.statistics, self.extreme_shear, self.damage, self.curve.label)
+        found: dict[str, Callable[[], Any]] = {"maps": partial(plots.maps, *maps, self.models.girder.openings())}
         if self.assessed:
-            found["damage"] = partial(plots.damage_along, self)
+            manholes, hot_spots = ([each for _, each in pairs] for pairs in (self.manholes, self.hot_spots))
+            found["damage"] = partial(plots.damage_along, self.details, manholes, hot_spots, self.damage.years)
         if self.manholes:
             edge, worst = min(self.manholes, key=lambda pair: pair[1].life)
             found["concentration"] = partial(plots.concentration, edge, worst)

@@ -4,46 +4,22 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, StrictInt
+from pydantic import Field
 
 from fe_pipeline.errors import InputError, blaming, suggest, warn
 from fe_pipeline.inputs.raos.table import standard_name
 from fe_pipeline.inputs.sea import SeaLoads
-from fe_pipeline.inputs.sea.sea_loads import Name, SegmentLoads
-from fe_pipeline.loads import LongTerm, peak_envelope, phase_envelope
+from fe_pipeline.inputs.sea.stress_point import StressPoint
+from fe_pipeline.loads import peak_envelope, phase_envelope
 from fe_pipeline.loads.rules import Rule
+from fe_pipeline.loads.segment import SegmentLoads
 from fe_pipeline.model import Model
 from fe_pipeline.results import Case
 from fe_pipeline.studies.loads.distribution import Distribution, Envelopes
 from fe_pipeline.studies.loads.result import LoadsResult
-from fe_pipeline.units import quantity
 
 _Probability = Annotated[float, Field(ge=1e-300, lt=1, strict=True)]
 _RULE_STATIONS = 101
-
-
-class StressPoint(Model):
-    """A stress, or K, as a sum over loads of influence coefficient times load. Unless told, it is in every segment."""
-
-    name: Name
-    coefficients: Annotated[dict[str, Annotated[float, Field(strict=True)] | str], Field(min_length=1)]
-    quantity: Literal["stress", "K"] = "stress"
-    segment: StrictInt | Name | None = None
-
-    @property
-    def unit(self) -> str:
-        return "MPa" if self.quantity == "stress" else "MPa*mm**0.5"
-
-    def influence(self, loads: SegmentLoads) -> dict[str, float]:
-        """The coefficients in bare units."""
-        units, found = loads.response.raos.units, {}
-        for key, value in self.coefficients.items():
-            with blaming(f"coefficients.{key}"):
-                name = standard_name(key)
-                if name not in units or name in found:
-                    raise InputError(f"is not a load that has an RAO, or is there twice; {suggest(key, units)}")
-                found[name] = quantity(value, f"{self.unit}/({units[name]})")
-        return found
 
 
 class Output(Model):
@@ -112,21 +88,19 @@ class LoadsCase(SeaLoads, Case[LoadsResult]):
                     with blaming(f"stresses[{number}]"):
                         wanted.append((point.name, point.unit, point.influence(loads)))
             for name, unit, influence in wanted:
-                long_term = loads.response.long_term(influence)
-                by_name.setdefault(name, []).append(self._distribution(name, unit, influence, [loads], long_term))
+                by_name.setdefault(name, []).append(self._distribution(name, unit, influence, [loads]))
         found = []
         for parts in by_name.values():
             found += parts
             if len(parts) == len(conditions) > 1:
-                mixed = LongTerm.mix([part.long_term for part in parts], [loads.share for loads in conditions])
-                found.append(self._distribution(parts[0].name, parts[0].unit, parts[0].influence, conditions, mixed))
+                found.append(self._distribution(parts[0].name, parts[0].unit, parts[0].influence, conditions))
         return found
 
     def _distribution(
-        self, name: str, unit: str, influence: Mapping[str, float], loads: Sequence[SegmentLoads], long_term: LongTerm
+        self, name: str, unit: str, influence: Mapping[str, float], loads: Sequence[SegmentLoads]
     ) -> Distribution:
         levels, design, risk = self.output.exceedance, self.output.design_exceedance, self.output.risk
-        return Distribution(name, unit, influence, tuple(loads), long_term, levels, design, risk)
+        return Distribution(name, unit, influence, tuple(loads), levels, design, risk)
 
     def _governing(self, distributions: Sequence[Distribution]) -> Distribution:
         """The wanted response over all the conditions, in the segment where it is largest."""

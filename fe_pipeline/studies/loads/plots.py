@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fe_pipeline.inputs.sea.sea_loads import SegmentLoads
 from fe_pipeline.loads import RuleLoads
 from fe_pipeline.loads.rao import KNOT
+from fe_pipeline.loads.segment import SegmentLoads
 from fe_pipeline.plotting.figures import literal, new_figure
 from fe_pipeline.studies.loads.distribution import Distribution, Envelopes
 from fe_pipeline.units import MN_M

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fe_pipeline.inputs.sea.sea_loads import SegmentLoads
 from fe_pipeline.loads import RuleLoads
+from fe_pipeline.loads.segment import SegmentLoads
 from fe_pipeline.report import Chapter, Figure, Table
 from fe_pipeline.results import Result
 from fe_pipeline.studies.assumptions import OF_KIND

@@ -12,7 +12,7 @@ from fe_pipeline.plotting import Scene, new_panels
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.results import Result
 from fe_pipeline.sif.comparison import HandbookValue
-from fe_pipeline.sif.factors import METHODS, FrontFactors, Method
+from fe_pipeline.sif.factors import METHODS, FrontFactors, Method, largest_error
 from fe_pipeline.sif.mixed_mode import equivalent_intensity, kink_angle
 from fe_pipeline.sif.specimen import Specimen
 from fe_pipeline.studies.assumptions import OF_KIND
@@ -40,9 +40,7 @@ class SifResult(Result):
     @property
     def error(self) -> float:
         """The estimated error of K by the case's method, as a share of the largest K."""
-        sizes = np.array([np.linalg.norm(front.K(self.method), axis=1).max() for front in self.fronts])
-        errors = np.array([front.relative_error(self.method)[0] for front in self.fronts])
-        return float((errors * sizes).max() / max(sizes.max(), np.finfo(float).tiny))
+        return largest_error(self.fronts, self.method)
 
     @property
     def unknowns(self) -> int:
@@ -178,13 +176,13 @@ def _reported(front: FrontFactors, method: Method) -> list[tuple[str, list[Any],
     if front.straight:
         if front.model == "plane":
             return [("tip", [front.K(each)[0, :, 0] for each in methods], 0)]
-        places = {"one surface": 0, "mean": len(front.points) // 2, "other surface": -1}
+        points = {"one surface": 0, "mean": len(front.points) // 2, "other surface": -1}
         return [
             (name, [front.three_points(each)[i, :, 0] for each in methods], point)
-            for i, (name, point) in enumerate(places.items())
+            for i, (name, point) in enumerate(points.items())
         ]
     size = front.K(method)[:, 0, 0]
-    places = {"highest K_I": int(size.argmax()), "lowest K_I": int(size.argmin())}
+    points = {"highest K_I": int(size.argmax()), "lowest K_I": int(size.argmin())}
     if not front.closed:
-        places = {"near one end": 1, "middle": front.middle, "near other end": -2}
-    return [(name, [front.K(each)[point, :, 0] for each in methods], point) for name, point in places.items()]
+        points = {"near one end": 1, "middle": front.middle, "near other end": -2}
+    return [(name, [front.K(each)[point, :, 0] for each in methods], point) for name, point in points.items()]

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from fe_pipeline import fatigue
-from fe_pipeline.inputs.sea.sea_loads import SegmentLoads
+from fe_pipeline.fatigue.curves import SNCurve
+from fe_pipeline.fatigue.damage import weibull_damage
+from fe_pipeline.fatigue.spectral import SpectralMethod, sea_damage_rate
 from fe_pipeline.loads import LongTerm, Weibull
+from fe_pipeline.loads.segment import SegmentLoads, long_term_over
 from fe_pipeline.units import YEAR, Floats
 
 EXTREME = 1e-8
@@ -52,15 +55,16 @@ class SeaStresses:
 
     loads: tuple[SegmentLoads, ...]
     mixes: tuple[Mapping[str, Floats], ...]
-    method: fatigue.SpectralMethod
+    method: SpectralMethod
 
     def influence(self, unit: Floats, condition: int) -> dict[str, Floats]:
         """The coefficients (...) of each sea load."""
         return {load: unit @ mix for load, mix in self.mixes[condition].items()}
 
-    def damage(self, unit: Floats, curve: fatigue.SNCurve) -> Damage:
+    def damage(self, unit: Floats, curve: SNCurve) -> Damage:
+        """Of the points whose stresses in MPa are `unit`, on the S-N `curve`."""
         rates = [
-            fatigue.sea_damage_rate(curve, loads.response, self.influence(unit, number), self.method)
+            sea_damage_rate(curve, loads.response, self.influence(unit, number), self.method)
             for number, loads in enumerate(self.loads)
         ]
         profile, shares = self.loads[0].profile, np.array([loads.share for loads in self.loads])
@@ -69,23 +73,54 @@ class SeaStresses:
 
     def long_term(self, unit: Floats) -> LongTerm:
         """Of one point, over all the conditions."""
-        parts = [loads.response.long_term(self.influence(unit, number)) for number, loads in enumerate(self.loads)]
-        return LongTerm.mix(parts, [loads.share for loads in self.loads])
+        return long_term_over(self.loads, [self.influence(unit, number) for number in range(len(self.loads))])
 
     def extremes(self, unit: Floats) -> Floats:
+        """The ranges (...) in MPa that a cycle exceeds with the probability `EXTREME`."""
         found = [2 * float(self.long_term(point).amplitude(EXTREME)) for point in unit.reshape(-1, unit.shape[-1])]
         return np.reshape(found, unit.shape[:-1])
 
-    def statistics(self, unit: Floats, curve: fatigue.SNCurve) -> Statistics:
+    def statistics(self, unit: Floats, curve: SNCurve) -> Statistics:
+        """Of each point. A point that is at rest in most seas has no Weibull fit."""
         found = []
         for point in unit.reshape(-1, unit.shape[-1]):
             distribution = self.long_term(point)
             common, extreme = distribution.amplitude([0.1, EXTREME])
             if common > 0:
                 fit, cycles = Weibull.fit(distribution), distribution.cycles(self.loads[0].profile.time_at_sea())
-                found.append(
-                    (2 * extreme, fit.shape, float(fatigue.weibull_damage(curve, 2 * fit.scale, fit.shape, cycles)))
-                )
+                found.append((2 * extreme, fit.shape, float(weibull_damage(curve, 2 * fit.scale, fit.shape, cycles))))
             else:
                 found.append((2 * extreme, np.nan, np.nan))
         return Statistics(*np.transpose(found).reshape(3, *unit.shape[:-1]))
+
+
+@dataclass(frozen=True)
+class Assessed:
+    """The damage at the `points` (n, 3) of one detail, and the statistics at the `worst` of them."""
+
+    name: str
+    points: Floats
+    curve: SNCurve
+    damage: Damage
+    worst: int
+    statistics: Statistics
+
+    @classmethod
+    def of(cls, sea: SeaStresses, name: str, points: Floats, unit: Floats, curve: SNCurve) -> Self:
+        damage = sea.damage(unit, curve)
+        worst = int(damage.mixed.argmax())
+        return cls(name, points, curve, damage, worst, sea.statistics(unit[worst], curve))
+
+    @property
+    def life(self) -> float:
+        """In years, on the curve as it was given."""
+        return float(self.damage.lives(self.damage.mixed[self.worst]))
+
+    @property
+    def mean_life(self) -> float | None:
+        return self.damage.mean_ratio and self.damage.mean_ratio * self.life
+
+    @property
+    def lives(self) -> Floats:
+        """The least in each loading condition, were the whole life spent in it."""
+        return self.damage.lives(self.damage.by_condition.max(axis=1))

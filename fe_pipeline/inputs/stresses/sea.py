@@ -9,9 +9,10 @@ from fe_pipeline.fatigue import SpectralMethod
 from fe_pipeline.fatigue.contributions import Contribution, spectral_contribution
 from fe_pipeline.fatigue.resistance import Resistance
 from fe_pipeline.inputs.sea import SeaLoads
-from fe_pipeline.inputs.sea.sea_loads import Name, SegmentLoads
+from fe_pipeline.inputs.sea.sea_loads import Name
+from fe_pipeline.inputs.sea.stress_point import StressPoint
 from fe_pipeline.inputs.stresses.sources import Source
-from fe_pipeline.studies.loads.case import StressPoint
+from fe_pipeline.loads.segment import SegmentLoads
 
 
 class SeaStress(SeaLoads, Source):
@@ -31,8 +32,7 @@ class SeaStress(SeaLoads, Source):
             moments, shares = loads.response.moments(influence), loads.response.states.probabilities
             if not moments[0].any():
                 warn(f"The stress is zero in every sea state in {loads.condition!r}. Check headings and coefficients.")
-            static = float(loads.loading(list(influence)).steady @ list(influence.values()))
-            curve = resistance.curve_at(self.mean * factor + static)
+            curve = resistance.curve_at(self.mean * factor + loads.steady(influence))
             label = f"{name}: {loads.condition}" if len(conditions) > 1 else name
             seconds = loads.time_at_sea("life")
             found.append(spectral_contribution(label, curve, moments, shares, self.method, seconds, self.profile.life))
