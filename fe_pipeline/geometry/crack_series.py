@@ -115,23 +115,23 @@ class DirectedCracks(ThroughCracks):
 class EdgeCracks(_ThroughThickness):
     """From the free edge of the nearest stiffener, through any flange and down its web.
 
-    With a `direction`, they start at the nearest free edge of the location's own plate or member on that line. A
-    `stiffener` that one then crosses is intact, or broken.
+    In plating without stiffeners they run square to the free edge on which the location lies. With a `direction`, they
+    start at the nearest free edge of the location's own plate or member on that line. A `stiffener`
+    that one then crosses is intact, or broken.
     """
 
     on_edge: ClassVar[bool] = True
     type: Literal["edge"] = "edge"
 
-    @model_validator(mode="after")
-    def _check_stiffener(self) -> Self:
-        if self.direction is None and self.stiffener != "intact":
-            raise InputError("is for a crack in plating; remove it, or give a direction", key="stiffener")
-        return self
-
     def origin(self, structure: Structure, location: Location, axis: Floats | None = X) -> Origin:
         if self.direction is None:
-            return origins.at_stiffener_edge(structure, location, axis)
-        return origins.at_free_edge(structure, location, np.array(self.direction, float), axis)
+            origin = origins.at_stiffener_edge(structure, location, axis)
+        else:
+            origin = origins.at_free_edge(structure, location, np.array(self.direction, float), axis)
+        if origin.stiffener and self.stiffener != "intact":
+            message = f"is for a crack in plating, and this one is in the {origin.member}; remove it"
+            raise InputError(message, key="stiffener")
+        return origin
 
 
 class HatchCornerCracks(_ThroughThickness):

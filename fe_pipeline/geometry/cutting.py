@@ -65,10 +65,15 @@ class Cutter:
         run = self._run(x)
         return None if run is None else (run.low, run.high)
 
-    def supports(self) -> Floats:
-        """The x, rising, of the plating's two edges and of every member that stands on it."""
+    def supports(self, span: tuple[float, float] = (0.0, 0.0)) -> Floats:
+        """The x, rising, of the plating's two edges and of every member that stands on it.
+
+        The plating ends at a knuckle, unless that lies within the `span` of x.
+        """
         if (run := self._run(0.0)) is None:
             return np.zeros(1)
+        if span[0] < min(run.low, 0) - self.slack or span[1] > run.high:
+            run = run.extended(self._traces, self._touch, span)
         feet = [x for _, x in self._members(run, run.low, run.high)]
         return np.unique(np.round([run.low, run.high, *feet], 6))
 

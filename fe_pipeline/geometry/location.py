@@ -27,21 +27,27 @@ class Location(Model):
     member: str | None = None
 
     def on(
-        self, structure: Structure, direction: Floats | None = None, axis: Floats | None = X
+        self, structure: Structure, direction: Floats | None = None, axis: Floats | None = X, *, any_part: bool = False
     ) -> tuple[Panel, Floats]:
         """The panel, and the point (3) on its mid-surface.
 
         Where several meet, those count that hold the vector `direction`. Of them, plating that runs along `axis`, the
         ship's, comes first, then other plating, and then stiffeners. A structure that is no ship has no `axis`.
+        With `any_part`, either of a stiffener's web and flange will do.
         """
         point = np.array(self.position)
         found = self._named(structure, point)
         if direction is not None:
             found = [each for each in found if abs(each.normal @ unit(direction)) < SAME_PLATING] or found
         stiffeners = {each.name for each in structure.stiffeners}
-        plates = [each for each in found if each.name not in stiffeners]
-        lengthwise = [each for each in plates if axis is not None and abs(each.normal @ axis) < ASKEW]
-        panel = lengthwise[0] if lengthwise else self._only(plates or found, point, direction)
+        lengthwise = [] if axis is None else [each for each in found if abs(each.normal @ axis) < ASKEW]
+        holding = [each for each in found if each.distance(point) <= each.thickness / 2] or found
+        if plates := [each for each in lengthwise if each.name not in stiffeners]:
+            panel = plates[0]
+        else:
+            plates = [each for each in holding if each.name not in stiffeners]
+            is_one = any_part and not plates and len({each.name for each in holding}) == 1
+            panel = holding[0] if is_one else self._only(plates or holding, direction)
         local = panel.frame.to_local(point)
         nearest = shapely.get_coordinates(shapely.shortest_line(panel.shape, shapely.Point(local[:2])))[0]
         if 0 < np.linalg.norm(nearest - local[:2]) < abs(local[2]):  # Above the ridge between two facets.
@@ -57,14 +63,15 @@ class Location(Model):
                 f"{nearest.distance(point):.4g} mm away; move it onto a plate",
                 key="position",
             )
-        names = {each.name for each in found}
-        if self.member is not None and self.member not in names:
-            raise InputError(f"{self.member!r} is not at that position; {suggest(self.member, names)}", key="member")
-        return [each for each in found if self.member in (None, each.name)]
+        # A result adds the deck's element to a part's name, in brackets.
+        named = [each for each in found if self.member is None or f"{self.member} (".startswith(f"{each.name} (")]
+        if not named:
+            remedy = suggest(str(self.member), {each.name for each in found})
+            raise InputError(f"{self.member!r} is not at that position; {remedy}", key="member")
+        return named
 
-    def _only(self, panels: list[Panel], point: Floats, direction: Floats | None) -> Panel:
-        """The nearest, unless the point lies in the material of another member too."""
-        holding = [each for each in panels if each.distance(point) <= each.thickness / 2] or panels
+    def _only(self, holding: list[Panel], direction: Floats | None) -> Panel:
+        """The nearest of the panels that hold the point, unless another is no part of its plating."""
         if direction is not None:
             holding = [each for each in holding if abs(each.normal @ unit(direction)) < 0.1] or holding
         first = holding[0]

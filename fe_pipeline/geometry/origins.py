@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.geometry.cracks import check_proportions
@@ -11,7 +12,8 @@ from fe_pipeline.geometry.cutting import Crossing, Cutter
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.location import ASKEW, SAME_PLATING, Location, panels_at
 from fe_pipeline.geometry.panel import Panel
-from fe_pipeline.geometry.space import Frame, X, unit
+from fe_pipeline.geometry.sheets import plan_of, rings_of, welded
+from fe_pipeline.geometry.space import Box, Frame, X, unit
 from fe_pipeline.geometry.structure import Fillet, Stiffener, Structure
 from fe_pipeline.units import Floats
 
@@ -53,7 +55,7 @@ class Origin:
         """
         cutter = Cutter(structure, self.frame, length)
         if depth is None:
-            span = (self._mouth(length), length) if self.on_edge else (-length / 2, length / 2)
+            span = self.span(length)
             crack = cutter.through(span, stress_at=max(span[0], 0), length=length, crossing=crossing)
         else:
             check_proportions(depth, length / 2, self.thickness)
@@ -63,6 +65,10 @@ class Origin:
             crack = self._welded(crack, self.weld, length)
         depths = [each.depth for each in structure.stiffeners if each.name == crack.part]
         return replace(crack, web_depth=max(depths, default=0.0))
+
+    def span(self, length: float) -> tuple[float, float]:
+        """The range of x, on the mid-surface, of a crack of `length` mm."""
+        return (self._mouth(length), length) if self.on_edge else (-length / 2, length / 2)
 
     def _mouth(self, length: float) -> float:
         """The x at which the mid-surface starts. A crack in a flanged stiffener starts by cutting the flange."""
@@ -151,12 +157,20 @@ def at_hatch_side(structure: Structure, location: Location, axis: Floats | None)
     ends = _ends(structure, replace(start, frame=Frame.of(point, outboard, across)))
     if abs(outboard[1]) <= 0.5 or not ends or ends[0][1].frame.origin[1] * np.sign(outboard[1]) <= 1:
         raise InputError("has no hatch inboard of it; give the x of a point on a hatch's corner", key="position")
-    return ends[0][1]
+    if not _is_free(structure, mouth := ends[0][1]):
+        warn(
+            f"the crack at {location.name!r} starts where {mouth.member!r} ends on another member, at y = "
+            f"{mouth.frame.origin[1]:.0f} mm, and not at the free edge of an opening; if that is not meant, move it"
+        )
+    return mouth
 
 
 def at_stiffener_edge(structure: Structure, location: Location, axis: Floats | None) -> Origin:
-    """At the free edge of the stiffener that the location is on, or else of the nearest one on its plating."""
-    panel, point = location.on(structure, axis=axis)
+    """At the free edge of the stiffener that the location is on, or else of the nearest one on its plating.
+
+    Where the plating has none, the location may lie on a free edge of its own, and the crack runs square to that.
+    """
+    panel, point = location.on(structure, axis=axis, any_part=True)
     if own := _stiffener_of(structure, panel, point):
         return _on_web(own, point)
     plating = [each for each in structure.panels if each.name == panel.name]
@@ -167,17 +181,26 @@ def at_stiffener_edge(structure: Structure, location: Location, axis: Floats | N
         root = each.frame.to_outer(along * X)
         gap = float(np.linalg.norm(root - point))
         level = abs((root - point) @ panel.normal) < 1 + gap * ASKEW
-        if level and 0 < along < each.length and any(_holds(plate, root, 1.0) for plate in plating):
+        stands = abs(each.frame.axes[2] @ panel.normal) > ASKEW  # One that passes through the plate does not.
+        if level and stands and 0 < along < each.length and any(_holds(plate, root, 1.0) for plate in plating):
             found.append((gap, root, each))
+    inwards = _square_to_edge(structure, panel, point)
+    if not found and inwards is not None:
+        return at_free_edge(structure, location, inwards, axis)
     if not found:
         raise InputError(
-            f"an edge crack needs a stiffener, and {panel.name!r} has none there; move it, or give the crack a "
-            "`direction` to start it from a plate's free edge",
+            f"an edge crack needs a stiffener, and {panel.name!r} has none there; move it onto a free edge, or give "
+            "the crack a `direction` that leads to one",
             key="position",
         )
     (gap, root, nearest), *others = sorted(found, key=lambda each: round(each[0], 6))
     if others and others[0][0] - gap < 1:
         warn(f"{location.name!r} is midway between two stiffeners; the edge crack is in the {nearest.name}")
+    if inwards is not None:
+        warn(
+            f"{location.name!r} is on a free edge of {panel.name!r}, but its edge crack is in the {nearest.name}; to "
+            "start it from the plate's edge, give it a `direction`"
+        )
     parallel = [at for _, at, each in others if abs(each.frame.axes[0] @ nearest.frame.axes[0]) > _PARALLEL]
     _check_distance(location, f"the {nearest.name}", gap, _offsets(point, root, parallel), panel.thickness)
     return _on_web(nearest, np.array(location.position))
@@ -293,6 +316,21 @@ def _is_free(structure: Structure, end: Origin) -> bool:
     point, normal = end.frame.origin, end.frame.axes[2]
     joined = (each for each in panels_at(structure.plated(), point) if each.distance(point) < 0.05 * end.thickness)
     return all(abs(each.normal @ normal) > SAME_PLATING for each in joined)
+
+
+def _square_to_edge(structure: Structure, panel: Panel, point: Floats) -> Floats | None:
+    """The normal, in the plate, of a free edge within a thickness of a point. At a corner it halves the angle."""
+    reach, at = panel.thickness, shapely.Point(panel.frame.to_local(point)[:2])
+    near = structure.near(Box(point, point).grown(4 * reach)).faceted(degrees=3).panels
+    level = [
+        each for each in near if abs(each.normal @ panel.normal) > SAME_PLATING and each.distance(point) < 4 * reach
+    ]
+    plan = welded([plan_of(rings_of(each), panel.frame) for each in level], 1e-4 * reach)
+    ring = min(shapely.get_rings(shapely.get_parts(plan)), key=at.distance)
+    stations = (ring.project(at) + np.array([-0.5, 0, 0.5]) * reach) % ring.length
+    before, mouth, after = panel.frame.to_outer(shapely.get_coordinates(shapely.line_interpolate_point(ring, stations)))
+    edge = Origin(replace(panel.frame, origin=mouth), panel.name, reach)
+    return np.cross(panel.normal, after - before) if ring.distance(at) <= reach and _is_free(structure, edge) else None
 
 
 def _offsets(point: Floats, nearest: Floats, others: Sequence[Floats]) -> list[float]:

@@ -1,6 +1,7 @@
 """What lies round a crack, as plain numbers: all that its net section and a handbook solution need to know."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.location import panels_at
 from fe_pipeline.geometry.origins import Origin
 from fe_pipeline.geometry.profiles import Profile
-from fe_pipeline.geometry.space import Frame, X
+from fe_pipeline.geometry.space import Box, Frame, X
 from fe_pipeline.geometry.structure import Stiffener, Structure
 from fe_pipeline.units import Floats
 
@@ -43,12 +44,16 @@ class Surroundings:
     severed_area: float = 0.0
 
     @classmethod
-    def of(cls, structure: Structure, origin: Origin, crack: PlacedCrack) -> Self:
-        """Those of a `crack` that has been laid into the `structure` from an `origin`."""
+    def of(cls, structure: Structure, origin: Origin, crack: PlacedCrack, length: float) -> Self:
+        """Those of a `crack` of `length` mm that has been laid into the `structure` from an `origin`."""
         if origin.stiffener:
             own = _cracked(structure, origin.stiffener, origin.frame.origin)
             return cls((0.0, own.depth), on_edge=True, stiffener=own)
-        supports = Cutter(structure, origin.frame, crack.bounds.size).supports()
+        cutter = Cutter(structure, origin.frame, length)
+        supports = cutter.supports(origin.span(length))
+        if max(abs(cutter.point(x)[2]) for x in supports[[0, -1]]) > length:
+            # The plating bends out of the cutter's sight, and members may stand on it there.
+            supports = Cutter(structure, origin.frame, 10 * length).supports(origin.span(length))
         severed = sum(each.profile.section().area for each in structure.stiffeners if _is_severed(each, crack))
         return cls(tuple(supports.tolist()), origin.on_edge, None, severed)
 
@@ -77,14 +82,30 @@ def _cracked(structure: Structure, stiffener: Stiffener, edge: Floats) -> Cracke
     across = np.cross(along, plate.normal)
     on_plate = root - plate.normal * plate.frame.to_local(root)[2]
     supports = Cutter(structure, Frame.of(on_plate, across, np.cross(plate.normal, across)), web).supports()
-    stations = [0.0, stiffener.length]
-    for panel in structure.panels:
-        if abs(slope := panel.normal @ along) > 0.7:
-            station = panel.normal @ (panel.frame.origin - stiffener.frame.origin) / slope
-            point = stiffener.frame.to_outer(station * X)
-            if panel.bounds.grown(1.0).holds(point) and panel.distance(point) < 1:
-                stations.append(station)
-    fore = min((each for each in stations if each > here), default=stiffener.length)
-    aft = max((each for each in stations if each <= here), default=0.0)
+    stations = _stations(structure, stiffener)
+    fore, aft = (
+        stations[stations > here].min(initial=stations.max()),
+        stations[stations <= here].max(initial=stations.min()),
+    )
     width = Surroundings(tuple(supports.tolist())).bay(web) / 2
     return CrackedStiffener(stiffener.profile, stiffener.depth, stiffener.plate_thickness, width, float(fore - aft))
+
+
+def _stations(structure: Structure, stiffener: Stiffener) -> Floats:
+    """Along a stiffener: its two ends and the members that it passes. A curved one is a row of straight pieces."""
+    row, rest = [stiffener], [each for each in structure.stiffeners if each.name == stiffener.name]
+    for piece in row:
+        for each in rest:
+            is_joined = np.linalg.norm(each.ends[:, None] - piece.ends, axis=2).min() < 1
+            if is_joined and all(each is not taken for taken in row):
+                row.append(each)
+    ends = stiffener.frame.to_local(np.vstack([piece.ends for piece in row]))[:, 0]
+    stations = [ends.min(), ends.max()]
+    near = structure.near(Box.around(np.vstack([piece.ends for piece in row])).grown(1.0))
+    for piece, panel in product(row, near.panels):
+        if abs(slope := panel.normal @ piece.frame.axes[0]) > 0.7:
+            station = panel.normal @ (panel.frame.origin - piece.frame.origin) / slope
+            point = piece.frame.to_outer(station * X)
+            if -1 < station < piece.length + 1 and panel.bounds.grown(1.0).holds(point) and panel.distance(point) < 1:
+                stations.append(stiffener.frame.to_local(point)[0])
+    return np.array(stations)

@@ -39,7 +39,7 @@ class Site:
         """
         origin = cracks.origin(structure, location, axis)
         placed, depth = cracks.lay(structure, origin, length), cracks.depth(length)
-        around = Surroundings.of(structure, origin, placed)
+        around = Surroundings.of(structure, origin, placed, length)
         section = net_section(around, placed.thickness, length, depth, cracks.panel_width)
         return cls(location, cracks, length, placed, section, depth, around)
 

@@ -10,6 +10,7 @@ import shapely
 from fe_pipeline.errors import InputError
 from fe_pipeline.geometry import Hull, Location, Structure
 from fe_pipeline.geometry.fronts import PlacedCrack, in_space
+from fe_pipeline.geometry.traces import traces_of
 from fe_pipeline.plotting import new_figure
 from fe_pipeline.plotting.figures import literal
 from fe_pipeline.results import Case
@@ -88,13 +89,8 @@ def _hull(structure: Structure, locations: Sequence[Location], cracks: dict[str,
                 bbox=box,
             )
     for column, (title, crack) in enumerate(cracks.items()):
-        axes, outline = figure.add_subplot(grid[2, column]), _crack_outline(crack)[:, 1:]
-        _outline(axes, along, (1, 2))
-        axes.fill(*outline.T, color="C3", zorder=3)
-        centre, reach = (outline.min(axis=0) + outline.max(axis=0)) / 2, max(crack.bounds.size, 3 * crack.thickness)
-        axes.set(
-            xlim=centre[0] + np.array([-reach, reach]), ylim=centre[1] + np.array([-reach, reach]), xlabel="y [mm]"
-        )
+        axes = figure.add_subplot(grid[2, column])
+        _in_its_plane(axes, plated, crack)
         axes.set_title(literal(title), fontsize="medium")
         axes.tick_params(labelsize="x-small")
     return figure
@@ -106,11 +102,17 @@ def _specimen(structure: Structure, crack: PlacedCrack) -> Any:
     _outline(face, plated, (0, 1))
     face.plot(*outline[:, :2].T, color="C3", linewidth=2)
     face.set(title="The body and its crack", xlabel="x [mm]", ylabel="y [mm]")
-    for panel in plated.seen_from(crack.frame).panels:
-        faces = np.vstack([panel.vertices + side * panel.normal * panel.thickness / 2 for side in (-1, 1)])
-        section.fill(*shapely.get_coordinates(shapely.MultiPoint(faces[:, ::2]).convex_hull).T, color="0.8")
-    section.fill(*shapely.get_coordinates(crack.region).T, color="C3", alpha=0.8)
-    box = crack.bounds.grown(max(crack.bounds.size / 2, min(crack.thickness, 3 * crack.bounds.size)))
-    section.set(xlim=(box.low[0], box.high[0]), ylim=(box.low[2], box.high[2]), aspect="equal")
-    section.set(title="The crack, in its own plane", xlabel="Along it [mm]", ylabel="Across it [mm]")
+    _in_its_plane(section, plated, crack)
+    section.set(title="The crack, in its own plane")
     return figure
+
+
+def _in_its_plane(axes: Any, plated: Structure, crack: PlacedCrack) -> None:
+    """The crack, on the section of a plated and faceted structure."""
+    box = crack.bounds.grown(max(crack.bounds.size / 2, min(crack.thickness, 3 * crack.bounds.size)))
+    for trace in traces_of(plated.near(box, crack.frame).seen_from(crack.frame).panels, 1e-6 * box.size):
+        axes.fill(*shapely.get_coordinates(trace.line.buffer(trace.width / 2, cap_style="flat")).T, color="0.8")
+    for region in shapely.get_parts(crack.region):
+        axes.fill(*shapely.get_coordinates(region).T, color="C3", alpha=0.8)
+    axes.set(xlim=(box.low[0], box.high[0]), ylim=(box.low[2], box.high[2]), aspect="equal")
+    axes.set(xlabel="Along it [mm]", ylabel="Across it [mm]")
