@@ -90,7 +90,8 @@ def test_correlated_inputs_with_units_and_their_importance():
     assert probabilities(result) == pytest.approx(
         norm.cdf(np.log(np.divide([1e5, 3e5], LIFE)) / variance**0.5), rel=0.05
     )
-    assert result.chances.importance["model_error.K"][0] == pytest.approx(0.0225 / variance, rel=0.01)
+    assert result.chances is result.reliability
+    assert result.reliability.importance["model_error.K"][0] == pytest.approx(0.0225 / variance, rel=0.01)
 
 
 def test_an_uncertain_threshold_in_other_units_than_the_laws():
@@ -290,7 +291,7 @@ def test_the_owners_question_on_a_handbook_panel(tmp_path):
     panel = owner.replace(
         detail={"type": "centre_cracked_panel", "width": 830},
         hull=None,
-        load=owner.load.replace(section_modulus="10.4 m**3"),
+        load=owner.load.replace(section_modulus="10.4 m**3", horizontal_modulus="40 m**3"),
         reliability=owner.reliability.replace(precision=0.05, target=3e-3),
     )
     result = panel.run()

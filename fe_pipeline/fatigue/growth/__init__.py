@@ -5,9 +5,9 @@ from typing import Annotated
 from pydantic import Field
 
 from fe_pipeline.fatigue.growth.bs7910 import Bs7910Simple, Bs7910TwoStage
-from fe_pipeline.fatigue.growth.ending import End, SampledSteel, Strength, end_in_waves, end_under_peak, strength
+from fe_pipeline.fatigue.growth.ending import End, Strength, end_in_waves, end_under_peak, strength
 from fe_pipeline.fatigue.growth.fitting import Fit, GrowthRecord, fit_law
-from fe_pipeline.fatigue.growth.integration import Histories, Loading, grow
+from fe_pipeline.fatigue.growth.integration import CyclicStress, Histories, grow
 from fe_pipeline.fatigue.growth.laws import (
     Cycle,
     Donahue,
@@ -20,8 +20,12 @@ from fe_pipeline.fatigue.growth.laws import (
     Tomkins,
 )
 from fe_pipeline.fatigue.growth.sources import handbook_geometry, transfer_geometry
+from fe_pipeline.fatigue.growth.steel import SampledSteel
 from fe_pipeline.fatigue.growth.tables import Geometry
 from fe_pipeline.loads.ranges import Blocks, SeaRanges, Spectrum, WeibullRanges
+
+Loading = CyclicStress
+"""An alias. The loading of load cases is `loads.Loading`."""
 
 AnyLaw = Annotated[
     Paris
@@ -43,6 +47,7 @@ __all__ = [
     "Bs7910Simple",
     "Bs7910TwoStage",
     "Cycle",
+    "CyclicStress",
     "Donahue",
     "End",
     "Fit",

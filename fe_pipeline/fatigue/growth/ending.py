@@ -1,6 +1,7 @@
 """Where growth ends: under a given peak stress, or at the first wave that the growing crack cannot stand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,26 +9,17 @@ import numpy as np
 from fe_pipeline.failure import Flaws, Method, critical_load
 from fe_pipeline.failure.arrays import Values
 from fe_pipeline.failure.curves import cutoff
-from fe_pipeline.fatigue.growth.integration import NEVER, Histories, Loading, mean_of_exponential
+from fe_pipeline.failure.ligament import ligament_fields, reference_stress
+from fe_pipeline.fatigue.growth.integration import NEVER, CyclicStress, Histories, mean_of_exponential
 from fe_pipeline.fatigue.growth.laws import Law
+from fe_pipeline.fatigue.growth.steel import SampledSteel
 from fe_pipeline.fatigue.growth.tables import Front, Geometry
 from fe_pipeline.loads.ranges import Waves
 from fe_pipeline.units import Floats, Mask
 
 _UNBREAKABLE = 1e9
 _RAREST = 200.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class SampledSteel:
-    """What the failure assessment needs. Each number may be a column (samples, 1); the toughness is in MPa √mm."""
-
-    method: Method
-    toughness: Values
-    yield_strength: Values
-    youngs_modulus: Values
-    tensile_strength: Values | None = None
-    poisson_ratio: Values = 0.3
+_SHEARS = ("K_II", "K_III")
 
 
 @dataclass(frozen=True)
@@ -53,35 +45,38 @@ class End:
 
 
 def strength(
-    geometry: Geometry, histories: Histories, law: Law, loading: Loading, steel: SampledSteel | None
+    geometry: Geometry, histories: Histories, law: Law, loading: CyclicStress, steel: SampledSteel | None
 ) -> Strength:
-    """By the failure assessment, if there is a `steel`, and by any limit of the law itself."""
-    front = _front(geometry, histories) if steel is not None or law.K_limit is not None else None
-    sides = []
+    """By the failure assessment, if there is a `steel`, and by any limit of the `law` itself.
+
+    The cracks of `histories` are in `geometry`. The stress rises from the static loads of the `loading`, and includes
+    theirs.
+    """
+    judged = geometry.waves if steel is not None or law.K_limit is not None else ()
+    fronts, sides = [(_front(wave, histories), wave.is_parallel) for wave in judged], []
     for side, sign in enumerate((1, -1)):
         found: list[tuple[Values, Any]] = []
         if sign > 0 and law.stress_limit is not None:
-            found.append((law.stress_limit, True))
+            found.append((law.stress_limit - loading.static_stress, True))
         # Of a through crack's two points, the first is the worse in tension and the second in compression.
-        for point in (0, 1) if histories.part_through else (side,):
-            if front is None:
-                break
-            K = sign * front.K[point] * loading.K_factor
+        for (front, parallel), point in product(fronts, (0, 1) if histories.part_through else (side,)):
+            K, static = sign * front.K[point] * loading.K_factor, _static(front, point, sign, loading, parallel)
             if steel is not None:
-                found.append(_critical_stress(_flaws(front, point, K, loading, steel), steel.method, sign < 0))
+                flaws = replace(_flaws(front, point, K, loading, steel), **static)
+                found.append(_critical_stress(flaws, steel.method, sign < 0 and not static))
             if law.K_limit is not None:
-                reserve = np.maximum(law.K_limit - front.K_residual[point] * loading.residual, 0.0)
-                found.append((reserve / np.maximum(K, 1e-30), False))
+                held = front.K_residual[point] * loading.residual + static.get("steady_K", 0.0)
+                found.append((np.maximum(law.K_limit - held, 0.0) / np.maximum(K, 1e-30), False))
         limit, collapse = np.full((1, 1), _UNBREAKABLE), np.zeros((1, 1), bool)
         for load, collapses in found:
             limit, collapse = np.minimum(limit, load), np.where(load < limit, collapses, collapse)
-        sides.append((limit, collapse))
+        sides.append((limit + sign * loading.static_stress, collapse))
     return Strength(*sides[0], *sides[1])
 
 
-def end_under_peak(histories: Histories, limits: Strength, loading: Loading, exceedance: Values = 1e-8) -> End:
+def end_under_peak(histories: Histories, limits: Strength, loading: CyclicStress, exceedance: Values = 1e-8) -> End:
     """The first size that the largest cycle breaks. In a sea, that is the cycle with this probability of exceedance."""
-    low, high = (loading.steady + loading.scale * stress for stress in loading.spectrum.extremes(exceedance))
+    low, high = loading.extremes(exceedance)
     margin, cycles = np.broadcast_arrays(np.minimum(limits.tension - high, limits.compression + low), histories.cycles)
     broken = margin <= 0
     failed, first = broken.any(axis=1), broken.argmax(axis=1)
@@ -91,14 +86,14 @@ def end_under_peak(histories: Histories, limits: Strength, loading: Loading, exc
     return _end(cycles, left, part, failed)
 
 
-def end_in_waves(histories: Histories, limits: Strength, loading: Loading, allowance: Values) -> End:
+def end_in_waves(histories: Histories, limits: Strength, loading: CyclicStress, allowance: Values) -> End:
     """The cycle at which H = ∫ Q(strength) dN, the expected number of breaking waves so far, reaches `allowance`.
 
     A crack survives with the probability exp(−H), so for an allowance drawn from the unit exponential distribution
     this is a sample of the time to the first wave that breaks it.
     """
     assert isinstance(loading.spectrum, Waves)
-    amplitude = np.minimum(limits.tension - loading.steady, limits.compression + loading.steady)
+    amplitude = np.minimum(limits.tension - loading.mean, limits.compression + loading.mean)
     rarity = np.minimum(loading.spectrum.rarity(2 * np.maximum(amplitude, 0.0) / loading.scale), _RAREST)
     rarity, cycles, wanted = np.broadcast_arrays(rarity, histories.cycles, allowance)
     rise, at_first = -np.diff(rarity), np.exp(-rarity[:, :-1]) * np.diff(cycles)
@@ -132,6 +127,22 @@ def _front(geometry: Geometry, histories: Histories) -> Front:
     return Front.of(np.concatenate(values, axis=-1), np.concatenate(sizes, axis=-1))
 
 
+def _static(front: Front, point: int, sign: int, loading: CyclicStress, parallel: bool) -> dict[str, Any]:
+    """The fields of `Flaws` for the static loads, with cycles of that `sign`. Their shear adds whatever the sign."""
+    if not loading.static:
+        return {}
+    assert front.static is not None and front.ligament is not None and front.static_ligament is not None
+    greatest, least, *shears = front.static[:, :, point].swapaxes(0, 1)
+    found: dict[str, Any] = {"steady_K": loading.static_K(greatest, least)}
+    found |= {f"steady_{name}": loading.static_K(each, -each) for name, each in zip(_SHEARS, shears, strict=True)}
+    parts = zip(loading.static, front.static_ligament, strict=True)
+    steady, unit = np.sum(np.broadcast_arrays(*(np.expand_dims(a, (-2, -1)) * s for a, s in parts)), 0), front.ligament
+    if parallel:
+        adds = sign * np.einsum("...ij,...ij->...", steady, unit)
+        return found | {"steady_reference_stress": np.copysign(reference_stress(steady), adds)}
+    return found | ligament_fields(sign * unit, steady)
+
+
 def _critical_stress(flaws: Flaws, method: Method, compressed: bool) -> tuple[Values, Any]:
     """Compression that only closes the crack can only collapse the section, and that needs no search."""
     if compressed and np.all(flaws.K <= 0) and not (np.any(flaws.K_II) or np.any(flaws.K_III)):
@@ -139,7 +150,7 @@ def _critical_stress(flaws: Flaws, method: Method, compressed: bool) -> tuple[Va
     return critical_load(flaws, method)
 
 
-def _flaws(front: Front, point: int, K: Floats, loading: Loading, steel: SampledSteel) -> Flaws:
+def _flaws(front: Front, point: int, K: Floats, loading: CyclicStress, steel: SampledSteel) -> Flaws:
     sliding, tearing = (each[point] * loading.K_factor if each.any() else 0.0 for each in (front.K_II, front.K_III))
     return Flaws(
         K=K,

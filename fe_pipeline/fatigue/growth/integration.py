@@ -22,10 +22,12 @@ _BLOCK = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Loading:
-    """The stress is `steady` plus `scale` times the cycles of the `spectrum`. `K_factor` multiplies primary K.
+class CyclicStress:
+    """The stress in MPa is `steady` plus `scale` times the cycles of the `spectrum`. `K_factor` multiplies primary K.
 
-    Each number may be a column (samples, 1). `residual` stress raises the stress ratio.
+    `residual` stress raises the stress ratio. `static` has the amount of each static load of the geometry, which is
+    one that is not in proportion to the cycles; together they add `static_stress`. Each number may be a column
+    (samples, 1).
     """
 
     spectrum: Spectrum
@@ -33,6 +35,23 @@ class Loading:
     steady: Values = 0.0
     residual: Values = 0.0
     K_factor: Values = 1.0
+    static: tuple[Values, ...] = ()
+    static_stress: Values = 0.0
+
+    @property
+    def mean(self) -> Values:
+        """All the stress that does not cycle."""
+        return self.steady + self.static_stress
+
+    def extremes(self, exceedance: Values) -> tuple[Values, Values]:
+        """The least and the greatest stress; in a sea, those of the cycle with this probability of `exceedance`."""
+        low, high = self.spectrum.extremes(exceedance)
+        return self.mean + self.scale * low, self.mean + self.scale * high
+
+    def static_K(self, greatest: Floats, least: Floats) -> Values:
+        """K of the static loads where they open the crack most, from its bounds (loads, …) for a unit of each."""
+        parts = zip(self.static, greatest, least, strict=True)
+        return self.K_factor * sum((np.maximum(amount * high, amount * low) for amount, high, low in parts), 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,21 +79,24 @@ class Histories:
         return np.asarray(sizes[rows, left] * (sizes[rows, left + 1] / sizes[rows, left]) ** part, float)
 
 
-def mean_rate(law: Law, loading: Loading, K: Floats, K_residual: Floats, size: Floats, fine: bool = True) -> Floats:
-    """da/dN in mm, averaged over the spectrum, at tips of size a with `K` per unit stress: all (samples, points)."""
-    K = K * loading.K_factor
+def mean_rate(law: Law, loading: CyclicStress, drive: Floats, root: Values, size: Floats, fine: bool = True) -> Floats:
+    """da/dN in mm, (samples, points), averaged over the spectrum at tips of `size` a.
+
+    `drive` (quantities, samples, points) is as `tables.drive_of` gives it, with each K over `root`.
+    """
+    K, factor = drive[0] * root * loading.K_factor, drive[2] if len(drive) > 2 else 1.0
     per_range = np.maximum(np.abs(K) * loading.scale, 1e-30)
     if (rate := _by_moments(law, loading.spectrum, per_range)) is not None:
-        return rate
+        return rate * factor
     ranges, means, shares = loading.spectrum.classes(fine)
-    held = K * loading.steady + K_residual * loading.residual
+    held = K * loading.steady + (drive[1] * loading.residual + loading.static_K(drive[3::2], drive[4::2])) * root
     total, count = np.zeros(()), max(1, _BLOCK // held.size)
     for part in (slice(start, start + count) for start in range(0, len(shares), count)):
         stress, mean = loading.scale * ranges[part], loading.scale * means[part]
-        K_range, peak = per_range * ranges[part], loading.steady + mean + stress / 2
+        K_range, peak = per_range * ranges[part], loading.mean + mean + stress / 2
         cycle = Cycle(K_range, held + K * mean + K_range / 2, stress, peak, size)
         total = total + (shares[part] * law.rate(cycle)).sum(axis=0)
-    return np.asarray(total + np.zeros(held.shape))
+    return np.asarray(total * factor + np.zeros(held.shape))
 
 
 def _by_moments(law: Law, spectrum: Spectrum, per_range: Floats) -> Floats | None:
@@ -94,7 +116,7 @@ def _by_moments(law: Law, spectrum: Spectrum, per_range: Floats) -> Floats | Non
 def grow(
     geometry: Geometry,
     law: Law,
-    loading: Loading,
+    loading: CyclicStress,
     length: Values,
     depth: Values | None = None,
     *,
@@ -133,14 +155,14 @@ def grow(
 
 
 def _through(
-    table: ThroughTable, law: Law, loading: Loading, start: Floats, final: Values, steps: int, fine: bool
+    table: ThroughTable, law: Law, loading: CyclicStress, start: Floats, final: Values, steps: int, fine: bool
 ) -> Histories:
     even = np.linspace(0, 1, steps + 1)
     span = np.maximum(np.log(np.minimum(final, table.lengths[-1]) / start), 0.0)
     logarithms = span * (even * (0.25 + 0.75 * even))  # Closer at first, where most of the life is spent.
     lengths = start * np.exp(logarithms)
-    K, K_residual = table.drive(lengths)
-    speed = table.tips * mean_rate(law, loading, K, K_residual, lengths / table.tips, fine) / lengths
+    rate = mean_rate(law, loading, table.driving(lengths), np.sqrt(lengths), lengths / table.tips, fine)
+    speed = table.tips * rate / lengths
     return Histories(
         cycles=_cycles(np.diff(logarithms), speed),
         lengths=lengths,
@@ -154,7 +176,7 @@ def _through(
 def _part_through(
     table: PartThroughTable,
     law: Law,
-    loading: Loading,
+    loading: CyclicStress,
     length: Floats,
     depth: Values,
     limits: tuple[Values, Values],
@@ -167,8 +189,9 @@ def _part_through(
     def speeds(logarithms: Floats) -> Floats:
         """d ln(length, depth)/dN: (samples, 2)."""
         sizes = np.exp(logarithms)
-        K, K_residual = table.drive(sizes[:, 0], sizes[:, 1]).transpose(0, 2, 1)
-        return np.maximum(tips * mean_rate(law, loading, K, K_residual, sizes / tips, fine) / sizes, _SLOWEST)
+        drive = table.driving(sizes[:, 0], sizes[:, 1]).transpose(0, 2, 1)
+        rate = mean_rate(law, loading, drive, np.sqrt(sizes[:, 1:]), sizes / tips, fine)
+        return np.maximum(tips * rate / sizes, _SLOWEST)
 
     def advance(speed: Floats, room: Floats, left: int) -> Floats:
         """The step that shares what is left, to whichever limit comes first, among the steps that are left."""

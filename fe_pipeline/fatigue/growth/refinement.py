@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from fe_pipeline.errors import AnalysisError, FePipelineError, InputError, warn
-from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable
+from fe_pipeline.fatigue.growth.tables import BEARING, PartThroughTable, ThroughTable, difference
 from fe_pipeline.units import Floats
 
 _NARROWEST = 1.04
@@ -49,7 +49,7 @@ class Refiner:
     ) -> ThroughTable:
         """Double the length until `longest`, until the table is `enough`, or until the crack no longer fits.
 
-        `solve(length)` gives the tabulated quantities (5, 2), and raises `InputError` for a crack that does not fit.
+        `solve(length)` gives the tabulated (quantities, points), and raises `InputError` for a crack that does not fit.
         """
         known = {shortest: self._count(solve(shortest))}
 
@@ -70,7 +70,7 @@ class Refiner:
             found = self._first(solve, [low * (high / low) ** place for place in _BESIDE])
             if found is None:
                 return None
-            error = _error(table().at(np.array(found[0])), found[1])
+            error = difference(table().at(np.array(found[0])), found[1])
             known[found[0]] = found[1]
             return found[0], error
 
@@ -100,7 +100,7 @@ class Refiner:
 
         def add(depth: float, shape: float, values: Floats) -> None:
             base = handbook.at(np.array(depth / shape), np.array(depth))
-            levels.setdefault(depth, {})[float(np.log(shape))] = values / base[_SCALED_BY]
+            levels.setdefault(depth, {})[float(np.log(shape))] = values / _scales(base, values.shape)
 
         def follow(depths: list[float]) -> None:
             """Solve at these depths until the path that results stays by the shapes that were solved."""
@@ -131,7 +131,7 @@ class Refiner:
                 return None
             depth, shape = found[0], shape_at(found[0], *route)
             add(depth, shape, found[1])
-            return depth, _error(current.at(np.array(depth / shape), np.array(depth)), found[1])
+            return depth, difference(current.at(np.array(depth / shape), np.array(depth)), found[1])
 
         deepest = float(handbook.depths[-1])
         first = np.geomspace(shallowest, deepest, 2 + int(np.log(deepest / shallowest) / np.log(3))).tolist()
@@ -184,13 +184,14 @@ class Refiner:
             )
 
 
-_SCALED_BY = [0, 1, 0, 0, 4]
-"""The handbook quantity that each solved one is a multiple of. It has no shear, so that goes with K."""
+def _scales(handbook: Floats, like: tuple[int, ...]) -> Floats:
+    """What each solved value, of shape `like`, is a multiple of among the `handbook`'s (5, 2, …).
 
-
-def _error(interpolated: Floats, solved: Floats) -> float:
-    """The largest among the quantities, each against its own size at the worse point, and shear against K."""
-    return float((np.abs(interpolated - solved).max(axis=1) / np.abs(solved).max(axis=1)[_SCALED_BY]).max())
+    The handbook has no shear, so that goes with K, as does the K of a static load. Ratios go with nothing.
+    """
+    rows = np.concatenate([handbook, np.ones_like(handbook[:1])])
+    chosen = [0, 1, 0, 0, BEARING, *[-1] * 7, *([0] * 4 + [-1] * 6) * like[0]][: like[0]]
+    return np.concatenate([rows[chosen]] * (like[1] // 2), axis=1)
 
 
 def _corrected(handbook: PartThroughTable, levels: dict[float, dict[float, Floats]]) -> PartThroughTable:
@@ -205,4 +206,4 @@ def _corrected(handbook: PartThroughTable, levels: dict[float, dict[float, Float
     fine = np.geomspace(depths[0], depths[-1], len(handbook.depths))
     correction = PchipInterpolator(np.log(depths), np.stack(rows, axis=2), axis=2)(np.log(fine))
     base = handbook.at(fine[:, None] / handbook.shapes, fine[:, None] + 0 * handbook.shapes)
-    return replace(handbook, depths=fine, values=correction * base[_SCALED_BY])
+    return replace(handbook, depths=fine, values=correction * _scales(base, correction.shape))

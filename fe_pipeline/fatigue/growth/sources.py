@@ -1,9 +1,14 @@
 """The geometry of growth, from a handbook detail or from a transfer function."""
 
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+
 import numpy as np
 
 from fe_pipeline.errors import InputError, suggest
-from fe_pipeline.fatigue.growth.tables import LENGTHS, Geometry, PartThroughTable, ThroughTable, reduced
+from fe_pipeline.fatigue.growth.combination import proportional_values
+from fe_pipeline.fatigue.growth.tables import LENGTHS, Geometry, PartThroughTable, ThroughTable
 from fe_pipeline.sif.handbook import CentreCrackedPanel, Detail, EdgeCrackedPlate
 from fe_pipeline.sif.handbook.detail import SHORTEST
 from fe_pipeline.sif.handbook.elliptical import DEEPEST_PART_THROUGH
@@ -13,6 +18,8 @@ from fe_pipeline.units import Floats
 
 _STRESS = "stress"
 _DEPTHS = 240
+_STEP = 0.05
+"""In ln(length), between the sizes at which load cases are combined."""
 # By crack: depth over length, with a node at a/c = 1 where the formulas have a corner; and the tips of each size.
 _PART_THROUGH = {
     "surface": (2 ** np.linspace(-8, 0, 97), (2, 1)),
@@ -47,15 +54,32 @@ def transfer_geometry(
     """
     if load_case not in transfer.load_cases:
         raise InputError(f"there is no load case {load_case!r}; {suggest(load_case, transfer.load_cases)}")
+    stress = stress or float(transfer.stress[transfer.lengths.argmin(), transfer.load_cases.index(load_case)])
+    if not stress:
+        raise InputError(f"the load case {load_case!r} gives no stress at the crack; name another")
+    return tabulated_geometry(transfer, partial(proportional_values, load_case=load_case, stress=stress), tips)
+
+
+def tabulated_geometry(
+    transfer: TransferFunction,
+    values: Callable[[TransferFunction], Floats],
+    tips: int | None = None,
+    between: bool = False,
+) -> Geometry:
+    """Through the `values` (quantities, points, sizes) into which the load cases of a `transfer` function combine.
+
+    With `between`, they are also combined between its lengths. `tips` is the number that add to the length.
+    """
     lengths, first = np.unique(transfer.lengths, return_index=True)
     if len(lengths) < 2:
         raise InputError(f"the transfer function has only the length {lengths[0]:g} mm; compute it for two or more")
-    stress = stress or float(transfer.stress[first[0], transfer.load_cases.index(load_case)])
-    if not stress:
-        raise InputError(f"the load case {load_case!r} gives no stress at the crack; name another")
     both_ways = transfer.depths is not None or transfer.K.shape[2] > 1
     tips = tips or (2 if both_ways and transfer.crack not in (*_MEASURED_FROM_A_MOUTH, "corner") else 1)
-    return Geometry(ThroughTable.through(lengths, reduced(transfer, load_case, stress)[..., first], tips))
+    if not between:
+        return Geometry(ThroughTable.through(lengths, values(transfer)[..., first], tips))
+    steps = [np.geomspace(low, high, 2 + int(np.log(high / low) / _STEP))[1:] for low, high in pairwise(lengths)]
+    lengths = np.concatenate([lengths[:1], *steps])
+    return Geometry(ThroughTable.through(lengths, values(transfer.at(lengths)), tips))
 
 
 def part_through_table(detail: PartThroughDetail, bending_ratio: float = 0.0) -> PartThroughTable:
@@ -77,4 +101,4 @@ def _through(detail: Detail, membrane: float, bending: float) -> ThroughTable:
 
 def _values(detail: Detail, lengths: Floats, membrane: float, bending: float, depths: Floats | None = None) -> Floats:
     transfer = detail.transfer_function(lengths, {_STRESS: membrane}, {_STRESS: bending}, depths=depths)
-    return reduced(transfer, _STRESS, 1.0, two_sizes=depths is not None)
+    return proportional_values(transfer, _STRESS, 1.0, two_sizes=depths is not None)

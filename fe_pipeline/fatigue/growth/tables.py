@@ -1,19 +1,30 @@
 """K per unit stress against crack size, tabulated so finely that a million look-ups are a few passes.
 
-Five quantities are tabulated at each of two points: K, K_residual, K_II and K_III over √size, and stress over σref.
+Five quantities are tabulated at a pair of points: K, K_residual, K_II and K_III over √size, and stress over σref.
+
+Where the loads are not all in proportion there are more, which `combination` makes:
+
+- a factor on da/dN, and the six components of the cyclic stress on the ligament, over σref
+- for a unit of each static load: its greatest and least K, K_II and K_III over √size, and its six components likewise
+
+The first pair of points then drives growth alone, and each further pair is the crack in a wave that may fail it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.failure.ligament import reference_stress
 from fe_pipeline.units import Floats, Indices, Mask
 
 LENGTHS = 4096
+BEARING, RATE_FACTOR, LIGAMENT, STATIC = 4, 5, slice(6, 12), slice(12, None)
+"""The places of the quantities."""
+_ALIKE = 0.005
+"""Waves that give a crack the same K and σref within this are one, and stresses that add within it are parallel."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +32,9 @@ class Front:
     """Two points of a crack, per unit stress; each array is (2, …).
 
     For a through crack they are where K is greatest and least. For a part-through crack they are the points that
-    drive its length and its depth.
+    drive its length and its depth. Where the table has them, `ligament` (…, 2, 3) is the whole cyclic stress; and per
+    unit of each static load, `static` (loads, 4, 2, …) is its greatest and least K, K_II and K_III, and
+    `static_ligament` (loads, …, 2, 3) its stress.
     """
 
     K: Floats
@@ -29,37 +42,63 @@ class Front:
     K_II: Floats
     K_III: Floats
     reference_stress: Floats
+    ligament: Floats | None = None
+    static: Floats | None = None
+    static_ligament: Floats | None = None
 
     @classmethod
     def of(cls, values: Floats, sizes: Floats) -> Self:
         """From tabulated values (quantities, 2, …)."""
         K, residual, sliding, tearing = values[:4] * np.sqrt(sizes)
-        return cls(K, residual, sliding, tearing, 1 / values[4])
+        if len(values) <= RATE_FACTOR:
+            return cls(K, residual, sliding, tearing, 1 / values[BEARING])
+        stresses = ligaments_of(values[:, 0]) / values[BEARING, 0][..., None, None]
+        reference = np.broadcast_to(reference_stress(stresses[0]), K.shape)
+        static = static_of(values)[:, :4] * np.sqrt(sizes)
+        return cls(K, residual, sliding, tearing, reference, stresses[0], static, stresses[1:])
 
 
-def reduced(transfer: TransferFunction, load_case: str, stress: float, two_sizes: bool = False) -> Floats:
-    """(quantities, 2, sizes), per unit stress, where a unit of the load case gives `stress`."""
-    case, count = transfer.load_cases.index(load_case), len(transfer.lengths)
-    opening, sliding, tearing = (
-        np.zeros_like(transfer.K_residual) if values is None else values[:, case] / stress
-        for values in (transfer.K, transfer.K_II, transfer.K_III)
-    )
-    values = np.array([opening, transfer.K_residual, np.abs(sliding), np.abs(tearing)])
-    if two_sizes:
-        ends, deepest = ([0], [2]) if transfer.crack == "corner" else ([0, 2], [1])
-        parts = [values[..., points].reshape(4, count, -1) for points in (ends, deepest)]
-        found = np.stack([np.take_along_axis(p, np.abs(p).argmax(-1)[..., None], -1)[..., 0] for p in parts], axis=1)
-    else:
-        found = np.repeat(values.max(axis=(2, 3))[:, None], 2, axis=1)
-        found[0, 1] = opening.min(axis=(1, 2))
-    sizes = transfer.depths if two_sizes and transfer.depths is not None else transfer.lengths
-    bearing = 1 / np.maximum(np.abs(transfer.reference_stress[:, case] / stress), 1e-6)
-    return np.concatenate([found / np.sqrt(sizes), np.broadcast_to(bearing, (1, 2, count))])
+def static_of(values: Floats) -> Floats:
+    """The part of tabulated values (quantities, …) that is of static loads: (loads, 10, …)."""
+    return values[STATIC].reshape(len(values[STATIC]) // 10, 10, *values.shape[1:])
 
 
-def driving(values: Floats) -> Floats:
-    """√(K_I² + K_II² + K_III²/(1 − ν)) with the sign of K_I, from tabulated values; ν is taken as 0.3."""
-    return np.copysign(np.sqrt(values[0] ** 2 + values[2] ** 2 + values[3] ** 2 / 0.7), values[0])
+def ligaments_of(values: Floats) -> Floats:
+    """From all the tabulated values (quantities, …), the cyclic and then each static stress: (1 + loads, …, 2, 3)."""
+    rows = np.concatenate([values[None, LIGAMENT], static_of(values)[:, 4:]])
+    return np.moveaxis(rows, 1, -1).reshape(len(rows), *values.shape[1:], 2, 3)
+
+
+def difference(values: Floats, exact: Floats) -> float:
+    """The largest relative difference between two sets of tabulated values (quantities, points, …).
+
+    Each quantity is measured against its own size at the worst point, shear against K, and a ligament by its σref.
+    """
+
+    def relative(first: Floats, second: Floats, scale: Floats) -> float:
+        return float((np.abs(first - second) / np.maximum(scale, 1e-300)).max(initial=0))
+
+    largest = np.abs(exact[:RATE_FACTOR]).max(axis=1, keepdims=True)
+    largest[[0, 2, 3]] = largest[[0, 2, 3]].max(axis=0)
+    found = [relative(values[:RATE_FACTOR], exact[:RATE_FACTOR], largest)]
+    if len(exact) > RATE_FACTOR:
+        found.append(relative(values[RATE_FACTOR], exact[RATE_FACTOR], 3 * exact[RATE_FACTOR]))  # As K, at m = 3.
+        K, exact_K = (static_of(each)[:, :4] for each in (values, exact))
+        found.append(relative(K, exact_K, np.abs(exact_K).max(axis=(1, 2), keepdims=True)))
+        stress, exact_stress = (reference_stress(ligaments_of(each)) for each in (values, exact))
+        found.append(relative(stress, exact_stress, exact_stress.max(axis=1, keepdims=True)))
+    return max(found)
+
+
+def drive_of(values: Floats) -> Floats:
+    """What da/dN needs of tabulated values (quantities, …), with each K still over √size.
+
+    First √(K_I² + K_II² + K_III²/(1 − ν)) with the sign of K_I and ν = 0.3, then K_residual. Where the table has them,
+    the factor on the rate follows, and the greatest and least K of each static load.
+    """
+    K = np.copysign(np.sqrt(values[0] ** 2 + values[2] ** 2 + values[3] ** 2 / 0.7), values[0])
+    static = static_of(values)[:, :2].reshape(2 * len(static_of(values)), *K.shape)
+    return np.concatenate([[K, values[1]], values[RATE_FACTOR : RATE_FACTOR + 1], static])
 
 
 def _cell(nodes: Floats, wanted: Floats) -> tuple[Indices, Floats]:
@@ -96,9 +135,16 @@ class ThroughTable:
 
     def drive(self, lengths: Floats) -> Floats:
         """The K per unit stress that drives growth, and K per unit residual stress: (2, …)."""
-        high, low = driving(self.values)
-        table = np.array([np.where(high >= -low, high, low), self.values[1, 0]])
-        return np.asarray(_between(table, *_cell(self.lengths, lengths)) * np.sqrt(lengths))
+        return np.asarray(self.driving(lengths)[:2] * np.sqrt(lengths))
+
+    def driving(self, lengths: Floats) -> Floats:
+        """As `drive_of` gives it, for the point with the greatest range of K."""
+        return _between(self._driving, *_cell(self.lengths, lengths))
+
+    @cached_property
+    def _driving(self) -> Floats:
+        high, low = drive_of(self.values[:, :2]).swapaxes(0, 1)
+        return np.where(high[0] >= -low[0], high, low)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,9 +166,9 @@ class PartThroughTable:
         """(quantities, 2, …)"""
         return self._look_up(self.values, lengths, depths)
 
-    def drive(self, lengths: Floats, depths: Floats) -> Floats:
-        """As for a through crack, at both points: (2, 2, …)."""
-        return np.asarray(self._look_up(self._driving, lengths, depths) * np.sqrt(depths))
+    def driving(self, lengths: Floats, depths: Floats) -> Floats:
+        """As `drive_of` gives it, at both points: (quantities, 2, …)."""
+        return self._look_up(self._driving, lengths, depths)
 
     def covers(self, lengths: Floats, depths: Floats) -> Mask:
         shapes, slack = depths / lengths, 1 + 1e-6
@@ -134,7 +180,7 @@ class PartThroughTable:
 
     @cached_property
     def _driving(self) -> Floats:
-        return np.array([driving(self.values), self.values[1]])
+        return drive_of(self.values[:, :2])
 
     def _look_up(self, values: Floats, lengths: Floats, depths: Floats) -> Floats:
         (row, down), (column, across) = _cell(self.depths, depths), _cell(self.shapes, depths / lengths)
@@ -149,3 +195,43 @@ class Geometry:
 
     through: ThroughTable | None
     part_through: PartThroughTable | None = None
+
+    @cached_property
+    def waves(self) -> tuple["Geometry", ...]:
+        """The crack in each distinct wave that may fail it, at one pair of points."""
+        count = self._tables[0].values.shape[1] // 2
+        found = [self] if count == 1 else []
+        for pair in range(1, count):
+            wave = self._at(slice(2 * pair, 2 * pair + 2))
+            if all(difference(wave._sampled, each._sampled) > _ALIKE for each in found):
+                found.append(wave)
+        return tuple(found)
+
+    @cached_property
+    def is_parallel(self) -> bool:
+        """Whether the σref of the static loads and of the cycles add as signed numbers, at one pair of points."""
+        if len(self._sampled) <= RATE_FACTOR:
+            return True
+        stresses = ligaments_of(self._sampled[:, 0])
+        cyclic, *static = stresses / np.maximum(reference_stress(stresses), 1e-300)[..., None, None]
+        for each in static:
+            half = np.copysign(0.5, (each * cyclic).sum(axis=(-2, -1), keepdims=True)) * each
+            if max(abs(reference_stress(cyclic + sign * half) - 1 - sign / 2).max() for sign in (1, -1)) > _ALIKE:
+                return False
+        return True
+
+    @property
+    def _tables(self) -> list[ThroughTable | PartThroughTable]:
+        return [table for table in (self.through, self.part_through) if table is not None]
+
+    @cached_property
+    def _sampled(self) -> Floats:
+        """The values at some of the nodes of both tables: (quantities, points, nodes)."""
+        return np.concatenate([t.values.reshape(*t.values.shape[:2], -1)[..., ::11] for t in self._tables], axis=-1)
+
+    def _at(self, points: slice) -> "Geometry":
+        through, part = self.through, self.part_through
+        return Geometry(
+            through and replace(through, values=np.ascontiguousarray(through.values[:, points])),
+            part and replace(part, values=np.ascontiguousarray(part.values[:, points])),
+        )

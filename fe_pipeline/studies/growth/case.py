@@ -7,9 +7,9 @@ from fe_pipeline.errors import AnalysisError, blaming, warn
 from fe_pipeline.fatigue.growth import Fit
 from fe_pipeline.reliability import Lognormal
 from fe_pipeline.results import Case, Unfinished
-from fe_pipeline.studies.growth.chances import chances_of
 from fe_pipeline.studies.growth.growing import Growing
-from fe_pipeline.studies.growth.life import Life
+from fe_pipeline.studies.growth.life import median_life
+from fe_pipeline.studies.growth.reliability import reliability_of
 from fe_pipeline.studies.growth.result import GrowthResult
 from fe_pipeline.studies.growth.tables import GrowthTables
 
@@ -23,7 +23,7 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
     def analyse(self) -> GrowthResult:
         fit = self._fitted()
         growing = Growing.of(self._with_law(fit))
-        life = Life.of(growing)
+        life = median_life(growing)
         if not (self.uncertain or self.reliability or self.inspection):
             return GrowthResult(growing=growing, life=life, fit=fit)
         settings = self.reliability
@@ -33,7 +33,7 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
             )
             return GrowthResult(growing=growing, life=life, fit=fit)
         try:
-            return GrowthResult(growing=growing, life=life, fit=fit, chances=chances_of(growing, life.cycles))
+            return GrowthResult(growing=growing, life=life, fit=fit, reliability=reliability_of(growing, life.cycles))
         except AnalysisError as error:
             raise Unfinished(str(error), GrowthResult(growing=growing, life=life, fit=fit)) from error
 

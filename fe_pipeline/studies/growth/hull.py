@@ -11,7 +11,7 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.fatigue.growth import Geometry
 from fe_pipeline.fatigue.growth.refinement import Refiner
 from fe_pipeline.fatigue.growth.sources import part_through_table
-from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable, reduced
+from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable
 from fe_pipeline.geometry.cracks import ASPECTS
 from fe_pipeline.geometry.space import X
 from fe_pipeline.materials import Material
@@ -69,20 +69,22 @@ class HullCrack:
 
     def geometry(
         self,
-        load_case: str,
+        combined: Callable[[TransferFunction, bool], Floats],
         smallest: float,
         final_length: float,
         path: Callable[[PartThroughTable], tuple[Floats, Floats]],
         enough: Callable[[Geometry], bool],
     ) -> Geometry:
-        """From the `smallest` length, or depth, until the table is `enough` for the growth, or the crack cannot fit."""
-        stress, surface = float(self.first.stress[0, self.first.load_cases.index(load_case)]), None
+        """From the `smallest` length, or depth, until the table is `enough` for the growth, or the crack cannot fit.
+
+        `combined(transfer, has_depth)` gives the values to tabulate, with the load cases combined.
+        """
+        surface = None
 
         def solve(length: float, depth: float | None = None) -> Floats:
             if depth is not None:
                 length = float(np.clip(length, 2 * depth / ASPECTS[1], 2 * depth / ASPECTS[0]))
-            transfer = self._solve(length, depth)
-            return reduced(transfer, load_case, stress, two_sizes=depth is not None)[..., 0]
+            return combined(self._solve(length, depth), depth is not None)[..., 0]
 
         if self.detail.depth_key:
             surface = self.refiner.part_through(solve, self._handbook(), path, smallest)

@@ -1,7 +1,7 @@
 """The [load] table of a `growth` case, and the stress at the crack that it gives."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -9,15 +9,18 @@ from pydantic import AfterValidator, Field, StrictInt, model_validator
 
 from fe_pipeline.errors import InputError, blaming, suggest, warn
 from fe_pipeline.fatigue import rainflow
-from fe_pipeline.fatigue.growth import Blocks, Loading, SeaRanges, Spectrum, WeibullRanges
+from fe_pipeline.fatigue.growth import Blocks, CyclicStress, Spectrum, WeibullRanges
+from fe_pipeline.fatigue.growth.combination import WaveCombination, has_nominal_stress, stress_cycles
 from fe_pipeline.fatigue.growth.laws import Positive
 from fe_pipeline.inputs.history import read_history
 from fe_pipeline.inputs.moment_table import read_moment_exceedance
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.inputs.stresses.sources import StressHistory
-from fe_pipeline.loads import LongTerm, Ship
+from fe_pipeline.loads import Loading, MixedLoading, Ship, TableLoading
+from fe_pipeline.loads.clock import Clock
 from fe_pipeline.loads.rules import Rule
 from fe_pipeline.model import InputFile, Model
+from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import YEAR, Duration, Moment, PositiveStress, Stress, measured_in
 
 _SOURCES = ("stress_range", "moment_range", "history", "weibull", "sea", "exceedance", "rule")
@@ -43,32 +46,12 @@ _Modulus = Annotated[float, measured_in("mm**3"), AfterValidator(_of_a_ship)]
 
 
 @dataclass(frozen=True)
-class Clock:
-    """`rate` is the cycles a second at sea, and `at_sea` that share of the calendar. A `voyage` in s is all at sea."""
-
-    rate: float
-    at_sea: float
-    voyage: float | None
-
-    @property
-    def year(self) -> float:
-        """In cycles."""
-        return self.cycles(YEAR)
-
-    def cycles(self, calendar: float) -> float:
-        return calendar * self.at_sea * self.rate
-
-    def times(self, cycles: float) -> dict[str, float | None]:
-        """In s of the calendar, in s at sea, and in voyages."""
-        at_sea = cycles / self.rate
-        return {"time": at_sea / self.at_sea, "time_at_sea": at_sea, "voyages": self.voyage and at_sea / self.voyage}
-
-
-@dataclass(frozen=True)
 class Stresses:
     """What was read or computed once: the `spectrum`, unless it is Weibull's, and the rule's own `figures`.
 
-    `influence` is the stress in MPa that a unit of each load case gives; `block` is the cycles of a repeated history.
+    `influence` is the stress in MPa that a unit of each load case gives the initial crack, and a stress that the case
+    gives is that of `load_case`. Either one load case is `cycled`, or several are in a `combination`; in a handbook
+    detail all are in proportion. `static` names those held steady beside them. `block` is the cycles of a history.
     """
 
     influence: Mapping[str, float]
@@ -76,6 +59,11 @@ class Stresses:
     clock: Clock | None
     block: float = 1.0
     figures: Mapping[str, float] = field(default_factory=dict)
+    load_case: str = "vertical"
+    cycled: str = "vertical"
+    static: tuple[str, ...] = ()
+    loading: Loading | None = None
+    combination: WaveCombination | None = None
 
 
 class RepeatedHistory(StressHistory):
@@ -101,11 +89,12 @@ class WeibullLoad(Model):
 
 
 class MomentTable(Model):
-    """One curve of a table of moment amplitude against exceedance."""
+    """One condition and segment of a table of moment against exceedance. `correlation` is that of its two moments."""
 
     file: InputFile
     condition: str | None = None
     segment: StrictInt | str | None = None
+    correlation: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.0
 
 
 class Deterioration(Model):
@@ -216,42 +205,88 @@ class Load(Model):
     def _has_static(self) -> bool:
         return self.steady is not None or self.still_water is not None
 
-    def stresses(self, influence: Mapping[str, float], load_case: str) -> Stresses:
-        """Read and compute what no sample changes. The moments of a range or a table are those of `load_case`."""
-        spectrum: Spectrum | None = Blocks.of(1.0) if self.is_constant else None
-        figures: dict[str, float] = {}
-        period, at_sea, voyage, block = self.period, self.at_sea or 1.0, self.voyage, 1.0
+    def stresses(self, crack: TransferFunction | Mapping[str, float]) -> Stresses:
+        """Read and compute what no sample changes.
+
+        The `crack` is the transfer function at its initial size, or a handbook detail's stress per unit of each moment.
+        """
+        first = crack if isinstance(crack, TransferFunction) else None
+        influence = dict(zip(first.load_cases, first.stress[0].tolist(), strict=True)) if first else crack
+        assert isinstance(influence, Mapping)
         if (self.rule or self.still_water is not None) and "vertical" not in influence:
             raise InputError("needs a load case named 'vertical'; give the stress instead", key="still_water")
+        name = self.load_case or ("vertical" if "vertical" in influence or not first else first.load_cases[0])
+        if first and name not in influence:
+            raise InputError(f"there is no load case {name!r}; {suggest(name, influence)}", key="load_case")
+        found = Stresses(influence, Blocks.of(1.0) if self.is_constant else None, None, load_case=name, cycled=name)
+        period, at_sea, voyage = self.period, self.at_sea or 1.0, self.voyage
         if self.history:
             with blaming("history"):
                 counted, own = self.history.counted()
-            spectrum, period, block = counted, period or own, float(counted.counts.sum())
+            found, period = replace(found, spectrum=counted, block=float(counted.counts.sum())), period or own
         elif self.rule:
             with blaming("rule"):
                 spectrum, figures = self.rule.cycle_of(influence["vertical"])
-        elif self.exceedance:
-            with blaming("exceedance"):
-                spectrum = SeaRanges(_curve(self.exceedance, load_case), abs(influence[load_case]))
-        elif self.sea:
-            with blaming("sea"):
-                long_term = _long_term(self.sea, influence)
-                spectrum, period = SeaRanges(long_term.curve()), long_term.mean_period
-            at_sea, voyage = self.sea.profile.at_sea, self.sea.profile.voyage
-        clock = Clock(self.exposure / period, at_sea, voyage) if period else None
-        ordered = {load_case: influence[load_case], **influence} if influence else {}
-        return Stresses(ordered, spectrum, clock, block, figures)
+            found = replace(found, spectrum=spectrum, figures=figures, cycled="vertical")
+        elif self.exceedance or self.sea:
+            with blaming("sea" if self.sea else "exceedance"):
+                found, own = self._in_waves(found, first)
+            if self.sea:
+                period, at_sea, voyage = own, self.sea.profile.at_sea, self.sea.profile.voyage
+        found = replace(found, clock=Clock(self.exposure / period, at_sea, voyage) if period else None)
+        return self._with_static(found, first) if first else found
 
-    def loading(self, stresses: Stresses, waves: Any, stress: Any) -> Loading:
+    def _in_waves(self, found: Stresses, first: TransferFunction | None) -> tuple[Stresses, float | None]:
+        """With the cycles of a sea or a table; and their mean period, if it is known."""
+        names = tuple(found.influence)
+        loading: Loading
+        if self.exceedance:
+            loading, expected = _table_loading(self.exceedance, names), {"horizontal"} if first else set()
+        else:
+            assert self.sea is not None
+            loading = _sea_loading(self.sea, names)
+            expected = {name for each in loading.conditions for name in each.raos}
+        if not (driven := [name for name in names if name not in loading.undriven]):
+            raise InputError(f"drives none of the load cases {', '.join(names)}; give loads of those names")
+        if idle := [name for name in loading.undriven if name not in expected]:
+            warn(f"no wave load drives {_listed(idle)}, so that adds nothing to the cycles; add one if it matters")
+        if loading.unused:
+            remedy = "use a transfer function that has them" + ", or give load.horizontal_modulus" * (not first)
+            warn(f"no load case takes the loads {_listed(loading.unused)}, so they drive nothing; {remedy}")
+        if first and (len(driven) > 1 or not has_nominal_stress(first, loading)):
+            combination = WaveCombination(loading, first, self.design_exceedance)
+            spectrum, period = combination.cycles
+            return replace(found, spectrum=spectrum, loading=loading, combination=combination), period
+        spectrum, period = stress_cycles(loading, np.array(list(found.influence.values())))
+        return replace(found, spectrum=spectrum, loading=loading, cycled=driven[0]), period
+
+    def _with_static(self, found: Stresses, first: TransferFunction) -> Stresses:
+        """With the names of the steady loads that are not in proportion to the cycles."""
+        cycled = [] if found.combination else [found.cycled]
+        stressed = [found.load_case] * (self.steady is not None)
+        for name in (*cycled, *stressed):
+            if not found.influence[name] or not first.K[0, first.load_cases.index(name)].any():
+                raise InputError(f"{name!r} gives no stress or no K at the crack; name another", key="load_case")
+        held = dict.fromkeys([*stressed, *["vertical"] * (self.still_water is not None)])
+        return replace(found, static=tuple(name for name in held if name not in cycled))
+
+    def loading(self, stresses: Stresses, waves: Any, stress: Any) -> CyclicStress:
         """With factors on the cycles and on all the stress. Any number of this table may be a column of samples."""
         scale: Any = 1.0
-        steady: Any = 0.0 if self.steady is None else self.steady
-        if self.still_water is not None:
+        steady: Any = 0.0
+        static: dict[str, Any] = dict.fromkeys(stresses.static, 0.0)
+        if self.steady is not None and stresses.load_case in static:
+            static[stresses.load_case] = self.steady / stresses.influence[stresses.load_case]
+        elif self.steady is not None:
+            steady = self.steady
+        if self.still_water is not None and "vertical" in static:
+            static["vertical"] = static["vertical"] + self.still_water
+        elif self.still_water is not None:
             steady = steady + self.still_water * stresses.influence["vertical"]
         if self.is_constant:
             signed = self.stress_range
             if self.moment_range is not None:
-                signed = self.moment_range * next(iter(stresses.influence.values()))
+                signed = self.moment_range * stresses.influence[stresses.load_case]
             scale = np.abs(np.asarray(signed))
             if not self._has_static:
                 ratio = 0.0 if self.stress_ratio is None else np.minimum(self.stress_ratio, 0.999)
@@ -262,10 +297,16 @@ class Load(Model):
             shape = np.maximum(self.weibull.shape, 0.1)
             spectrum = WeibullRanges(self.weibull.extreme_range / np.log(self.weibull.cycles) ** (1 / shape), shape)
         factor = self.concentration * stress
-        return Loading(spectrum=spectrum, scale=scale * factor * waves, steady=steady * factor)
+        return CyclicStress(
+            spectrum=spectrum,
+            scale=scale * factor * waves,
+            steady=steady * factor,
+            static=tuple(amount * factor for amount in static.values()),
+            static_stress=sum(amount * stresses.influence[name] for name, amount in static.items()) * factor,
+        )
 
 
-def _curve(table: MomentTable, load_case: str) -> Any:
+def _table_loading(table: MomentTable, load_cases: tuple[str, ...]) -> TableLoading:
     rows = read_moment_exceedance(table.file)
     for key in ("condition", "segment"):
         wanted, known = getattr(table, key), {str(getattr(row, key)) for row in rows}
@@ -274,28 +315,26 @@ def _curve(table: MomentTable, load_case: str) -> Any:
         if wanted is not None and str(wanted) not in known:
             raise InputError(f"{wanted!r} is not in {table.file.name}; {suggest(str(wanted), known)}", key=key)
         rows = tuple(row for row in rows if wanted is None or str(getattr(row, key)) == str(wanted))
-    curve = {"vertical": rows[0].vertical, "horizontal": rows[0].horizontal}.get(load_case)
-    if curve is None:
-        raise InputError(f"{table.file.name} has no {load_case} moment; add it, or name another load.load_case")
+    row, curve = rows[0], rows[0].vertical
+    if table.correlation and not row.horizontal:
+        raise InputError(f"{table.file.name} has no horizontal moment; remove it", key="correlation")
     if curve.probabilities[0] < 0.1:
         warn(
             f"{table.file.name} starts at an exceedance of {curve.probabilities[0]:.3g}, and most growth comes from "
             "commoner cycles, for which log Q was extended in a straight line; add rows up to 0.1, or use load.sea"
         )
-    return curve
+    place: dict[str, Any] = {"condition": row.condition, "segment": row.segment}
+    return TableLoading(**place, load_cases=load_cases, curves=row.curves, correlation=table.correlation)
 
 
-def _long_term(sea: SeaLoads, influence: Mapping[str, float]) -> LongTerm:
-    """The loads add with their phases, and the loading conditions mix by their shares of the time."""
+def _sea_loading(sea: SeaLoads, load_cases: tuple[str, ...]) -> MixedLoading:
     segments = sea.compute()
     if len({each.segment for each in segments}) > 1:
         raise InputError("the RAOs have several, and a crack is in one; name it", key="segments")
-    parts = []
-    for each in segments:
-        known = {name: value for name, value in influence.items() if name in each.response.loads}
-        if not known:
-            raise InputError(f"there is no RAO of {' or '.join(influence)}; add one", key="response")
-        for name in influence.keys() - known.keys():
-            warn(f"the load case {name!r} has no RAO, so it adds nothing to the stress; add one if it matters")
-        parts.append(each.response.long_term(known))
-    return LongTerm.mix(parts, [each.share for each in segments])
+    if not all(set(load_cases) & set(each.response.loads) for each in segments):
+        raise InputError(f"there is no RAO of {' or '.join(load_cases)}; add one", key="response")
+    return MixedLoading.of([each.loading(load_cases) for each in segments])
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(map(repr, names))

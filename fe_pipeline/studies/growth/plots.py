@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from fe_pipeline.fatigue.growth import Cycle, Fit
+from fe_pipeline.fatigue.growth.life import Life
 from fe_pipeline.plotting import new_figure
 from fe_pipeline.plotting.figures import literal
 from fe_pipeline.reliability import Estimate
-from fe_pipeline.studies.growth.chances import Chances
 from fe_pipeline.studies.growth.growing import Growing
-from fe_pipeline.studies.growth.life import Life
+from fe_pipeline.studies.growth.reliability import ReliabilityResult
 from fe_pipeline.studies.growth.words import DAY, METHODS, span
 from fe_pipeline.units import MPA_SQRT_M, Floats
 
@@ -34,28 +34,28 @@ def _axis(growing: Growing, longest: float) -> tuple[float, str]:
     return (clock.year, "Time [years]") if longest > 1.5 * clock.year else (clock.rate * DAY, "Days at sea")
 
 
-def _mark_dates(axes: Any, growing: Growing, chances: Chances, unit: float) -> None:
-    clock, decision = growing.stresses.clock, chances.decision
-    if chances.now:
-        axes.axvline(chances.now / unit, color="grey", linewidth=1, label="Last finding")
+def _mark_dates(axes: Any, growing: Growing, reliability: ReliabilityResult, unit: float) -> None:
+    clock, decision = growing.stresses.clock, reliability.decision
+    if reliability.now:
+        axes.axvline(reliability.now / unit, color="grey", linewidth=1, label="Last finding")
     if decision and clock and clock.voyage:
-        axes.axvline((chances.now + clock.voyage * clock.rate) / unit, color="tab:green", label="End of the voyage")
+        axes.axvline((reliability.now + clock.voyage * clock.rate) / unit, color="tab:green", label="End of the voyage")
     if decision and not decision.outlasts:
         label = f"Repair within {span(decision.allowed, clock)}"
-        axes.axvline((chances.now + decision.allowed) / unit, color="tab:red", linestyle="--", label=label)
+        axes.axvline((reliability.now + decision.allowed) / unit, color="tab:red", linestyle="--", label=label)
 
 
-def crack_size(growing: Growing, life: Life, chances: Chances | None) -> Any:
+def crack_size(growing: Growing, life: Life, reliability: ReliabilityResult | None) -> Any:
     """The crack at the medians and, where inputs are uncertain, the percentiles of its length."""
     figure, axes = new_figure(size=(7.5, 5.3))
-    longest = chances.asked[-1].cycles if chances else life.elapsed[-1] or 1e8
+    longest = reliability.asked[-1].cycles if reliability else life.elapsed[-1] or 1e8
     unit, label = _axis(growing, longest)
     shown = life.elapsed <= 1.001 * longest
     axes.plot(
         life.elapsed / unit,
         life.lengths,
         color="black",
-        label="Length" + ", all inputs at their medians" * bool(chances),
+        label="Length" + ", all inputs at their medians" * bool(reliability),
     )
     if growing.geometry.part_through:
         axes.plot(life.elapsed / unit, life.depths, color="tab:orange", label="Depth")
@@ -66,14 +66,14 @@ def crack_size(growing: Growing, life: Life, chances: Chances | None) -> Any:
     if np.isinf(life.cycles):
         axes.hlines(life.lengths[-1], life.elapsed[-1] / unit, 1.03 * longest / unit, color="black")
     top = life.lengths[shown].max()
-    if chances and chances.spread:
-        times, lengths = chances.spread
+    if reliability and reliability.percentiles:
+        times, lengths = reliability.percentiles
         top = max(top, lengths[np.isfinite(lengths)].max(initial=0))
         low, middle, high = np.minimum(lengths, 10 * top)
         axes.fill_between(times / unit, low, high, alpha=0.2, label="5 to 95 % of cracks; off the top, failed")
         axes.plot(times / unit, np.where(middle <= top, middle, np.nan), label="Median crack")
-    if chances:
-        _mark_dates(axes, growing, chances, unit)
+    if reliability:
+        _mark_dates(axes, growing, reliability, unit)
     axes.set(xlabel=label, ylabel="Crack size [mm]", xlim=(0, 1.03 * longest / unit), ylim=(0, 1.1 * top))
     least = np.nanmin([life.lengths[0], life.depths[0]])
     if top > 30 * least:
@@ -111,41 +111,45 @@ def _logarithmic(axes: Any, largest: float, target: float | None) -> None:
         axes.axhline(target, color="black", linestyle=":", label=f"Target, {target:g}")
 
 
-def probability(growing: Growing, chances: Chances) -> Any:
+def probability(growing: Growing, reliability: ReliabilityResult) -> Any:
     figure, axes = new_figure(size=(7.5, 5.3))
-    cycles, clock = np.array([point.cycles for point in chances.curve]), growing.stresses.clock
+    cycles, clock = np.array([point.cycles for point in reliability.curve]), growing.stresses.clock
     unit, label = _axis(growing, cycles[-1])
-    last = chances.curve[-1].cumulative
-    _band(axes, cycles / unit, [point.cumulative for point in chances.curve], "By that time")
-    if clock and cycles[-1] - chances.now > 1.5 * clock.year:
-        _band(axes, cycles / unit, [point.annual for point in chances.curve if point.annual], "In the year up to it")
+    last = reliability.curve[-1].cumulative
+    _band(axes, cycles / unit, [point.cumulative for point in reliability.curve], "By that time")
+    if clock and cycles[-1] - reliability.now > 1.5 * clock.year:
+        _band(
+            axes, cycles / unit, [point.annual for point in reliability.curve if point.annual], "In the year up to it"
+        )
     if last.bound:
         axes.axhline(last.probability, color="tab:blue", linestyle="--", label="Too few failures: upper bound")
-    _logarithmic(axes, last.probability, chances.decision.target if chances.decision else None)
-    _mark_dates(axes, growing, chances, unit)
+    _logarithmic(axes, last.probability, reliability.decision.target if reliability.decision else None)
+    _mark_dates(axes, growing, reliability, unit)
     axes.set(xlabel=label, ylabel="Probability of failure", xlim=(0, 1.03 * cycles[-1] / unit))
     shading = ", with 95 % intervals" if last.upper is not None else ""
-    axes.set_title(f"If the crack is left alone, by {METHODS[chances.method]}{shading}", fontsize=11)
+    axes.set_title(f"If the crack is left alone, by {METHODS[reliability.method]}{shading}", fontsize=11)
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
-def importance(growing: Growing, chances: Chances) -> Any:
-    figure, axes = new_figure(size=(7.5, 1.4 + 0.35 * len(chances.importance)))
-    shares = [100 * share for share, _ in chances.importance.values()]
-    axes.bar_label(axes.barh(list(chances.importance), shares), fmt="%.0f", padding=3)
+def importance(growing: Growing, reliability: ReliabilityResult) -> Any:
+    figure, axes = new_figure(size=(7.5, 1.4 + 0.35 * len(reliability.importance)))
+    shares = [100 * share for share, _ in reliability.importance.values()]
+    axes.bar_label(axes.barh(list(reliability.importance), shares), fmt="%.0f", padding=3)
     axes.invert_yaxis()
     axes.grid(False, axis="y")
     axes.set(xlabel="Share of the uncertainty, α² [%]", xlim=(0, 1.1 * max(shares)))
-    axes.set_title(f"What matters for failure by {span(chances.importance_at, growing.stresses.clock)}", fontsize=11)
+    axes.set_title(
+        f"What matters for failure by {span(reliability.importance_at, growing.stresses.clock)}", fontsize=11
+    )
     return figure
 
 
-def plans(growing: Growing, chances: Chances) -> Any:
+def plans(growing: Growing, reliability: ReliabilityResult) -> Any:
     """The annual probability under each plan, with its inspections marked."""
     figure, axes = new_figure(size=(7.5, 5.3))
     largest = 1e-12
-    for name, forecast in chances.plans:
+    for name, forecast in reliability.plans:
         estimates = [forecast.annual(time) for time in forecast.times]
         line = _band(axes, forecast.times / forecast.year, estimates, literal(name))
         marks = [forecast.annual(time).probability for time in forecast.inspections]

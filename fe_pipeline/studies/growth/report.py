@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fe_pipeline.fatigue.growth.life import Life
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment
 from fe_pipeline.studies.cracked.tables import site_table
-from fe_pipeline.studies.growth.chances import Chances
 from fe_pipeline.studies.growth.growing import Growing
-from fe_pipeline.studies.growth.life import Life
+from fe_pipeline.studies.growth.reliability import ReliabilityResult
 from fe_pipeline.studies.growth.words import METHODS, span
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
 from fe_pipeline.units import MN_M, MPA_SQRT_M
@@ -18,7 +18,7 @@ from fe_pipeline.units import MN_M, MPA_SQRT_M
 _LAW_UNITS = {"mm": "mm a cycle with K in MPa √mm", "m": "m a cycle with K in MPa √m"}
 
 
-def assumptions(growing: Growing, chances: Chances | None) -> Iterator[str]:
+def assumptions(growing: Growing, reliability: ReliabilityResult | None) -> Iterator[str]:
     case = growing.case
     yield from OF_KIND["growth"]
     if case.law:
@@ -33,18 +33,26 @@ def assumptions(growing: Growing, chances: Chances | None) -> Iterator[str]:
             "The crack grows in depth and in length, each by its own K. A surface or corner crack that reaches 0.8 of "
             "the thickness breaks through at once, and no credit is taken for a leak."
         )
+    if (loading := growing.stresses.loading) and loading.undriven:
+        yield f"No wave load drives the load case{'s' * (len(loading.undriven) > 1)} {', '.join(loading.undriven)}."
+    if growing.stresses.combination:
+        yield "The load cases are combined at each size of the crack. Cycles are counted as at its initial size."
     if case.load.sea:
         yield SEA_LOADS
     yield from of_assessment(case.assessment) if case.assessment else ["No assessment curve is used to end the life."]
-    if chances:
+    if reliability:
         yield (
             "Probabilities are only as good as the distributions given, and every other input is taken as certain. "
             "An interval shows the error of sampling alone. Under Inputs, an uncertain value stands at its median."
         )
 
 
-def chapters(growing: Growing, life: Life, chances: Chances | None) -> list[Chapter]:
-    effort = f"The method is {METHODS[chances.method]}, with {chances.evaluations:,} evaluations." if chances else ""
+def chapters(growing: Growing, life: Life, reliability: ReliabilityResult | None) -> list[Chapter]:
+    effort = (
+        f"The method is {METHODS[reliability.method]}, with {reliability.evaluations:,} evaluations."
+        if reliability
+        else ""
+    )
     growth: list[Item] = [
         Figure("fit", "The measured rates of growth, and the law that is fitted to them."),
         Figure("crack_size", "The size of the crack against time."),

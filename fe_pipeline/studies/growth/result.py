@@ -9,13 +9,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fe_pipeline.fatigue.growth import Fit
+from fe_pipeline.fatigue.growth.life import Life
 from fe_pipeline.reliability import Estimate, Forecast
+from fe_pipeline.reliability.decisions import Point
 from fe_pipeline.report import Chapter, Table
 from fe_pipeline.results import Result
 from fe_pipeline.studies.growth import plots, report, words
-from fe_pipeline.studies.growth.chances import Chances, Point
 from fe_pipeline.studies.growth.growing import Growing
-from fe_pipeline.studies.growth.life import Life
+from fe_pipeline.studies.growth.reliability import ReliabilityResult
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +26,12 @@ class GrowthResult(Result):
     growing: Growing
     life: Life
     fit: Fit | None = None
-    chances: Chances | None = None
+    reliability: ReliabilityResult | None = None
+
+    @property
+    def chances(self) -> ReliabilityResult | None:
+        """An alias of `reliability`."""
+        return self.reliability
 
     def fields(self) -> dict[str, Any]:
         life, stresses, hull = self.life, self.growing.stresses, self.growing.hull
@@ -33,7 +39,7 @@ class GrowthResult(Result):
             "life": life.cycles,
             "infinite_life": bool(np.isinf(life.cycles)),
             "ending": life.ending,
-            "answer": " ".join(words.answer(self.growing, life, self.chances)),
+            "answer": " ".join(words.answer(self.growing, life, self.reliability)),
             **{f"life_{key}": value for key, value in self._times(life.cycles).items()},
             "final_length": life.lengths[-1],
             "final_depth": life.depths[-1],
@@ -49,12 +55,12 @@ class GrowthResult(Result):
             found["sites"] = [hull.site.row()]
             found["transfer_functions"] = [row for transfer in hull.solutions() for row in transfer.rows()]
             found["interpolation"] = [asdict(check) for check in hull.refiner.checks]
-        return found | (self._of_chances(self.chances) if self.chances else {})
+        return found | (self._of_reliability(self.reliability) if self.reliability else {})
 
     def summary(self) -> Sequence[str | Table]:
         return [
-            *words.answer(self.growing, self.life, self.chances),
-            *words.details(self.growing, self.fit, self.chances),
+            *words.answer(self.growing, self.life, self.reliability),
+            *words.details(self.growing, self.fit, self.reliability),
         ]
 
     def tables(self) -> Mapping[str, Sequence[Mapping[str, Any]]]:
@@ -69,34 +75,36 @@ class GrowthResult(Result):
         tables = {
             "growth": [dict(zip(columns, row, strict=True)) for row in np.column_stack([*columns.values()]).tolist()]
         }
-        if self.chances and self.chances.curve:
-            rows = (self._row(point).items() for point in self.chances.curve)
+        if self.reliability and self.reliability.curve:
+            rows = (self._row(point).items() for point in self.reliability.curve)
             tables["probability"] = [
                 {key + " [s]" * key.startswith("time"): value for key, value in row} for row in rows
             ]
         return tables
 
     def meets_criterion(self) -> bool | None:
-        decision = self.chances and self.chances.decision
+        decision = self.reliability and self.reliability.decision
         if decision and decision.voyage:
             return decision.may_finish
         return False if self.life.ending == "already_critical" else None
 
     def assumptions(self) -> Sequence[str]:
-        return list(report.assumptions(self.growing, self.chances))
+        return list(report.assumptions(self.growing, self.reliability))
 
     def chapters(self) -> Sequence[Chapter]:
-        return report.chapters(self.growing, self.life, self.chances)
+        return report.chapters(self.growing, self.life, self.reliability)
 
     def pictures(self) -> Mapping[str, Callable[[], Any]]:
-        growing, chances = self.growing, self.chances
-        pictures: dict[str, Callable[[], Any]] = {"crack_size": partial(plots.crack_size, growing, self.life, chances)}
-        if chances and chances.curve:
-            pictures["probability"] = partial(plots.probability, growing, chances)
-        if chances and len(chances.importance) > 1:
-            pictures["importance"] = partial(plots.importance, growing, chances)
-        if chances and chances.plans:
-            pictures["inspection_plans"] = partial(plots.plans, growing, chances)
+        growing, reliability = self.growing, self.reliability
+        pictures: dict[str, Callable[[], Any]] = {
+            "crack_size": partial(plots.crack_size, growing, self.life, reliability)
+        }
+        if reliability and reliability.curve:
+            pictures["probability"] = partial(plots.probability, growing, reliability)
+        if reliability and len(reliability.importance) > 1:
+            pictures["importance"] = partial(plots.importance, growing, reliability)
+        if reliability and reliability.plans:
+            pictures["inspection_plans"] = partial(plots.plans, growing, reliability)
         if self.life.strengths is not None and len(self.life.lengths) > 1:
             pictures["strength"] = partial(plots.strength, self.life)
         if self.fit:
@@ -117,17 +125,17 @@ class GrowthResult(Result):
         index = {"reliability_index": point.cumulative.reliability_index}
         return {"cycles": point.cycles, **self._times(point.cycles), **_estimate(point.cumulative), **index, **annual}
 
-    def _of_chances(self, chances: Chances) -> dict[str, Any]:
+    def _of_reliability(self, reliability: ReliabilityResult) -> dict[str, Any]:
         found: dict[str, Any] = {
-            "method": chances.method,
-            "evaluations": chances.evaluations,
-            "reliability": [self._row(point) for point in chances.asked],
+            "method": reliability.method,
+            "evaluations": reliability.evaluations,
+            "reliability": [self._row(point) for point in reliability.asked],
             "importance": [
-                {"variable": name, "cycles": chances.importance_at, "share": share, "design_value": value}
-                for name, (share, value) in chances.importance.items()
+                {"variable": name, "cycles": reliability.importance_at, "share": share, "design_value": value}
+                for name, (share, value) in reliability.importance.items()
             ],
         }
-        if decision := chances.decision:
+        if decision := reliability.decision:
             found["decision"] = {
                 "target": decision.target,
                 "may_finish_voyage": decision.may_finish,
@@ -138,12 +146,12 @@ class GrowthResult(Result):
                     "at_least": decision.outlasts,
                 },
             }
-        if chances.plans:
-            found["plans"] = [{"name": name, **self._of_plan(forecast)} for name, forecast in chances.plans]
-            found["schedule_holds_target"] = chances.schedule
-        if ship := chances.ship:
+        if reliability.plans:
+            found["plans"] = [{"name": name, **self._of_plan(forecast)} for name, forecast in reliability.plans]
+            found["schedule_holds_target"] = reliability.schedule
+        if ship := reliability.ship:
             each = [_estimate(estimate) for estimate in ship.each]
-            found["ship"] = {"cycles": chances.asked[-1].cycles, **_estimate(ship.probability)}
+            found["ship"] = {"cycles": reliability.asked[-1].cycles, **_estimate(ship.probability)}
             found["ship"] |= {"if_independent": ship.independent, "one_detail": each}
         return found
 

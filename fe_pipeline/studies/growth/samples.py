@@ -7,18 +7,18 @@ from typing import Any, Self
 
 import numpy as np
 
-from fe_pipeline.errors import blaming, warn
+from fe_pipeline.errors import blaming
 from fe_pipeline.fatigue.growth import Histories
+from fe_pipeline.fatigue.growth.life import Grown, fewest_steps
 from fe_pipeline.reliability import Joint, Normal, Population, Variable, repaired, updated
 from fe_pipeline.reliability.variables import unit_exponential
-from fe_pipeline.studies.growth.growing import Growing, Grown
+from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.inputs import CrackSize, DatedFinding
 from fe_pipeline.units import Floats
 
 WAVES = "largest waves"
 _REPAIR = "inspection.repair."
 _SIZES = tuple(CrackSize.model_fields)
-_STEPS, _TOLERANCE = (32, 64, 128, 256), 0.002
 _CHUNK = 1000
 
 
@@ -118,12 +118,4 @@ def _after_repair(growing: Growing) -> Growing:
 def _steps(growing: Growing) -> int:
     """The fewest steps that give the median crack's lives, from an early breaking wave to a late one, to 0.2 %."""
     allowance = np.array([1e-4, 1e-2, 1.0]) if growing.meets_waves else None
-    exact, error = np.minimum(growing.grow(allowance=allowance, steps=1024).end.life, 1e30), 0.0
-    for steps in _STEPS:
-        lives = np.minimum(growing.grow(allowance=allowance, steps=steps).end.life, 1e30)
-        error = float(np.max(np.abs(lives - exact) / np.maximum(exact, 1.0)))
-        if error <= _TOLERANCE:
-            return steps
-    if error > 5 * _TOLERANCE:
-        warn(f"the sampled lives are good only to {error:.1%}, as the rate changes abruptly; shorten the span of sizes")
-    return _STEPS[-1]
+    return fewest_steps(lambda steps: growing.grow(allowance=allowance, steps=steps).end.life)

@@ -110,8 +110,10 @@ class GrowthTables(Model):
                 "turns moments into stress; add it" if self.load.in_moments else "has no moment to act on; remove it"
             )
             raise InputError(remedy, key="load.section_modulus")
-        if self.load.horizontal_modulus and not self.load.sea:
-            raise InputError("needs the phases of load.sea; remove it", key="load.horizontal_modulus")
+        if self.load.horizontal_modulus and not (self.load.sea or self.load.exceedance):
+            raise InputError(
+                "needs the moments of load.sea or load.exceedance; remove it", key="load.horizontal_modulus"
+            )
 
     def _check_end(self) -> None:
         own_end = self.law is not None and self.law.K_limit is not None

@@ -3,11 +3,12 @@
 import numpy as np
 
 from fe_pipeline.fatigue.growth import Fit
+from fe_pipeline.fatigue.growth.life import Life
+from fe_pipeline.loads.clock import Clock
+from fe_pipeline.reliability.decisions import Decision
 from fe_pipeline.report import Table
-from fe_pipeline.studies.growth.chances import Chances, Decision
 from fe_pipeline.studies.growth.growing import Growing
-from fe_pipeline.studies.growth.life import Life
-from fe_pipeline.studies.growth.loads import Clock
+from fe_pipeline.studies.growth.reliability import ReliabilityResult
 from fe_pipeline.units import MN_M
 
 DAY = 86400.0
@@ -28,11 +29,11 @@ def _count(cycles: float) -> str:
     return f"{cycles:,.0f} cycles" if cycles < 1e9 else f"{cycles:.3g} cycles"
 
 
-def answer(growing: Growing, life: Life, chances: Chances | None) -> list[str]:
+def answer(growing: Growing, life: Life, reliability: ReliabilityResult | None) -> list[str]:
     """The decision first, where one was asked for, and then the life."""
     clock = growing.stresses.clock
-    decided = _decision(chances.decision, clock) if chances and chances.decision else []
-    lead = "With every input at its median, the" if chances else "The"
+    decided = _decision(reliability.decision, clock) if reliability and reliability.decision else []
+    lead = "With every input at its median, the" if reliability else "The"
     return [*decided, f"{lead} {_life(growing, life)}"]
 
 
@@ -91,7 +92,7 @@ def _size(length: float, depth: float, broken: float | None) -> str:
     return f"{length:.4g} mm" if np.isnan(depth) or broken else f"{length:.4g} × {depth:.3g} mm"
 
 
-def details(growing: Growing, fit: Fit | None, chances: Chances | None) -> list[str | Table]:
+def details(growing: Growing, fit: Fit | None, reliability: ReliabilityResult | None) -> list[str | Table]:
     found: list[str | Table] = []
     if figures := growing.stresses.figures:
         rows = [
@@ -111,28 +112,27 @@ def details(growing: Growing, fit: Fit | None, chances: Chances | None) -> list[
         error = max((check.error for check in hull.refiner.checks), default=np.inf)
         tested = f"good to {error:.1%}" if np.isfinite(error) else "not tested everywhere"
         found.append(f"K is from {len(hull.solved)} finite-element solutions; interpolation between them is {tested}.")
-    return found + (_of_chances(growing, chances) if chances else [])
+    return found + (_of_reliability(growing, reliability) if reliability else [])
 
 
-def _of_chances(growing: Growing, chances: Chances) -> list[str | Table]:
+def _of_reliability(growing: Growing, reliability: ReliabilityResult) -> list[str | Table]:
     clock, case = growing.stresses.clock, growing.case
-    interval = ", with 95 % intervals" if chances.asked[0].cumulative.upper is not None else ""
+    interval = ", with 95 % intervals" if reliability.asked[0].cumulative.upper is not None else ""
     given = ", given the findings" if case.inspection and case.inspection.findings else ""
     rows = [
         [span(point.cycles, clock), str(point.cumulative), *([str(point.annual)] if clock else [])]
-        for point in chances.asked
+        for point in reliability.asked
     ]
-    title = f"Probability of failure if left alone{given}, by {METHODS[chances.method]}{interval}"
+    title = f"Probability of failure if left alone{given}, by {METHODS[reliability.method]}{interval}"
     found: list[str | Table] = [Table(title, ["By", "In all", *(["In the last year"] if clock else [])], rows)]
-    if len(chances.importance) > 1:
-        rows = [[name, f"{share:.0%}"] for name, (share, _) in chances.importance.items() if share >= 0.005]
-        title = (
-            f"What matters for failure by {span(chances.importance_at, clock)}{', before the findings' * bool(given)}"
-        )
+    if len(reliability.importance) > 1:
+        rows = [[name, f"{share:.0%}"] for name, (share, _) in reliability.importance.items() if share >= 0.005]
+        title = f"What matters for failure by {span(reliability.importance_at, clock)}"
+        title += ", before the findings" * bool(given)
         found.append(Table(title, ["Input", "Share of the uncertainty"], rows))
-    if chances.plans and clock and case.inspection:
+    if reliability.plans and clock and case.inspection:
         costs, rows = case.inspection.costs, []
-        for name, forecast in chances.plans:
+        for name, forecast in reliability.plans:
             years = ", ".join(f"{cycles / clock.year:.4g}" for cycles in forecast.inspections) or "never"
             cost = costs and forecast.cost(costs)
             rows.append([name, years, str(forecast.worst_year()), f"{forecast.repairs:.2g}"])
@@ -145,10 +145,10 @@ def _of_chances(growing: Growing, chances: Chances) -> list[str | Table]:
             *(["Expected cost"] if costs else []),
         ]
         found.append(Table("Plans of inspection", headings, rows))
-    if (ship := chances.ship) and case.reliability:
+    if (ship := reliability.ship) and case.reliability:
         count = sum(group.count for group in case.reliability.details)
         found.append(
-            f"The chance that any of the ship's {count} details fails by {span(chances.asked[-1].cycles, clock)}, "
+            f"The chance that any of the ship's {count} details fails by {span(reliability.asked[-1].cycles, clock)}, "
             f"uninspected, is {ship.probability}. Were they independent it would be {ship.independent:.3g}."
         )
     return found

@@ -40,7 +40,7 @@ def test_it_stops_where_there_is_enough_or_no_room():
         Refiner().through(solve, 750, np.inf, 2)
 
 
-def test_a_jump_is_cornered_and_reported():
+def test_a_jump_is_bracketed_and_reported():
     with pytest.warns(AnalysisWarning, match="jumps there"):
         table = Refiner().through(lambda length: solve(length) * (1.3 if length > 130 else 1), 50, 300, 2)
     lengths = np.array([124.0, 137.0])

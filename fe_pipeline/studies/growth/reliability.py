@@ -1,28 +1,27 @@
 """The probabilities of a `growth` case: against time, after findings, under plans, and for the whole ship."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from fe_pipeline.errors import AnalysisError, InputError, suggest, warn
+from fe_pipeline.errors import InputError, suggest, warn
+from fe_pipeline.loads.clock import Clock
 from fe_pipeline.reliability import (
-    Estimate,
     Forecast,
     Group,
     Lifetime,
     Planner,
     Population,
     SystemEstimate,
-    latest_time,
     system_probability,
 )
+from fe_pipeline.reliability.decisions import Decision, Point, probability_curve
 from fe_pipeline.reliability.design_points import importance_factors
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.inputs import DatedFinding, Inspection, Reliability
-from fe_pipeline.studies.growth.loads import Clock
 from fe_pipeline.studies.growth.samples import WAVES, Sampler
 from fe_pipeline.studies.growth.uncertain import check_signs
 from fe_pipeline.units import Floats
@@ -41,37 +40,11 @@ _SHARED = (
 )
 
 
-@dataclass(frozen=True)
-class Point:
-    """The probability of failure by some `cycles`, and in the year up to then if there is a clock."""
-
-    cycles: float
-    cumulative: Estimate
-    annual: Estimate | None
-
-
-@dataclass(frozen=True)
-class Decision:
-    """The probability of failing on the `voyage` ahead, and the cycles from now that the `target` allows.
-
-    Where the target `outlasts` the period that was analysed, `allowed` is that period.
-    """
-
-    target: float
-    voyage: Estimate | None
-    allowed: float
-    outlasts: bool
-
-    @property
-    def may_finish(self) -> bool | None:
-        return None if self.voyage is None else self.voyage.at_most <= self.target
-
-
 @dataclass(frozen=True, kw_only=True)
-class Chances:
+class ReliabilityResult:
     """All are for a crack that has not failed by `now`, the last finding, and is not inspected again.
 
-    `importance` has α² and the design value of each variable at `importance_at` cycles. `spread` has cycles, and
+    `importance` has α² and the design value of each variable at `importance_at` cycles. `percentiles` has cycles, and
     the `PERCENTILES` of length there, infinite once that share has failed. `schedule` says if the last plan is the one
     that was sought and holds its target.
     """
@@ -84,13 +57,18 @@ class Chances:
     importance: dict[str, tuple[float, float]]
     importance_at: float
     decision: Decision | None
-    spread: tuple[Floats, Floats] | None = None
+    percentiles: tuple[Floats, Floats] | None = None
     plans: tuple[tuple[str, Forecast], ...] = ()
     schedule: bool | None = None
     ship: SystemEstimate | None = None
 
+    @property
+    def spread(self) -> tuple[Floats, Floats] | None:
+        """An alias of `percentiles`."""
+        return self.percentiles
 
-def chances_of(growing: Growing, median_life: float) -> Chances:
+
+def reliability_of(growing: Growing, median_life: float) -> ReliabilityResult:
     case, clock = growing.case, growing.stresses.clock
     settings, inspection = case.reliability or Reliability(), case.inspection
     findings = _findings(inspection, clock)
@@ -117,37 +95,33 @@ def chances_of(growing: Growing, median_life: float) -> Chances:
                 "can be trusted; check the inputs against what was found, or start the crack at its measured size"
             )
 
-    def point(cycles: float) -> Point:
-        start = cycles - clock.year if clock else 0.0
-        annual = probability(cycles, start if start > now else None) if clock else None
-        return Point(cycles, probability(cycles), annual)
-
-    asked = tuple(map(point, times))
+    year = clock.year if clock else None
+    asked = tuple(Point.of(probability, now, year, time) for time in times)
     for each in asked if population else ():
         settings.caution(each.cumulative, f"the probability by {each.cycles:.3g} cycles")
-    chances = Chances(
+    reliability = ReliabilityResult(
         method=settings.method,
         evaluations=0,
         now=now,
         asked=asked,
-        curve=_curve(point, now, horizon, clock, 60 if population else 8),
+        curve=probability_curve(probability, now, horizon, year, 60 if population else 8),
         importance=_importance(lifetime, sampler, voyage or horizon),
         importance_at=voyage or horizon,
-        decision=_decision(probability, settings.target, now, voyage, horizon) if settings.target else None,
+        decision=Decision.of(probability, settings.target, now, voyage, horizon) if settings.target else None,
     )
     _check_range(sampler, lifetime, population, horizon)
     if population:
-        chances = replace(chances, spread=_spread(sampler, population, horizon, lifetime.random))
+        reliability = replace(reliability, percentiles=_percentiles(sampler, population, horizon, lifetime.random))
     if population and inspection and clock and inspection.looks_ahead:
         _LOG.info("Comparing plans of inspection")
-        chances = _with_plans(
-            chances, _planner(growing, settings, population, horizon, clock), inspection, planned, clock
+        reliability = _with_plans(
+            reliability, _planner(growing, settings, population, horizon, clock), inspection, planned, clock
         )
     if settings.details:
         _LOG.info("Combining the ship's details")
         groups = [Group(sampler.stressed(group.stress_factor).life, group.count) for group in settings.details]
-        chances = replace(chances, ship=system_probability(groups, shared, horizon, settings))
-    return replace(chances, evaluations=lifetime.life.evaluations)
+        reliability = replace(reliability, ship=system_probability(groups, shared, horizon, settings))
+    return replace(reliability, evaluations=lifetime.life.evaluations)
 
 
 def _needs(clock: Clock | None, key: str) -> Clock:
@@ -210,27 +184,6 @@ def _shared(sampler: Sampler, settings: Reliability) -> np.ndarray:
     return shared
 
 
-def _curve(
-    point: Callable[[float], Point], now: float, horizon: float, clock: Clock | None, count: int
-) -> tuple[Point, ...]:
-    """Closer at first, and at every whole year. FORM leaves out the times for which it finds no design point."""
-    years = np.arange(1, min(horizon / clock.year + 1e-9, 101)) * clock.year if clock else np.zeros(0)
-    points = []
-    for cycles in np.union1d(now + (horizon - now) * np.linspace(0, 1, count + 1)[1:] ** 2, years[years > now])[::-1]:
-        try:
-            points.append(point(float(cycles)))
-        except AnalysisError:
-            break
-    return tuple(points[::-1])
-
-
-def _decision(
-    probability: Callable[[float], Estimate], target: float, now: float, voyage: float | None, horizon: float
-) -> Decision:
-    latest = latest_time(probability, target, now, horizon)
-    return Decision(target, probability(voyage) if voyage else None, latest - now, latest >= horizon)
-
-
 def _importance(lifetime: Lifetime, sampler: Sampler, cycles: float) -> dict[str, tuple[float, float]]:
     points = lifetime.design_points(cycles)
     if not points:
@@ -266,14 +219,12 @@ def _check_range(sampler: Sampler, lifetime: Lifetime, population: Population | 
         )
 
 
-def _spread(
+def _percentiles(
     sampler: Sampler, population: Population, horizon: float, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
     grown = sampler.grow(_drawn(population, population.weights, random))
     times = np.linspace(population.now, horizon, 121)
-    ages = times - population.born
-    lengths = [np.where(grown.end.life > age, grown.histories.size_at(age), np.inf) for age in ages]
-    return times, np.quantile(lengths, PERCENTILES, axis=1, method="inverted_cdf")
+    return times, grown.length_quantiles(times - population.born, PERCENTILES)
 
 
 def _planner(growing: Growing, settings: Reliability, population: Population, horizon: float, clock: Clock) -> Planner:
@@ -286,8 +237,8 @@ def _planner(growing: Growing, settings: Reliability, population: Population, ho
 
 
 def _with_plans(
-    chances: Chances, planner: Planner, inspection: Inspection, planned: Sequence[Floats], clock: Clock
-) -> Chances:
+    reliability: ReliabilityResult, planner: Planner, inspection: Inspection, planned: Sequence[Floats], clock: Clock
+) -> ReliabilityResult:
     plans = [(plan.name, planner.forecast(times)) for plan, times in zip(inspection.plans, planned, strict=True)]
     holds = None
     if inspection.annual_target:
@@ -298,4 +249,4 @@ def _with_plans(
                 f"no schedule holds {inspection.annual_target:g} a year to the end; detect smaller cracks, shorten "
                 "inspection.step, or lower the stress"
             )
-    return replace(chances, plans=tuple(plans), schedule=holds)
+    return replace(reliability, plans=tuple(plans), schedule=holds)

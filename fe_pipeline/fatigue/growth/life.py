@@ -1,0 +1,103 @@
+"""From grown cracks to what is reported of them: one crack's course, and the scatter of many."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+
+from fe_pipeline.errors import warn
+from fe_pipeline.fatigue.growth.ending import End, Strength
+from fe_pipeline.fatigue.growth.integration import NEVER, CyclicStress, Histories
+from fe_pipeline.units import Floats
+
+Ending = Literal[
+    "fracture", "collapse", "final_size", "end_of_solution", "already_critical", "below_threshold", "arrested"
+]
+_ROWS = 200
+_STEPS, _EXACT_STEPS, _TOLERANCE = (32, 64, 128, 256), 1024, 0.002
+
+
+@dataclass(frozen=True)
+class Grown:
+    """Cracks that have grown under a `loading`, with their strength at each node and where each ends."""
+
+    histories: Histories
+    loading: CyclicStress
+    limits: Strength
+    end: End
+
+    def length_quantiles(self, ages: Floats, shares: Sequence[float]) -> Floats:
+        """(shares, ages): the length in mm that those `shares` of the cracks are within; infinite once they fail."""
+        lengths = [np.where(self.end.life > age, self.histories.size_at(age), np.inf) for age in ages]
+        return np.asarray(np.quantile(lengths, shares, axis=1, method="inverted_cdf"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Life:
+    """`cycles` is the life, and `peak` the stress that the crack is assessed under. `breakthrough` is in cycles.
+
+    Its course is `lengths` and `depths` (NaN where it has none) at `elapsed` cycles, with the tension that it stands.
+    """
+
+    cycles: float
+    ending: Ending
+    elapsed: Floats
+    lengths: Floats
+    depths: Floats
+    strengths: Floats | None
+    breakthrough: float | None
+    peak: float
+
+    @classmethod
+    def of(cls, grown: Grown, exceedance: float, assessed: bool) -> Self:
+        """Of the first crack that was `grown`, under the cycle of that `exceedance`, with strengths if `assessed`."""
+        histories, limits, life, place = grown.histories, grown.limits, float(grown.end.life[0]), grown.end.place[0]
+        cycles, lengths, depths, strengths, compression, *collapses = (
+            each[0]
+            for each in np.broadcast_arrays(
+                *(histories.cycles, histories.lengths, histories.depths, limits.tension, limits.compression),
+                *(limits.tension_collapses, limits.compression_collapses),
+            )
+        )
+        low, high = (float(np.ravel(each)[0]) for each in grown.loading.extremes(exceedance))
+        node = int(np.ceil(place))
+        crushed = bool(grown.end.failed[0] and compression[node] + low < strengths[node] - high)
+        ending: Ending
+        if np.isinf(life):
+            place = np.count_nonzero(cycles < NEVER) - 1
+            ending = "arrested" if place else "below_threshold"
+        elif grown.end.failed[0]:
+            ending = "collapse" if collapses[crushed][node] else "fracture"
+            ending = ending if place else "already_critical"
+        else:
+            ending = "final_size" if histories.complete[0] else "end_of_solution"
+        count = histories.part_through
+        broke = 0 < count < len(cycles) and place > count - 1
+        corners = [count - 1, count] if broke and place >= count else []
+        places = np.unique(np.r_[np.linspace(0, place, _ROWS).round(), corners, place].clip(0, place))
+        elapsed, lengths, depths, strengths = (
+            np.interp(places, np.arange(len(cycles)), each) for each in (cycles, lengths, depths, strengths)
+        )
+        return cls(
+            cycles=life,
+            ending=ending,
+            elapsed=elapsed,
+            lengths=lengths,
+            depths=depths,
+            strengths=strengths if assessed else None,
+            breakthrough=float(cycles[count - 1]) if broke else None,
+            peak=low if crushed else high,
+        )
+
+
+def fewest_steps(lives: Callable[[int], Floats]) -> int:
+    """The fewest steps of integration with which `lives(steps)`, in cycles, are within 0.2 % of their limit."""
+    exact, error = np.minimum(lives(_EXACT_STEPS), NEVER), 0.0
+    for steps in _STEPS:
+        error = float(np.max(np.abs(np.minimum(lives(steps), NEVER) - exact) / np.maximum(exact, 1.0)))
+        if error <= _TOLERANCE:
+            return steps
+    if error > 5 * _TOLERANCE:
+        warn(f"the sampled lives are good only to {error:.1%}, as the rate changes abruptly; shorten the span of sizes")
+    return _STEPS[-1]
