@@ -1,11 +1,13 @@
-"""The ends of a hull model, which stay plane under axial force and bending.
+"""The ends of a hull model, beyond which the ship goes on with like holds.
 
-A bulkhead between two like holds is a plane of symmetry. Bending is symmetric about it, so the section stays plane, and
-the stress on it is not beam theory's where hatches are near. Moving one end as a plane, with the other at rest, finds
-that stress, and every load case takes its axial force and moments in that form.
+A bulkhead between two like holds is a plane of symmetry, so each end has an exact condition for each girder load:
 
-Shear and torsion are antisymmetric about the bulkhead, so they add no axial stress there and the section warps freely.
-To hold their warping would lower the stress of torsion at a hatch by a quarter in a model of three holds.
+- Axial force and bending are symmetric about it. The section stays plane, and is free to contract within its plane.
+- Shear and torsion are antisymmetric. The section keeps its shape, and is free to warp.
+
+Where hatches are near, neither has beam theory's stress on the end. Moving the fore end rigidly finds the true one.
+Under a load between the ends, each end warps as its shear and torque would make it and no more, so the next hold clamps
+the double bottom and the longitudinals.
 
 Everything is in N and mm, and in the ship's axes.
 """
@@ -54,16 +56,16 @@ class SupportedMesh(Solver):
 
 
 @dataclass(frozen=True)
-class PlaneEnds:
-    """A model whose ends stay plane, and take no resultant of their own.
+class RigidEnds:
+    """A model whose ends move rigidly in some of their dofs, and take no resultant of their own.
 
-    `held` has both ends at rest. `modes` U (nodes, 6, 3) are its displacements under the three plane motions of the
-    fore end, and `stiffness` is Uᵀ K U. Under forces f, u = held⁻¹ f + U (Uᵀ K U)⁻¹ Uᵀ f.
+    `held` has those dofs at rest. `modes` U and their `reactions` K U, each (nodes, 6, m), are its answers to the rigid
+    motions of the fore end that strain it. Under forces f, u = held⁻¹ f + U (Uᵀ K U)⁻¹ Uᵀ f.
     """
 
     held: SupportedModel
     modes: Floats
-    stiffness: Floats
+    reactions: Floats
 
     @property
     def backend(self) -> str:
@@ -71,48 +73,82 @@ class PlaneEnds:
 
     def solve(self, forces: Floats) -> Floats:
         """The displacements under self-balanced nodal forces, both (nodes, 6, cases)."""
-        return self.held.solve(forces) + self.modes @ np.linalg.solve(self.stiffness, _work(self.modes, forces))
+        return self.held.solve(forces) + self._released(forces)
+
+    def distort(self, prescribed: Floats) -> Floats:
+        """The displacements when the ends depart from rigid ones by `prescribed`, both (nodes, 6, cases)."""
+        displacements, reactions = self.held.move(prescribed)
+        return displacements - self._released(reactions)
+
+    def _released(self, forces: Floats) -> Floats:
+        return self.modes @ _amounts(self.modes, self.reactions, forces)
 
 
 def solve_with_plane_ends(
     mesh: ShellMesh, supported: Callable[[Mask], SupportedModel], forces: Floats, names: Sequence[str]
-) -> tuple[Floats, Floats, PlaneEnds]:
+) -> tuple[Floats, Floats, RigidEnds]:
     """Solve self-balanced load cases on a length of hull.
 
     Args:
         mesh: Its ends are the sections of least and greatest x.
-        supported: Factorises the model with the given dofs (nodes, 6) held. It is called once, and again with free ends
-            if any case has other loads than axial ones on the ends.
-        forces: (nodes, 6, cases). Of the axial loads on an end, only the resultant counts.
+        supported: Factorises the model with the given dofs (nodes, 6) held. It is called once, and once more if any
+            case has other loads than axial ones on the ends.
+        forces: (nodes, 6, cases). Of the axial loads on an end, only the resultant counts; and so for its other loads,
+            in a case that has none between the ends.
         names: Of the load cases, for the error that refuses one that is out of balance.
 
     Returns:
-        The forces with the ends' true axial loads, and the displacements, each (nodes, 6, cases); and the solver.
+        The forces, with each end's axial loads spread as in bending, and the displacements, each (nodes, 6, cases);
+        and the solver whose ends stay plane.
     """
-    ends, rigid = end_nodes(mesh), rigid_modes(mesh)
-    aft, fore = (end[:, None] & _AXIAL for end in ends)
-    axial, supports = (aft | fore)[..., None], np.zeros(aft.shape, bool)
-    supports[ends[0]] = minimal_supports(replace(mesh, points=mesh.points[ends[0]]))
+    nodes, rigid = end_nodes(mesh), rigid_modes(mesh)
+    aft, fore = (end[:, None, None] for end in nodes)
+    axial = (aft | fore) & _AXIAL[:, None]
+    supports = np.zeros(forces.shape[:2], bool)
+    supports[nodes[0]] = minimal_supports(replace(mesh, points=mesh.points[nodes[0]]))
     refuse_imbalance(*_imbalance(mesh, forces), names)
 
-    held = supported(supports | aft | fore)
-    aft_motions, fore_motions = (rigid[..., _AXIAL] * end[..., None] for end in (aft, fore))
-    modes, reactions = held.move(fore_motions)
-    reactions = reactions * axial
-    left, whole = _imbalance(mesh, reactions)
+    held, motions = supported(supports | axial[..., 0]), rigid[..., _AXIAL] * axial
+    modes, reactions = held.move(motions * fore)
+    plane = RigidEnds(held, modes, reactions * axial)
+    left, whole = _imbalance(mesh, plane.reactions)
     if (left > _IMBALANCE * whole).any():
         raise AnalysisError("the model does not carry a moment from end to end; give it load cases of its own")
-    solver = PlaneEnds(held, modes, _work(fore_motions, reactions))
 
-    # The amounts (3, cases) of the modes whose reactions on an end have the resultant of that end's loads.
-    on_aft, on_fore = (np.linalg.solve(_work(m, reactions), _work(m, forces)) for m in (aft_motions, fore_motions))
-    others = forces * ~axial
-    forces = others + np.where(aft[..., None], reactions @ on_aft, reactions @ on_fore)
-    displacements = modes @ on_fore
-    if (warps := others.any(axis=(0, 1))).any():
-        displacements[..., warps] = supported(supports).solve(forces[..., warps])
-    drift = np.linalg.solve(_work(rigid[:, :3], rigid[:, :3]), _work(rigid[:, :3], displacements[:, :3]))
-    return forces, displacements - rigid @ drift, solver
+    # The amounts (3, cases) of the modes whose reactions on an end have the resultant of that end's axial loads.
+    on_aft, on_fore = (_amounts(motions * end, plane.reactions, forces) for end in (aft, fore))
+    others, displacements = forces * ~axial, modes @ on_aft
+    if others.any():
+        unit = _shear_and_torsion(supported, plane, rigid, aft, fore)
+        # The two shears and the torque (3, cases) that the girder carries just inside each end.
+        at_aft, at_fore = (sign * _work(rigid[..., ~_AXIAL] * end, others) for sign, end in ((-1, aft), (1, fore)))
+        displacements += unit @ at_fore
+        if (between := (others * ~(aft | fore)).any(axis=(0, 1))).any():
+            warping = axial * np.where(aft, unit @ at_aft[:, between], unit @ at_fore[:, between])
+            displacements[..., between] = plane.solve(forces[..., between]) + plane.distort(warping)
+    forces = others + np.where(aft, plane.reactions @ on_aft, plane.reactions @ on_fore)
+    return forces, displacements - rigid @ _amounts(rigid[:, :3], rigid[:, :3], displacements[:, :3]), plane
+
+
+def _shear_and_torsion(
+    supported: Callable[[Mask], SupportedModel], plane: RigidEnds, rigid: Floats, aft: Mask, fore: Mask
+) -> Floats:
+    """The displacements (nodes, 6, 3) under a unit of each shear and of torque, with no moment on the aft end.
+
+    `rigid` (nodes, 6, 6) are the rigid motions, and `aft` and `fore` (nodes, 1, 1) mark the ends. The shears bend the
+    fore end, which therefore takes the axial loads of that bending, and contracts as it does in it.
+    """
+    in_plane = (aft | fore) & ~_AXIAL[:, None]
+    supports = in_plane[..., 0].copy()
+    supports[aft.argmax(), 0] = True
+    held, motions = supported(supports), rigid[..., ~_AXIAL] * in_plane
+    twist, reactions = held.move(motions[..., 2:] * fore)
+    shaped = RigidEnds(held, twist, reactions * in_plane)
+
+    on_aft, on_fore = (m @ np.linalg.inv(_work(m, m)) for m in (motions * aft, motions * fore))
+    bending = -_amounts(rigid[..., _AXIAL], plane.reactions * fore, on_fore - on_aft)
+    forces = on_fore - on_aft + fore * (plane.reactions @ bending)
+    return shaped.solve(forces) + shaped.distort(in_plane * fore * (plane.modes @ bending))
 
 
 def refuse_imbalance(reactions: Floats, loads: Floats, names: Sequence[str]) -> None:
@@ -126,6 +162,11 @@ def _imbalance(mesh: ShellMesh, forces: Floats) -> tuple[Floats, Floats]:
     """The size of each case's resultant, and of its loads. A moment counts as two forces the model's length apart."""
     arm = np.repeat([1.0, np.ptp(mesh.points, axis=0).max() / 2], 3)[:, None]
     return abs(_work(rigid_modes(mesh), forces) / arm).sum(axis=0), abs(forces / arm).sum(axis=(0, 1))
+
+
+def _amounts(motions: Floats, patterns: Floats, forces: Floats) -> Floats:
+    """(m, n): the sums of m `patterns` that do the same work as each of n `forces` on m `motions`."""
+    return np.asarray(np.linalg.solve(_work(motions, patterns), _work(motions, forces)), float)
 
 
 def _work(motions: Floats, forces: Floats) -> Floats:
