@@ -9,80 +9,15 @@ from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.geometry.hull_builder import HullBuilder
-from fe_pipeline.geometry.panel import Opening
-from fe_pipeline.geometry.section import SNAP, Plate, SectionPoint, Strake, lay_out
-from fe_pipeline.geometry.space import Frame
+from fe_pipeline.geometry.hull_members import Coaming, Hatch, Transverse
+from fe_pipeline.geometry.section import SNAP, Plate, Strake, lay_out
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.model import Model
-from fe_pipeline.units import Floats, Length, PositiveLength
+from fe_pipeline.units import Floats, PositiveLength
+
+__all__ = ["Coaming", "GirderSection", "Hatch", "Hull", "Transverse"]
 
 MOST_TRANSVERSES = 2000
-
-
-class Transverse(Model):
-    """Transverse plating at `positions` along x, or at every `spacing` from the aft end.
-
-    Its shape is `outline`, a polygon in the port half (a floor or a tank's web), or a web of `depth` on the inward
-    side of the named `plates` (a web frame, with a face flat if `flange_width` is given). With neither, it fills the
-    section.
-    """
-
-    name: str
-    thickness: PositiveLength
-    spacing: PositiveLength | None = None
-    positions: tuple[Length, ...] = ()
-    outline: tuple[SectionPoint, ...] = ()
-    holes: tuple[tuple[SectionPoint, ...], ...] = ()
-    plates: tuple[str, ...] = ()
-    depth: PositiveLength | None = None
-    flange_width: PositiveLength | None = None
-    flange_thickness: PositiveLength | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if (self.spacing is None) == (not self.positions):
-            raise InputError("give either spacing or positions", key="spacing")
-        if (self.depth is None) != (not self.plates) or (self.plates and self.outline):
-            raise InputError("give either an outline, or plates and a depth", key="depth")
-        if (self.flange_width is None) != (self.flange_thickness is None) or (self.flange_width and not self.plates):
-            raise InputError("a face flat needs plates, depth, flange_width and flange_thickness", key="flange_width")
-        for key, ring in [("outline", self.outline), *(("holes", hole) for hole in self.holes)]:
-            if (ring or key == "holes") and (len(ring) < 3 or not shapely.Polygon(ring).is_valid):
-                raise InputError("must be three or more [y, z] points of a polygon that does not cross itself", key=key)
-        return self
-
-
-class Coaming(Model):
-    """A rectangular wall round a hatch, standing `setback` outside the opening's edge."""
-
-    height: PositiveLength
-    thickness: PositiveLength
-    setback: PositiveLength = 100.0
-
-
-class Hatch(Model):
-    """An opening in the uppermost plating, on the centreline, with its middle at x = `centre`."""
-
-    centre: Length
-    length: PositiveLength
-    width: PositiveLength
-    corner_radius: PositiveLength
-    coaming: Coaming | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if 2 * self.corner_radius > min(self.length, self.width):
-            raise InputError("must be at most half the hatch's length and width", key="corner_radius")
-        return self
-
-    @property
-    def opening(self) -> Opening:
-        return Opening(Frame.of([self.centre, 0, 0]), self.length, self.width, self.corner_radius)
-
-    @property
-    def reach(self) -> Floats:
-        """Half the length and width, out to the coaming."""
-        return np.array([self.length, self.width]) / 2 + (self.coaming.setback if self.coaming else 0)
 
 
 @dataclass(frozen=True)
@@ -145,17 +80,20 @@ class Hull(Model):
     def strakes(self) -> list[Strake]:
         return lay_out(self.plates)
 
+    def _builder(self) -> HullBuilder:
+        return HullBuilder(self.length, self.strakes, (*self.bulkheads, *self.frames), self.hatches)
+
     def structure(self) -> Structure:
         """The hull as panels and stiffeners."""
-        return HullBuilder(self, self.strakes).structure()
+        return self._builder().structure()
 
     def deck_height(self, y: float) -> float | None:
         """Of the uppermost plate at y, unless that is in the section's lower half."""
-        return HullBuilder(self, self.strakes).deck_height(y)
+        return self._builder().deck_height(y)
 
     def girder_section(self) -> GirderSection:
         """Of the members that no hatch interrupts: the deck between hatches carries little of the girder's load."""
-        builder = HullBuilder(self, self.strakes)
+        builder = self._builder()
         gap = max((hatch.width / 2 for hatch in self.hatches), default=0.0)
         rows = []  # Area, y, z, and the own ∫y² and ∫z².
         for strake in builder.strakes:

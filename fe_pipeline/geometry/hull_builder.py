@@ -3,33 +3,33 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.geometry.hull_members import Hatch, Transverse
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.section import SNAP, SectionPoint, Strake, envelope, onto_plates, stiffener_places
 from fe_pipeline.geometry.space import Frame, X, Y, Z
 from fe_pipeline.geometry.structure import Stiffener, Structure
 from fe_pipeline.units import Floats
 
-if TYPE_CHECKING:
-    from fe_pipeline.geometry.hull import Hatch, Hull, Transverse
-
 
 @dataclass(frozen=True)
 class HullBuilder:
-    hull: "Hull"
+    length: float
     strakes: list[Strake]
+    transverses: tuple[Transverse, ...]
+    hatches: tuple[Hatch, ...]
 
     def structure(self) -> Structure:
         panels = self._whole_plates()
         filled: dict[float, Any] = {}
-        for member in (*self.hull.bulkheads, *self.hull.frames):
+        for member in self.transverses:
             panels += self._transverses(member, filled)
-        panels += [wall for hatch in self.hull.hatches for wall in self._coaming(hatch)]
+        panels += [wall for hatch in self.hatches for wall in self._coaming(hatch)]
         return Structure(tuple(panels), tuple(each for strake in self.strakes for each in self.stiffeners(strake)))
 
     def deck_height(self, y: float) -> float | None:
@@ -61,8 +61,8 @@ class HullBuilder:
 
     def _panel(self, strake: Strake, ends: Floats) -> Panel:
         across = [0, *(ends[1] - ends[0])]
-        panel = Panel.rectangle(strake.plate.name, [0, *ends[0]], X * self.hull.length, across, strake.plate.thickness)
-        return replace(panel, openings=tuple(hatch.opening for hatch in self.hull.hatches if self._is_deck(strake)))
+        panel = Panel.rectangle(strake.plate.name, [0, *ends[0]], X * self.length, across, strake.plate.thickness)
+        return replace(panel, openings=tuple(hatch.opening for hatch in self.hatches if self._is_deck(strake)))
 
     def _whole_plates(self) -> list[Panel]:
         """A level plate that meets its mirror image is one panel, so a crack may lie across the centreline."""
@@ -90,13 +90,13 @@ class HullBuilder:
                     name, Frame.of(start + aft * X, X, across), fore - aft, given, strake.plate.thickness, hand
                 )
 
-    def _transverses(self, member: "Transverse", filled: dict[float, Any]) -> Iterator[Panel]:
+    def _transverses(self, member: Transverse, filled: dict[float, Any]) -> Iterator[Panel]:
         """Where two members share a place, the one that came first has it."""
-        positions = member.positions or np.arange(0, self.hull.length + SNAP, member.spacing)
+        positions = member.positions or np.arange(0, self.length + SNAP, member.spacing)
         shapes: dict[float, Any] = {}
         for position in positions:
-            x = next((known for known in (0.0, self.hull.length, *filled) if abs(known - position) <= SNAP), position)
-            gap = max([h.width / 2 for h in self.hull.hatches if abs(x - h.centre) < h.length / 2], default=0.0)
+            x = next((known for known in (0.0, self.length, *filled) if abs(known - position) <= SNAP), position)
+            gap = max([h.width / 2 for h in self.hatches if abs(x - h.centre) < h.length / 2], default=0.0)
             if gap not in shapes:
                 shapes[gap] = self._shape(member, gap)
             shape = shapes[gap]
@@ -108,7 +108,7 @@ class HullBuilder:
             if parts:
                 yield from self._face_flats(member, shapely.union_all(parts), x)
 
-    def _shape(self, member: "Transverse", gap: float) -> Any:
+    def _shape(self, member: Transverse, gap: float) -> Any:
         def mirrored(ring: tuple[SectionPoint, ...]) -> Any:
             return shapely.Polygon(ring).union(shapely.Polygon(np.multiply(ring, [-1, 1])))
 
@@ -125,13 +125,13 @@ class HullBuilder:
         parts = [part for part in shapely.get_parts(shape.simplify(1e-3)) if part.area > SNAP * part.length]
         return shapely.MultiPolygon([onto_plates(part, self.strakes) for part in parts])
 
-    def _face_flats(self, member: "Transverse", shape: Any, x: float) -> Iterator[Panel]:
+    def _face_flats(self, member: Transverse, shape: Any, x: float) -> Iterator[Panel]:
         """Along the web's edges that lie at its full depth."""
         if not (member.flange_width and member.flange_thickness and member.depth):
             return
         carrying = shapely.MultiLineString([each.line for each in self.strakes if each.plate.name in member.plates])
         aft, fore = x - member.flange_width / 2, x + member.flange_width / 2
-        if aft < SNAP or fore > self.hull.length - SNAP:  # Only the girder's own members reach the loaded ends.
+        if aft < SNAP or fore > self.length - SNAP:  # Only the girder's own members reach the loaded ends.
             return
         for part in shapely.get_parts(shape):
             for start, end in Panel("", Frame.of(aft * X, Y, Z), part, 0).edges():
@@ -139,7 +139,7 @@ class HullBuilder:
                     name = f"{member.name} face flat"
                     yield Panel.rectangle(name, start, X * (fore - aft), end - start, member.flange_thickness)
 
-    def _coaming(self, hatch: "Hatch") -> Iterator[Panel]:
+    def _coaming(self, hatch: Hatch) -> Iterator[Panel]:
         if hatch.coaming is None:
             return
         (half_length, half_width), thickness = hatch.reach, hatch.coaming.thickness

@@ -1,7 +1,6 @@
 """A vessel's part of the report."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from fe_pipeline.loads import SeaLoading, TableLoading
 from fe_pipeline.report import Chapter, Figure, Item, Table
@@ -11,12 +10,10 @@ from fe_pipeline.studies.cracked.report import along_fronts, local_models
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
 from fe_pipeline.studies.vessel import summary
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
+from fe_pipeline.studies.vessel.findings import VesselFindings
 from fe_pipeline.studies.vessel.pictures import leading
 from fe_pipeline.studies.vessel.scenes import MOMENT
 from fe_pipeline.units import MPA_SQRT_M
-
-if TYPE_CHECKING:
-    from fe_pipeline.studies.vessel.result import VesselResult
 
 _MOST_ROWS = 60
 _MOMENTS = ("vertical", "horizontal")
@@ -27,7 +24,7 @@ _ROUTES = {
 }
 
 
-def assumptions(result: "VesselResult") -> Iterator[str]:
+def assumptions(result: VesselFindings) -> Iterator[str]:
     judged: list[VesselAssessment | VesselLengths] = [*result.assessments, *result.critical_lengths]
     yield from OF_KIND["vessel"] if judged or result.flaw_map else OF_KIND["vessel"][:1]
     yield from (_ROUTES[route] for route in result.routes)
@@ -56,7 +53,7 @@ def assumptions(result: "VesselResult") -> Iterator[str]:
         yield f"The fatigue map is Miner's sum for all the plating on one curve: {result.fatigue_map.basis}."
 
 
-def chapters(result: "VesselResult") -> list[Chapter]:
+def chapters(result: VesselFindings) -> list[Chapter]:
     series = {(each.transfer.location, each.transfer.crack) for each in result.assessments}
     drawn = len(leading(result.assessments)) if series else 0
     some = f" Of the {len(series)} series, these are the {drawn} likeliest to fail." * (drawn < len(series))
@@ -101,7 +98,7 @@ def _map(name: str, what: str) -> list[Item]:
     ]
 
 
-def _models(result: "VesselResult") -> Iterator[Item]:
+def _models(result: VesselFindings) -> Iterator[Item]:
     rows = [
         [name, f"{each.area / 1e6:.4g}", f"{each.neutral_axis / 1e3:.4g}"]
         + [f"{value / 1e12:.4g}".replace("nan", "") for value in (each.vertical_inertia, each.horizontal_inertia)]

@@ -6,23 +6,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
-from fe_pipeline.failure import Target
-from fe_pipeline.geometry.hull import GirderSection
-from fe_pipeline.geometry.location import Location
 from fe_pipeline.loads import SeaLoading
 from fe_pipeline.report import Chapter, Table
-from fe_pipeline.results import Result
 from fe_pipeline.sif.numeric import CrackSolution
-from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.cracked.files import heading, unrolled
-from fe_pipeline.studies.cracked.solved import SolvedCracks
 from fe_pipeline.studies.vessel import diagram, map_pictures, report, scenes, summary
 from fe_pipeline.studies.vessel import pictures as plots
-from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
+from fe_pipeline.studies.vessel.findings import VesselFindings
 from fe_pipeline.studies.vessel.maps import HullMap
-from fe_pipeline.studies.vessel.routes import Transfers
 from fe_pipeline.studies.vessel.scenes import solved_hull
-from fe_pipeline.submodel.parent import GlobalModel
 
 _UNITS = {
     **dict.fromkeys(("ctod", "critical_length", "shortest", "tolerable_length", *"xyz"), "mm"),
@@ -35,54 +27,14 @@ _UNITS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class VesselResult(Result):
-    """`assessments` has one entry for each of the `transfer_functions`, and `critical_lengths` are for the `target`.
-
-    `sections` are those of the analytic route, by name.
-    """
+class VesselResult(VesselFindings):
+    """The findings, with their tables, pictures and report."""
 
     kind: ClassVar[str] = "vessel"
     title: ClassVar[str] = "Fracture assessment of a ship"
-    transfers: Transfers
-    locations: tuple[Location, ...]
-    sections: Mapping[str, GirderSection]
-    target: Target
-    assessments: tuple[VesselAssessment, ...]
-    critical_lengths: tuple[VesselLengths, ...]
-    flaw_map: HullMap | None = None
-    fatigue_map: HullMap | None = None
-
-    @property
-    def transfer_functions(self) -> tuple[TransferFunction, ...]:
-        return tuple(series.asked for series in self.transfers.series if series.asked)
-
-    @property
-    def parent(self) -> GlobalModel | None:
-        return self.transfers.parent
-
-    @property
-    def solutions(self) -> tuple[CrackSolution, ...]:
-        return self.transfers.solutions
-
-    @property
-    def failures(self) -> tuple[str, ...]:
-        """The cracks that were not solved."""
-        return self.transfers.failures
-
-    @property
-    def cracks(self) -> SolvedCracks:
-        """What is shown of them whatever the loads, as in a `model` case."""
-        found = self.transfers
-        return SolvedCracks(
-            found.sites, self.transfer_functions, found.load_units, found.parent, found.solutions, found.failures
-        )
 
     def _maps(self) -> dict[str, HullMap]:
         return {name: found for name in ("flaw_map", "fatigue_map") if (found := getattr(self, name))}
-
-    @property
-    def routes(self) -> list[str]:
-        return [route for route in summary.ROUTES if any(each.route == route for each in self.transfer_functions)]
 
     def fields(self) -> dict[str, Any]:
         return {
