@@ -38,16 +38,18 @@ class _Cuts:
 class Cutter:
     """Lays a crack in the plane y = 0 of `frame`, in the plating that has z as its normal there. `reach` bounds it.
 
-    A place x along the crack is its arc length on that plating, which may curve or go round a knuckle.
+    A place x along the crack is its arc length on that plating, which may curve or go round a knuckle. `stiffeners`
+    names those panels that are stiffeners, if the structure has them as panels already.
     """
 
     structure: Structure
     frame: Frame
     reach: float
+    stiffeners: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         self.slack = 1e-6 * self.reach
-        self.stiffeners = {stiffener.name for stiffener in self.structure.stiffeners}
+        self.stiffeners |= {stiffener.name for stiffener in self.structure.stiffeners}
         depth = max((stiffener.depth for stiffener in self.structure.stiffeners), default=0.0)
         margin = 2 * self.reach + 2 * depth + 4 * max(panel.thickness for panel in self.structure.panels)
         around = Box(np.zeros(3), np.zeros(3)).grown(np.array([np.inf, margin, margin]))
@@ -104,7 +106,7 @@ class Cutter:
             if all(mouths):
                 raise _misfit(length, f"reaches the plating's edge: the plating there is {end - start:.4g} mm wide")
             own = [leg.trace for leg in run.legs if leg.low < end + self.slack and leg.high > start - self.slack]
-            width = max(trace.width for trace in own)
+            width = max(trace.cover for trace in own)
             ends.append(line[[0, -1]])
             cuts.lines += list(np.stack([line[:-1], line[1:]], axis=1))
             cuts.strips.append(_strip(line, width, mouths, min(end - start, width) / 10))
@@ -134,7 +136,7 @@ class Cutter:
     def again(self, crack: PlacedCrack) -> PlacedCrack:
         """A through crack of a structure that is nearly this one, with its tips and mouths at the nearest places."""
         assert crack.ends is not None
-        tips, spans = np.array([front.trace(np.array([0.5]))[0][0] for front in crack.fronts]), []
+        tips, spans = crack.tips[:, ::2], []
         for ends in crack.ends:
             is_tip = np.linalg.norm(ends[:, None] - tips, axis=2).min(axis=1) < self._touch
             run = self._towards(0.0).extended(
@@ -226,7 +228,7 @@ class Cutter:
             for each in self._traces:
                 if each.panel.name == panel.name and not run.holds(each, self._touch):
                     cuts.lines.append(each.ends)
-                    cuts.strips.append(_strip(each.ends, each.width, (True, True), each.width / 10))
+                    cuts.strips.append(_strip(each.ends, each.cover, (True, True), each.width / 10))
             return
         for end in trace.ends:
             if np.linalg.norm(end - foot) < self._touch:
@@ -248,7 +250,7 @@ class Cutter:
             line, leg = member.polyline(0.0, reach), member.leg_at(reach)
             cuts.lines += list(np.stack([line[:-1], line[1:]], axis=1))
             # A stub too short to hold a front is cut right through.
-            cuts.strips.append(_strip(line, trace.width, (False, reach < depth), trace.width / 10))
+            cuts.strips.append(_strip(line, trace.cover, (False, reach < depth), trace.width / 10))
             if reach == depth:
                 cuts.fronts.append(self._front(leg.trace, line[-1], leg.direction, panel.thickness, length))
 
@@ -271,12 +273,17 @@ class Cutter:
         for other in (each for row, each in enumerate(near) if row not in sheet):
             level, distance = abs(other.normal @ panel.normal), other.distance(point)
             if level < np.cos(GENTLE) or distance > 1.1 * own + self.slack:
-                rooms.append((distance - other.thickness / 2 - panel.thickness / 2 * level, repr(other.name)))
+                rooms.append(
+                    (
+                        distance - other.thickness / 2 - abs(other.offset) * (1 - level) - panel.thickness / 2 * level,
+                        repr(other.name),
+                    )
+                )
         room, what = min(rooms)
         least = LEAST_ROOM * min(size, panel.thickness)
         if room < least:
             raise _misfit(length, f"has a tip at {what}; it needs {least:.2g} mm clear of it")
-        front = StraightFront(tip, advance, trace.width, min(room, size / 2))
+        front = StraightFront(tip + trace.shift, advance, trace.width, min(room, size / 2))
         across = front.side * Y
         skew = -(panel.normal @ across) / (panel.normal @ np.cross(in_space(advance), across))
         return replace(front, skew=float(skew)) if abs(skew) > 1e-9 else front

@@ -131,6 +131,17 @@ class PlacedCrack:
         return len(self.cuts) > 0
 
     @property
+    def tips(self) -> Floats:
+        """The ends (fronts, 3) of a through crack's cuts that are at its fronts."""
+        ends = self.cuts.reshape(-1, 2)
+        found = []
+        for front in self.fronts if self.through else ():
+            (middle,), (advance,) = front.trace(np.array([0.5]))
+            # In an offset plate the front stands to one side of the cut.
+            found.append(ends[(np.linalg.norm(ends - middle, axis=1) + 100 * abs((ends - middle) @ advance)).argmin()])
+        return in_space(np.reshape(found, (-1, 2)))
+
+    @property
     def bounds(self) -> Box:
         return Box.around(in_space(shapely.get_coordinates(self.region)))
 

@@ -10,6 +10,7 @@ import shapely
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.geometry.hull_members import Hatch, Transverse
+from fe_pipeline.geometry.obstacles import LOADED_END, Obstacles
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.section import SNAP, SectionPoint, Strake, envelope, onto_plates, stiffener_places
 from fe_pipeline.geometry.space import Frame, X, Y, Z
@@ -30,7 +31,15 @@ class HullBuilder:
         for member in self.transverses:
             panels += self._transverses(member, filled)
         panels += [wall for hatch in self.hatches for wall in self._coaming(hatch)]
-        return Structure(tuple(panels), tuple(each for strake in self.strakes for each in self.stiffeners(strake)))
+        stiffeners = tuple(each for strake in self.strakes for each in self.stiffeners(strake))
+        edges = np.concatenate([panel.edges() for panel in panels])
+        ends = Obstacles.of(edges[self._on_an_end(edges)], LOADED_END)
+        panels = [replace(each, barred=LOADED_END) if self._on_an_end(each.vertices) else each for each in panels]
+        return Structure(tuple(panels), stiffeners, obstacles=ends)
+
+    def _on_an_end(self, points: Floats) -> Any:
+        """Whether all of some points (..., n, 3) lie on one end of the model."""
+        return np.any([abs(points[..., 0] - x).max(axis=-1) < 1e-3 for x in (0, self.length)], axis=0)
 
     def deck_height(self, y: float) -> float | None:
         """Of the uppermost plate at y, unless that is in the section's lower half."""

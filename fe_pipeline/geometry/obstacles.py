@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from fe_pipeline.geometry.space import Frame
 from fe_pipeline.units import Floats, Indices, Mask
 
+LOADED_END = "the model's loaded end"
+
 
 @dataclass(frozen=True)
 class Obstacles:

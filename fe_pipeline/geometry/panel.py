@@ -70,7 +70,8 @@ class Panel:
     """Plating whose mid-surface is the Shapely polygon `shape`, in the xy plane of `frame`, less `openings`.
 
     In a deck the polygon lies at the nodes, and the mid-surface `offset` mm along the normal from it. Panels of
-    different `body` are not joined where they touch, as riveted sheets are not.
+    different `body` are not joined where they touch, as riveted sheets are not. One that no submodel can hold is
+    `barred`, with the words that name it in a refusal.
     """
 
     name: str
@@ -80,6 +81,7 @@ class Panel:
     openings: tuple[Opening, ...] = ()
     offset: float = 0.0
     body: int = 0
+    barred: str = ""
 
     @classmethod
     def rectangle(cls, name: str, corner: ArrayLike, along: ArrayLike, across: ArrayLike, thickness: float) -> Self:

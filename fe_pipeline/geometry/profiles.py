@@ -51,6 +51,11 @@ class Profile(Model):
             )
         return self
 
+    def __str__(self) -> str:
+        width, thickness = self.flange
+        flange = f" with a flange of {width:.4g} × {thickness:.3g}" if width else ""
+        return f"{self.profile.replace('_', ' ')} {self.height:.4g} × {self.thickness:.3g}{flange} mm"
+
     @property
     def flange(self) -> tuple[float, float]:
         """Its overall width and its thickness; zeros for a flat bar."""

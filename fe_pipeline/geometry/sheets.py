@@ -50,3 +50,20 @@ def welded(plans: Iterable[Any], gap: float) -> Any:
     """The union of polygons, without the hairline gaps of up to `gap` that round-off leaves between them."""
     whole = shapely.union_all(shapely.buffer(list(plans), gap, join_style="mitre"))
     return shapely.simplify(whole.buffer(-gap, join_style="mitre"), gap)
+
+
+def onto_planes(points: Floats, pairs: Indices, equations: Floats) -> Floats:
+    """Points (n, 3), each moved as little as may be onto all its planes.
+
+    `pairs` (k, 2) give a point and a plane of it, and `equations` (planes, 4) each plane's normal and distance.
+    """
+    point, plane = np.unique(pairs.reshape(-1, 2), axis=0).T
+    used, row = np.unique(point, return_inverse=True)
+    normals = equations[plane, :3]
+    gaps = equations[plane, 3] - np.einsum("ni,ni->n", normals, points[point])
+    matrices, pulls = np.zeros((len(used), 3, 3)), np.zeros((len(used), 3))
+    np.add.at(matrices, row, normals[:, :, None] * normals[:, None])
+    np.add.at(pulls, row, normals * gaps[:, None])
+    moved = points.copy()
+    moved[used] += (np.linalg.pinv(matrices, rtol=1e-5, hermitian=True) @ pulls[..., None])[..., 0]
+    return moved

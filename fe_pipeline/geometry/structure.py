@@ -9,7 +9,7 @@ from fe_pipeline.geometry.obstacles import Obstacles
 from fe_pipeline.geometry.panel import Panel, SizeAt
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.space import Box, Frame
-from fe_pipeline.units import Floats
+from fe_pipeline.units import Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,8 @@ class Stiffener:
     A global model has it as beams, a local one as panels of the same name. `hand`, ±1, is the side of y to which a
     one-sided flange points. One that curves is a row of these with one name, whose `mitres` (2 ends, 2, 3) give the y
     and z of the section that each shares with the next, in `frame`. A profile that was `guessed` from a beam's
-    constants has the name of that beam's section there.
+    constants has the name of that beam's section there. On an offset plate the frame lies at the nodes, and the
+    mid-surface `plate_offset` mm up from it.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Stiffener:
     mitres: Floats | None = None
     body: int = 0
     guessed: str = ""
+    plate_offset: float = 0.0
 
     @property
     def ends(self) -> Floats:
@@ -38,14 +40,14 @@ class Stiffener:
 
     @property
     def depth(self) -> float:
-        """From the plate's mid-surface to the stiffener's outer face."""
-        return self.plate_thickness / 2 + self.profile.height
+        """From the frame to the stiffener's outer face."""
+        return self.plate_offset + self.plate_thickness / 2 + self.profile.height
 
     @property
     def offset(self) -> Floats:
-        """From the plate's mid-surface to the profile's centroid."""
+        """From the frame to the profile's centroid."""
         y, z = self.profile.section().centroid
-        return np.array([0, self.hand * y, self.plate_thickness / 2 + z]) @ self.frame.axes
+        return np.array([0, self.hand * y, self.plate_offset + self.plate_thickness / 2 + z]) @ self.frame.axes
 
     def panels(self) -> list[Panel]:
         """The web, and any flange."""
@@ -102,14 +104,6 @@ class Structure:
             self.obstacles.seen_from(frame),
         )
 
-    def of_body(self, body: int) -> "Structure":
-        """Without whatever is not joined to one body."""
-        if all(panel.body == body for panel in self.panels):
-            return self
-        panels = tuple(panel for panel in self.panels if panel.body == body)
-        stiffeners = tuple(each for each in self.stiffeners if each.body == body)
-        return replace(self, panels=panels, stiffeners=stiffeners, obstacles=self.obstacles.of_body(body))
-
     def member_at(self, point: Floats, part: str) -> str:
         """A part's name, with the deck's own for the shell that is nearest to a point of it."""
         if self.elements is None or any(each.name == part for each in self.stiffeners):
@@ -132,10 +126,23 @@ class Structure:
 
     def near(self, box: Box, frame: Frame | None = None) -> "Structure":
         """The whole panels that may reach into the box, which lies in `frame` if there is one."""
-        if frame is not None:
-            kept = (panel for panel in self.panels if Box.around(frame.to_local(panel.vertices)).meets(box))
-            return replace(self, panels=tuple(kept))
-        return replace(self, panels=tuple(panel for panel in self.panels if panel.bounds.meets(box)))
+        if not self.panels:
+            return self
+        points = self.vertices if frame is None else frame.to_local(self.vertices)
+        low, high = np.minimum.reduceat(points, self._starts), np.maximum.reduceat(points, self._starts)
+        kept = np.flatnonzero(((low <= box.high) & (high >= box.low)).all(axis=1))
+        return replace(self, panels=tuple(self.panels[row] for row in kept.tolist()))
+
+    @cached_property
+    def _starts(self) -> Indices:
+        """Of each panel's rows in `vertices`."""
+        return np.cumsum([0, *(len(panel.vertices) for panel in self.panels[:-1])])
+
+    def around(self, box: Box, frame: Frame, body: int) -> "Structure":
+        """What may reach into a box that lies in `frame`, of one body, as seen from that frame. It is all panels."""
+        near = self.plated().near(box, frame)
+        panels = tuple(panel for panel in near.panels if panel.body == body)
+        return Structure(panels, obstacles=self.obstacles.of_body(body)).seen_from(frame)
 
     def clipped(self, box: Box) -> "Structure":
         """The parts in the box, of a plated and faceted structure."""

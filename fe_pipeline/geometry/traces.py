@@ -38,6 +38,17 @@ class Trace:
         """Of the plate's section in the crack's plane, which is more than its thickness if it is cut at a slant."""
         return self.panel.thickness / float(np.hypot(*self.panel.normal[::2]))
 
+    @property
+    def shift(self) -> Floats:
+        """From the line to the middle of the plate's section, (2), if the plate is offset."""
+        normal = self.panel.normal[::2]
+        return self.panel.offset * normal / (normal @ normal)
+
+    @property
+    def cover(self) -> float:
+        """The width of a strip along the line that holds the plate's section."""
+        return self.width + 2 * float(np.linalg.norm(self.shift))
+
 
 def traces_of(panels: Sequence[Panel], slack: float) -> list[Trace]:
     """Of faceted panels in the crack's frame."""
@@ -87,7 +98,7 @@ class Run:
 
     def arc_length(self, point: Floats) -> float:
         """Of the run's nearest point."""
-        feet = [np.clip(leg.low + (point - leg.start) @ leg.direction, leg.low, leg.high) for leg in self.legs]
+        feet = [float(np.clip(leg.low + (point - leg.start) @ leg.direction, leg.low, leg.high)) for leg in self.legs]
         gaps = [np.linalg.norm(leg.point(x) - point) for leg, x in zip(self.legs, feet, strict=True)]
         return float(feet[np.argmin(gaps)])
 

@@ -6,6 +6,7 @@ thousands of faces of a hull.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -24,6 +25,10 @@ class Face:
     panel: Panel
     loops: list[Indices]
     loose: Indices
+
+    @cached_property
+    def vertices(self) -> Indices:
+        return np.unique(np.concatenate([*self.loops, self.loose.ravel()]))
 
 
 def arrange(panels: Sequence[Panel], lines: Floats, tolerance: float) -> tuple[Floats, list[Face]]:

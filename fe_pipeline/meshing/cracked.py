@@ -1,8 +1,8 @@
 """From a closed mesh with tubes in it to a cracked one: mid-side and quarter points, and split faces."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -37,11 +37,16 @@ class MeshedFront:
 
 @dataclass(frozen=True)
 class CrackMesh(Generic[M]):
-    """A cracked mesh. Its last nodes are the doubles, on the side y > 0 of the crack, of the nodes `doubled`."""
+    """A cracked mesh. Its last nodes are the doubles, on the side y > 0 of the crack, of the nodes `doubled`.
+
+    A shell without rosettes has the nodes `tips` in place of fronts. A submodel has the nodes `cut` on its box.
+    """
 
     mesh: M
     fronts: tuple[MeshedFront, ...]
     doubled: Indices
+    tips: Indices = field(default_factory=lambda: np.zeros(0, np.int64), kw_only=True)
+    cut: Indices = field(default_factory=lambda: np.zeros(0, np.int64), kw_only=True)
 
     @property
     def original(self) -> Indices:
@@ -51,7 +56,7 @@ class CrackMesh(Generic[M]):
     @property
     def on_crack(self) -> Mask:
         """The nodes of the faces and the fronts."""
-        return np.isin(self.original, np.concatenate([self.doubled, *(front.nodes for front in self.fronts)]))
+        return np.isin(self.original, np.concatenate([self.doubled, self.tips, *(each.nodes for each in self.fronts)]))
 
     def uncracked(self) -> M:
         """The same mesh with its faces joined."""
@@ -70,7 +75,7 @@ class CrackMesh(Generic[M]):
             )
             tangent, normal = unit(tangent), unit(np.cross(tangent, advance))
             fronts.append(replace(front, frames=np.stack([np.cross(normal, tangent), normal, tangent], axis=1)))
-        return CrackMesh(replace(self.mesh, points=mapping(points)[:, :dimension]), tuple(fronts), self.doubled)
+        return replace(self, mesh=replace(self.mesh, points=mapping(points)[:, :dimension]), fronts=tuple(fronts))
 
     def stitched(self) -> "CrackMesh[M]":
         """With the nodes joined that coincide away from the crack, as on the seam of a rolled-up cylinder."""
@@ -88,8 +93,13 @@ class CrackMesh(Generic[M]):
 
 
 def _renumbered(mesh: M, points: Floats, number: Indices) -> M:
-    blocks = ("quads", "triangles") if isinstance(mesh, ShellMesh) else ("cells",)
-    return replace(mesh, points=points, **{name: number[getattr(mesh, name)] for name in blocks})
+    changes: dict[str, Any]
+    if isinstance(mesh, ContinuumMesh):
+        changes = {"cells": number[mesh.cells]}
+    else:
+        beams = replace(mesh.beams, nodes=number[mesh.beams.nodes])
+        changes = {"quads": number[mesh.quads], "triangles": number[mesh.triangles], "beams": beams}
+    return replace(mesh, points=points, **changes)
 
 
 class Assembly:

@@ -22,27 +22,20 @@ def mesh_shell(structure: Structure, sizing: Sizing) -> ShellMesh:
     structure = structure.faceted(sizing)
     lines = np.reshape([stiffener.ends for stiffener in structure.stiffeners], (-1, 2, 3))
     surface = mesh_panels(structure.panels, sizing, lines=lines)
-    return _shell(surface, structure.panels, structure.stiffeners)
+    return shell_of(surface, structure.panels, structure.stiffeners)
 
 
 def mesh_cracked_shell(
-    structure: Structure,
-    crack: PlacedCrack,
-    sizing: Sizing,
-    resolution: Resolution,
-    *,
-    box: Box | None = None,
-    imprint: Box | None = None,
-    seam: Floats | None = None,
+    structure: Structure, crack: PlacedCrack, sizing: Sizing, resolution: Resolution, *, seam: Floats | None = None
 ) -> CrackMesh[ShellMesh]:
-    """All as shells, in the crack's frame, cut to `box`. Cell edges follow the faces of `imprint`.
+    """All as shells, in the crack's frame, with a rosette at each tip.
 
     Edges that lie the vector `seam` apart get matching nodes. A part-through crack leaves a shell whole.
     """
     tubes = _tubes(crack, resolution)
-    panels, surface = _mesh_round(structure, crack, tubes, sizing, box, imprint, seam, quads=True)
+    panels, surface = _mesh_round(structure, crack, tubes, sizing, seam, quads=True)
     if not tubes:
-        return CrackMesh(_shell(surface, panels), (), np.zeros(0, np.int64))
+        return CrackMesh(shell_of(surface, panels), (), np.zeros(0, np.int64))
     joined = Assembly(surface.points, tubes)
     quads, triangles = [surface.quads], [surface.triangles]
     quad_panels, triangle_panels = ([each] for each in np.split(surface.panel, [len(surface.quads)]))
@@ -57,7 +50,7 @@ def mesh_cracked_shell(
             owners.append(np.full(len(cells), owner))
     points, (four, three), fronts, doubled = joined.split(crack, np.vstack(quads), np.vstack(triangles))
     surface = SurfaceMesh(points, four, three, np.concatenate(quad_panels + triangle_panels))
-    return CrackMesh(_shell(surface, panels), fronts, doubled)
+    return CrackMesh(shell_of(surface, panels), fronts, doubled)
 
 
 def mesh_cracked_plane(
@@ -65,7 +58,7 @@ def mesh_cracked_plane(
 ) -> CrackMesh[ContinuumMesh]:
     """Six-node triangles with quarter points at the tips, of a structure in the plane z = 0 of the crack's frame."""
     tubes = _tubes(crack, resolution)
-    _, surface = _mesh_round(structure, crack, tubes, sizing, None, None, None, quads=False)
+    _, surface = _mesh_round(structure, crack, tubes, sizing, None, quads=False)
     joined = Assembly(surface.points, tubes)
     rosettes = [nodes[tube.rosette.triangles] for tube, nodes in zip(tubes, joined.numbers, strict=True)]
     points, (cells,), fronts, doubled = joined.split(crack, joined.quadratic(np.vstack([surface.triangles, *rosettes])))
@@ -81,30 +74,18 @@ def _tubes(crack: PlacedCrack, resolution: Resolution) -> list[Tube]:
 
 
 def _mesh_round(
-    structure: Structure,
-    crack: PlacedCrack,
-    tubes: Sequence[Tube],
-    sizing: Sizing,
-    box: Box | None,
-    imprint: Box | None,
-    seam: Floats | None,
-    quads: bool,
+    structure: Structure, crack: PlacedCrack, tubes: Sequence[Tube], sizing: Sizing, seam: Floats | None, quads: bool
 ) -> tuple[Sequence[Panel], SurfaceMesh]:
     for tube in tubes:
         sizing = sizing.finer(tube.points[tube.rim[0]], tube.rim_size[0])
-    local = structure.plated() if box is None else structure.plated().near(box)
-    local = local.faceted(sizing, 7.5 if quads and box else 1.5)
-    local = local if box is None else local.clipped(box)
-    lines: list[Floats] = [in_space(crack.cuts)]
-    lines += [panel.edges() for panel in local.clipped(imprint).panels] if imprint else []
-    rims = [tube.points[tube.rim[0]] for tube in tubes]
-    return local.panels, mesh_panels(
-        local.panels, sizing, lines=np.concatenate(lines), rims=rims, quads=quads, seam=seam
-    )
+    panels, rims = structure.plated().faceted(sizing, 1.5).panels, [tube.points[tube.rim[0]] for tube in tubes]
+    return panels, mesh_panels(panels, sizing, lines=in_space(crack.cuts), rims=rims, quads=quads, seam=seam)
 
 
-def _shell(surface: SurfaceMesh, panels: Sequence[Panel], stiffeners: Sequence[Stiffener] = ()) -> ShellMesh:
+def shell_of(surface: SurfaceMesh, panels: Sequence[Panel], stiffeners: Sequence[Stiffener] = ()) -> ShellMesh:
+    """A mesh of the `panels` with their sections, and with the `stiffeners` as beams."""
     parts = tuple(dict.fromkeys([panel.name for panel in panels] + [each.name for each in stiffeners]))
+    offsets = np.array([panel.offset for panel in panels])
     return ShellMesh(
         surface.points,
         surface.quads,
@@ -113,6 +94,7 @@ def _shell(surface: SurfaceMesh, panels: Sequence[Panel], stiffeners: Sequence[S
         np.array([parts.index(panel.name) for panel in panels])[surface.panel],
         parts,
         _beams(surface.points, stiffeners, parts) if stiffeners else Beams(),
+        offsets[surface.panel] if offsets.any() else None,
     )
 
 

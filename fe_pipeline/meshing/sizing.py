@@ -105,6 +105,4 @@ class Resolution:
 
 PLANE = Resolution(sectors=32, rings=9, ratio=1.35, growth=0.2)
 SHELL = Resolution(sectors=48, rings=48, ratio=1.18, growth=0.1)
-SHELL_DRIVER = Resolution(sectors=24, rings=8, ratio=1.3, growth=0.16)
-"""For a cracked shell that only drives a solid model, and gives no K itself."""
 SOLID = Resolution(sectors=16, rings=5, ratio=1.7, growth=0.4)

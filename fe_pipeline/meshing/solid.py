@@ -24,6 +24,7 @@ from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.isolation import call_apart
 from fe_pipeline.meshing.cracked import Assembly, CrackMesh
 from fe_pipeline.meshing.filling import DELAUNAY, HXT, fill
+from fe_pipeline.meshing.flattening import Flattened
 from fe_pipeline.meshing.session import cells_of, gmsh_session, match_seam, node_table
 from fe_pipeline.meshing.sizing import Resolution, Sizing
 from fe_pipeline.meshing.tube import Tube
@@ -41,26 +42,60 @@ def mesh_cracked_solid(
     sizing: Sizing,
     resolution: Resolution,
     *,
-    box: Box | None = None,
     seam: Floats | None = None,
     mapping: Callable[[Floats], Floats] | None = None,
 ) -> CrackMesh[ContinuumMesh]:
-    """Ten-node tetrahedra, in the crack's frame, cut to `box`. Faces that lie the vector `seam` apart match.
+    """Ten-node tetrahedra of a whole body, in the crack's frame. Faces that lie the vector `seam` apart match.
 
     `mapping` then moves or bends the mesh.
     """
-    tubes = [Tube.swept(front, resolution) for front in crack.fronts]
-    for tube in tubes:
+    body = structure.plated().faceted(_finer_at_fronts(sizing, crack, resolution), 6)
+    return _meshed(body, crack, sizing, resolution, None, seam, mapping)
+
+
+def mesh_solid_region(
+    structure: Structure,
+    crack: PlacedCrack,
+    sizing: Sizing,
+    resolution: Resolution,
+    box: Box,
+    stiffeners: frozenset[str],
+) -> CrackMesh[ContinuumMesh]:
+    """Ten-node tetrahedra of the part of a structure that lies in a `box` and hangs together with the crack.
+
+    All are in the crack's frame. The structure is all panels, of which those with these names are `stiffeners`.
+    """
+    near = structure.near(box.grown(box.size))
+    beyond = box.grown(max(panel.thickness + abs(panel.offset) for panel in near.panels) + 0.05 * box.size)
+    panels = near.near(beyond).faceted(_finer_at_fronts(sizing, crack, resolution), 6).clipped(beyond).panels
+    flat = Flattened.of(panels, crack, stiffeners)
+    shifted, mapping = Box(box.low - flat.shift, box.high - flat.shift), None if flat.is_in_place else flat.restore
+    return _meshed(flat.structure, flat.crack, sizing, resolution, shifted, None, mapping)
+
+
+def _finer_at_fronts(sizing: Sizing, crack: PlacedCrack, resolution: Resolution) -> Sizing:
+    for tube in (Tube.swept(front, resolution) for front in crack.fronts):
         sizing = sizing.finer(tube.centres, tube.radii * sizing.growth / 4)
-    local = structure.plated() if box is None else structure.plated().near(box.grown(box.size))
-    local = local.faceted(sizing, 6)
-    local = local if box is None else local.clipped(box.grown(max(panel.thickness for panel in local.panels)))
+    return sizing
+
+
+def _meshed(
+    structure: Structure,
+    crack: PlacedCrack,
+    sizing: Sizing,
+    resolution: Resolution,
+    box: Box | None,
+    seam: Floats | None,
+    mapping: Callable[[Floats], Floats] | None,
+) -> CrackMesh[ContinuumMesh]:
+    tubes, sizing = [Tube.swept(each, resolution) for each in crack.fronts], _finer_at_fronts(sizing, crack, resolution)
     for algorithm, scale, quality in _ATTEMPTS:
         scaled = replace(sizing, largest=sizing.largest * scale, growth=sizing.growth * scale)
         try:
-            joined, cells = _linear_mesh(local, crack, tubes, scaled, box, seam, algorithm, quality)
+            joined, cells = _linear_mesh(structure, crack, tubes, scaled, box, seam, algorithm, quality)
             points, (cells,), fronts, doubled = joined.split(crack, joined.quadratic(cells))
-            cracked = CrackMesh(ContinuumMesh(points, cells), fronts, doubled)
+            cut = np.flatnonzero(box.on_faces(points) if box else [])
+            cracked = CrackMesh(ContinuumMesh(points, cells), fronts, doubled, cut=cut)
             if mapping is None:
                 return cracked
             cracked = cracked.mapped(mapping)

@@ -62,8 +62,10 @@ def continuum_field(
     mesh: ContinuumMesh, front: MeshedFront, u: Floats, material: Material, plane_strain: bool
 ) -> TipField:
     solid, missing = mesh.dimension == 3, (0, 3 - mesh.dimension)
-    elasticity = Elasticity.of(material, plane_stress=not (solid or plane_strain))
     inside = (front.place[mesh.cells] >= 0).all(axis=1) & (front.ring[mesh.cells].min(axis=1) < front.ring.max())
+    if mesh.moduli is not None:
+        material = material.model_copy(update={"youngs_modulus": material.youngs_modulus * mesh.moduli[inside].mean()})
+    elasticity = Elasticity.of(material, plane_stress=not (solid or plane_strain))
     points, moved = np.pad(mesh.points, ((0, 0), missing)), np.pad(u, ((0, 0), missing, (0, 0)))
     return TipField(
         front, mesh, points, _less_rotation(points, moved, front), np.flatnonzero(inside), elasticity, solid

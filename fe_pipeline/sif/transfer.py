@@ -37,8 +37,9 @@ class TransferFunction:
       Without it, Lr comes from `reference_stress` alone
     - `K` (n, m, f, 3): mode I; `K_II` and `K_III` likewise, where the route gives them
     - `K_residual` (n, f, 3): mode I per unit uniform residual stress
-    - `error` (n): the estimated relative error of K, where the route gives one
-    - `error_parts` (n, 3): its parts from the crack's mesh, the submodel's size and the global mesh
+    - `error` (n): the estimated relative error of K, where the route gives one; of the leading load case, or of the
+      residual stress if that is more
+    - `error_parts` (n, m, 3): that of each load case, from the crack's mesh, the submodel's size and the global mesh
 
     `member` names the plate or stiffener in which the crack lies.
     """
@@ -65,7 +66,7 @@ class TransferFunction:
         n, m = np.size(self.lengths), len(self.load_cases)
         f = np.shape(self.K)[2] if np.ndim(self.K) == 4 else 1
         shapes: dict[str, tuple[int, ...]] = {"K_residual": (n, f, 3), "ligament_stress": (n, m, 2, 3)}
-        shapes |= {"error_parts": (n, len(ERROR_PARTS))}
+        shapes |= {"error_parts": (n, m, len(ERROR_PARTS))}
         shapes |= dict.fromkeys(("lengths", "depths", "error"), (n,))
         shapes |= dict.fromkeys(("stress", "reference_stress"), (n, m))
         shapes |= dict.fromkeys(("K", "K_II", "K_III"), (n, m, f, 3))
@@ -82,11 +83,8 @@ class TransferFunction:
             whole = self.ligament_stress.copy()
             whole[:, :, 0, 0] = self.reference_stress
             object.__setattr__(self, "ligament_stress", whole)
-        if self.error_parts is not None:
-            if self.error is None:
-                object.__setattr__(self, "error", self.error_parts.sum(axis=1))
-            elif not np.allclose(self.error, self.error_parts.sum(axis=1)):
-                raise InputError("do not add up to `error`; correct them, or leave one out", key="error_parts")
+        if self.error_parts is not None and self.error is None:
+            object.__setattr__(self, "error", self.error_parts.sum(axis=2).max(axis=1))
 
     @property
     def names(self) -> dict[str, str | None]:
@@ -117,8 +115,6 @@ class TransferFunction:
                 if len(known) > 1:
                     smooth = PchipInterpolator(known, smooth, axis=-1)(wanted)
                 data[name] = (smooth * wanted**power).T
-        if self.error_parts is not None:
-            data["error"] = None  # Monotone cubics do not add, so it is summed afresh.
         return type(self)(**data)
 
     def rows(self) -> list[dict[str, Any]]:
@@ -139,7 +135,8 @@ class TransferFunction:
                 if self.error is not None:
                     row["error_estimate"] = self.error[i]
                 if self.error_parts is not None:
-                    row["error_parts"] = dict(zip(ERROR_PARTS, self.error_parts[i], strict=True))
+                    row["error_estimate"] = self.error_parts[i, j].sum()
+                    row["error_parts"] = dict(zip(ERROR_PARTS, self.error_parts[i, j], strict=True))
                 rows.append(row)
         return rows
 

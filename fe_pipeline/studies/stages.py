@@ -19,7 +19,7 @@ from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.inputs.decks import DeckHull, read_deck
-from fe_pipeline.inputs.decks.hull import DeckModel
+from fe_pipeline.inputs.decks.hull import DeckModel, Extent
 from fe_pipeline.materials import Material
 from fe_pipeline.model import Model
 from fe_pipeline.sif import numeric
@@ -30,7 +30,7 @@ from fe_pipeline.studies.files import files_of
 from fe_pipeline.submodel import crack_line, hot_spot, hull_model
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
 from fe_pipeline.submodel.hot_spot import HotSpot, HotSpotStress
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
 from fe_pipeline.units import Floats
 
@@ -125,16 +125,18 @@ def solve_deck(
 ) -> GlobalModel:
     """A worker reads the deck for itself."""
     arguments = (_elastic(material), cracks, options, loads)
-    recipe = _Recipe(_read_and_solve, (deck.hull, deck.spans, *arguments), deck.hull)
+    recipe = _Recipe(_read_and_solve, (deck.hull, deck.extent, *arguments), deck.hull)
     return _global_model(recipe, lambda: deck.solve(*arguments))
 
 
-def _read_and_solve(hull: DeckHull, spans: Sequence[tuple[float, float]], *arguments: Any) -> GlobalModel:
-    return DeckModel.of(hull, read_deck(hull.deck), spans).solve(*arguments)
+def _read_and_solve(hull: DeckHull, extent: Extent, *arguments: Any) -> GlobalModel:
+    return DeckModel.of(hull, read_deck(hull.deck), extent).solve(*arguments)
 
 
-def stress_on_line(parent: GlobalModel, crack: PlacedCrack, positions: Floats) -> Floats:
-    return _derived("an uncracked submodel", crack_line.stress_on_line, parent, crack, positions)
+def stress_on_line(
+    parent: GlobalModel, crack: PlacedCrack, positions: Floats, options: MeshOptions | None = None
+) -> Floats:
+    return _derived("an uncracked submodel", crack_line.stress_on_line, parent, crack, positions, options)
 
 
 def hot_spot_stresses(parent: GlobalModel, spots: Sequence[HotSpot]) -> tuple[HotSpotStress, ...]:

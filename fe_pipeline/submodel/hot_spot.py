@@ -192,12 +192,13 @@ def _solve(
     """
     frame, panel = path.frame, path.panel
     along, across = cell * np.arange(-3, np.ceil(distances[-1] / cell - 1e-9) + 4), cell * np.arange(-3, 4)
-    grid = frame.to_outer(np.stack(np.meshgrid(along, across, indexing="ij"), axis=-1))
+    grid = np.stack(np.meshgrid(along, across, [0.0], indexing="ij"), axis=-1)[:, :, 0]
     lines = np.concatenate([np.stack([grid[0], grid[-1]], axis=1), np.stack([grid[:, 0], grid[:, -1]], axis=1)])
     sizing = Sizing(max(margin / 6, cell), growth=0.2).finer(grid, cell)
-    with blaming("position"):
-        region = Box.around(grid.reshape(-1, 3))
-        submodel = ShellSubmodel.solve(parent, region, margin, sizing, lines=lines, loads=loads)
+    region = Box.around(grid.reshape(-1, 3))
+    submodel = ShellSubmodel.solve(
+        parent, region, margin, sizing, lines=lines, loads=loads, frame=frame, body=panel.body
+    )
 
     def stresses(offset: float) -> Floats:
         return np.array(plate_stresses(submodel, path.points(distances, offset), frame.axes[2]))

@@ -9,7 +9,7 @@ from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
 
 

@@ -1,189 +1,210 @@
 """A user's model as the parent of submodels: in N and mm, with its structure rebuilt where the cracks are."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from fe_pipeline.errors import InputError, warn
-from fe_pipeline.fem import Beams, ShellMesh
-from fe_pipeline.fem.imported import Elastic, FeModel, LoadCase
-from fe_pipeline.fem.imported.bars import bar_axes, centroid_offsets, section_values
+from fe_pipeline.errors import InputError, suggest
+from fe_pipeline.fem import ShellMesh
+from fe_pipeline.fem.imported import FeModel, LoadCase
 from fe_pipeline.fem.imported.memory import require_memory
-from fe_pipeline.fem.imported.model import MultiPointConstraint
-from fe_pipeline.fem.imported.solution import ModelSolver
-from fe_pipeline.geometry.fronts import PlacedCrack
-from fe_pipeline.geometry.space import Box
-from fe_pipeline.geometry.structure import Structure
-from fe_pipeline.submodel.local import MeshOptions
-from fe_pipeline.submodel.rebuilt_plating import corner_nodes, rebuild_plating
+from fe_pipeline.fem.imported.solution import ModelSolver, assemble_model
+from fe_pipeline.geometry.obstacles import LOADED_END
+from fe_pipeline.geometry.panel import Panel
+from fe_pipeline.geometry.profiles import Profile
+from fe_pipeline.geometry.structure import Stiffener, Structure
+from fe_pipeline.materials import Material
+from fe_pipeline.submodel.cell_loads import CellLoads
+from fe_pipeline.submodel.compliance import Compliance, SupportedDeck
+from fe_pipeline.submodel.edges import on_plating
+from fe_pipeline.submodel.girder_loads import end_nodes
+from fe_pipeline.submodel.hull_ends import ParentSolver, solve_with_plane_ends
+from fe_pipeline.submodel.options import FAR, MeshOptions
+from fe_pipeline.submodel.parent import GlobalModel
+from fe_pipeline.submodel.rebuilt_mesh import DeckMesh
+from fe_pipeline.submodel.rebuilt_obstacles import carried_bars, deck_obstacles
+from fe_pipeline.submodel.rebuilt_plating import Plating, rebuild_plating
+from fe_pipeline.submodel.rebuilt_profiles import BarShape, stretches_of
 from fe_pipeline.submodel.rebuilt_stiffeners import rebuild_stiffeners
 from fe_pipeline.units import Floats, Mask
 
-_SAME_MODULUS = 0.03
-_REMEDY = "move the crack, or make mesh.submodel_size smaller"
+_LEAST_CELLS = 30_000
+"""So many cells, the nearest to the locations, are rebuilt however small the cracks are."""
+_FRAME_BAY = 3000.0
+"""In mm: how far a crack at a weld's toe or a free edge may lie from its location."""
 
 
 @dataclass(frozen=True)
 class Rebuilt:
-    """`mesh` has the model's nodes, in mm, and the parts of `structure`. `cells` and `beams` mark what that holds."""
+    """A `model` and those of its load `cases` that are to drive submodels. Its `units` are so many mm and N.
 
-    model: FeModel
-    mesh: ShellMesh
-    structure: Structure
-    cells: Mask
-    beams: Mask
-
-    @classmethod
-    def of(cls, model: FeModel, millimetres: float, spans: Sequence[tuple[float, float]]) -> Self:
-        """Rebuilds what reaches into the `spans` of x. The model's unit of length is so many `millimetres`."""
-        mesh = _in_millimetres(model, millimetres)
-        if not (cells := _within(mesh.points[corner_nodes(mesh), 0], spans)).any():
-            low, high = mesh.points[:, 0].min(), mesh.points[:, 0].max()
-            message = f"the deck has no shells at the locations: its x runs from {low:.6g} to {high:.6g} mm; check this"
-            raise InputError(message, key="length_unit")
-        plating = rebuild_plating(mesh, np.flatnonzero(cells))
-        mesh = replace(mesh, points=plating.points)
-        shapes = [each.shape.about(each.shape.centroid).plates for each in model.bar_sections]
-        plates = [millimetres * np.reshape(each, (-1, 4)) for each in shapes]
-        straight = np.ptp(model.bars.offsets, axis=1).max(axis=1) * millimetres < 5
-        chosen = _within(mesh.points[mesh.beams.nodes, 0], spans) & straight & ~model.bars.released.any(axis=1)
-        labels = [model.element_labels[each] for each in model.bars.element]
-        found = rebuild_stiffeners(mesh, [plates[each] for each in model.bars.section], np.flatnonzero(chosen), labels)
-        part = mesh.beams.part.copy()
-        for number, (_, beams) in enumerate(found, len(mesh.parts)):
-            part[beams] = number
-        stiffeners = tuple(stiffener for stiffener, _ in found)
-        parts = mesh.parts + tuple(each.name for each in stiffeners)
-        named = replace(mesh, parts=parts, beams=replace(mesh.beams, part=part))
-        return cls(model, named, Structure(plating.panels, stiffeners), cells, part >= len(mesh.parts))
-
-    def material_round(self, crack: PlacedCrack, options: MeshOptions, cases: Sequence[LoadCase]) -> Elastic:
-        """The one material of a crack's submodel. Refuses whatever lies in it that the submodel could not hold."""
-        model, local = self.model, crack.frame.to_local(self.mesh.points)
-        cube, ends = options.cube(crack), 0.97 * np.sort(local[:, 1])[[0, -1]]
-        # Unless its size is given, the submodel's faces may move out to clear an edge.
-        cube = cube.grown(0.3 * cube.size if options.submodel_size is None else 0.0)
-        box = Box(np.maximum(cube.low, [-np.inf, ends[0], -np.inf]), np.minimum(cube.high, [np.inf, ends[1], np.inf]))
-        cells, bars = (
-            ((local[nodes].max(axis=1) > box.low) & (local[nodes].min(axis=1) < box.high)).all(axis=1)
-            for nodes in (corner_nodes(self.mesh), model.bars.nodes)
-        )
-        element, section, offset = (
-            np.concatenate([getattr(shells, name) for shells in model.shells])
-            for name in ("element", "section", "offset")
-        )
-        home = np.linalg.norm(local[corner_nodes(self.mesh)].mean(axis=1), axis=1).argmin()
-        material = model.shell_sections[section[home]].membrane
-
-        def is_same(other: Elastic | None) -> bool:
-            return other is not None and abs(other.youngs_modulus / material.youngs_modulus - 1) < _SAME_MODULUS
-
-        plain = [is_same(s.membrane) and is_same(s.bending) and s.bending_ratio == 1 for s in model.shell_sections]
-        steel = np.array([is_same(each.material) for each in model.bar_sections], bool)[model.bars.section]
-        for elements, fault in (
-            (element[cells & ~self.cells], "is too far from the location"),
-            (element[cells & ~np.array(plain)[section]], "is of another material, or not a plain plate"),
-            (element[cells & (offset != 0)], "is offset from its nodes"),
-            (model.bars.element[bars & ~self.beams], "is not an offset flat bar, tee or angle on the plating"),
-            (model.bars.element[bars & ~steel], "is of another material"),
-        ):
-            if len(elements):
-                name = model.element_labels[elements[0]]
-                raise InputError(f"element {name} lies in a crack's submodel and {fault}; {_REMEDY}")
-        self._check_nodes(box.holds(local), cases)
-        return material
-
-    def _check_nodes(self, inside: Mask, cases: Sequence[LoadCase]) -> None:
-        for case in cases:
-            tied = [node for tie in case.ties for node in (tie.node, *tie.sources.tolist())]
-            for nodes, fault in (
-                (self.model.springs.nodes.ravel(), "has a spring"),
-                (np.array(tied, np.int64), "is tied to another"),
-                (np.flatnonzero(case.held.any(axis=1)), "is supported"),
-                (np.flatnonzero(case.point_loads.any(axis=1)), f"has a point load in {case.name!r}"),
-            ):
-                if inside[nodes].any():
-                    name = self.model.node_name(nodes[inside[nodes]][0])
-                    raise InputError(f"{name} lies in a crack's submodel and {fault}; {_REMEDY}")
-            if case.distributed_loads[inside].any():
-                warn(
-                    f"the pressure or weight of {case.name!r} acts on a crack's submodel only through its cut, so the "
-                    "bending of the plating between its supports is left out of K; use a load case without it"
-                )
-
-
-@dataclass(frozen=True)
-class Compliance:
-    """What the feedback asks of a parent's solver, in N and mm. Without a `solver`, the parent does not yield.
-
-    `lengths` and `forces` (6, 1) are the model's units of the six displacements and of the six loads.
+    `mesh` has the model's nodes, cells and bars, and the parts of `structure`. `material` is that of most of them.
     """
 
-    solver: ModelSolver | None
-    lengths: Floats
-    forces: Floats
+    model: FeModel
+    cases: tuple[LoadCase, ...]
+    units: tuple[float, float]
+    mesh: ShellMesh
+    material: Material
+    structure: Structure
 
-    @property
-    def backend(self) -> str:
-        return "the user's own" if self.solver is None else self.solver.backend
-
-    def solve(self, forces: Floats) -> Floats:
-        return np.zeros_like(forces) if self.solver is None else self.lengths * self.solver.solve(forces / self.forces)
-
-
-class SupportedDeck:
-    """A user's model as a `SupportedModel`: in N and mm, with the dofs `held` (nodes, 6) in global axes."""
-
-    def __init__(
-        self,
+    @classmethod
+    def of(
+        cls,
         model: FeModel,
-        stiffness: csr_array,
-        ties: Sequence[MultiPointConstraint],
-        scales: tuple[Floats, Floats],
-        held: Mask,
-    ) -> None:
-        require_memory(len(held), ties, None)
-        # Only a tie still needs a node's own axes. There, those nearest to the held directions are held.
-        tied = np.isin(np.arange(len(held)), [node for tie in ties for node in (tie.node, *tie.sources.tolist())])
-        self._axes = np.where(tied[:, None, None], model.axes, np.eye(3))
-        self._held = (held.reshape(-1, 2, 3) @ self._axes.mT**2 > 0.5).reshape(-1, 6)
-        self._solver, self._scales = ModelSolver(replace(model, axes=self._axes), stiffness, self._held, ties), scales
-        self.backend = self._solver.backend
+        cases: Sequence[LoadCase],
+        units: tuple[float, float] = (1.0, 1.0),
+        positions: Sequence[Sequence[float]] = (),
+        reach: float = np.inf,
+        profiles: Mapping[str, Profile] | None = None,
+        *,
+        loaded_ends: bool = False,
+    ) -> Self:
+        """Rebuild at least what lies within `reach` mm of the `positions`, or all if there are none.
 
-    def solve(self, forces: Floats) -> Floats:
-        return Compliance(self._solver, *self._scales).solve(forces)
-
-    def move(self, prescribed: Floats) -> tuple[Floats, Floats]:
-        (length, force), rest, found = self._scales, np.zeros(self._held.shape), []
-        for motion in np.moveaxis(prescribed / length, 2, 0):
-            own = (motion.reshape(-1, 2, 3) @ self._axes.mT).reshape(-1, 6)
-            found.append(self._solver.solve_case(LoadCase("the ends' motion", 0, rest, rest, self._held, own)))
-        displacements, reactions = np.stack(found, axis=-1)
-        return length * displacements, force * reactions
-
-
-def _within(x: Floats, spans: Sequence[tuple[float, float]]) -> Mask:
-    return np.logical_or.reduce([(x.max(axis=1) >= low) & (x.min(axis=1) <= high) for low, high in spans])
-
-
-def _in_millimetres(model: FeModel, scale: float) -> ShellMesh:
-    """With a part for each thickness. A node of no element is put on one that has, so that it marks no end."""
-    surface, bars = model.surface(), model.bars
-    used = np.isin(np.arange(len(model.points)), np.r_[corner_nodes(surface).ravel(), bars.nodes.ravel()])
-    points = scale * np.where(used[:, None], model.points, model.points[used.argmax()])
-    values, part = np.unique((scale * surface.thickness).round(3), return_inverse=True)
-    beams = Beams()
-    if len(bars.nodes):
-        powers = {"area": 2, "inertia": 4, "torsion": 4, "shear_area": 2}
-        beams = Beams(
-            bars.nodes,
-            bar_axes(model)[0][:, 2],
-            scale * centroid_offsets(model).mean(axis=1),
-            part=np.full(len(bars.nodes), len(values)),
-            **{name: scale**power * section_values(model, name) for name, power in powers.items()},
+        `profiles` are those of beams, by the names of their sections. With `loaded_ends`, the sections of least and
+        greatest x are to take a hull girder's loads.
+        """
+        if not any(len(shells.nodes) for shells in model.shells):
+            raise InputError("has no shells, so no plate can hold a crack; give a shell model", key="deck")
+        own = DeckMesh.of(model, *units)
+        cells, ends = _near(own.mesh, positions, reach), np.logical_or(*end_nodes(own.mesh)) if loaded_ends else None
+        plating, bars = rebuild_plating(own.mesh, np.flatnonzero(cells)), carried_bars(model, own, units[0])
+        own = replace(own, mesh=replace(own.mesh, points=plating.points))
+        shapes, labels = _shapes(model, units[0], profiles or {}), [model.element_labels[n] for n in model.bars.element]
+        stretches = list(stretches_of(own.mesh, shapes, np.flatnonzero(bars & on_plating(own.mesh, cells))))
+        rows = rebuild_stiffeners(own.mesh, stretches, plating.group, own.body, labels)
+        structure = Structure(
+            _panels(model, own, plating, ends),
+            tuple(piece for pieces, _ in rows for piece in pieces),
+            obstacles=deck_obstacles(model, own, cases, cells, bars, ends),
+            elements=(
+                own.mesh.points[own.mesh.corners[cells]].mean(axis=1),
+                tuple(f"element {model.element_labels[number]}" for number in own.element[cells]),
+            ),
         )
-    parts = (*(f"{value:g} mm plating" for value in values), "beams")
-    return ShellMesh(points, surface.quads, surface.triangles, values[part], part, parts, beams)
+        return cls(model, tuple(cases), units, _with_stiffeners(own.mesh, rows), own.material, structure)
+
+    @staticmethod
+    def reach_for(model: FeModel, millimetres: float, longest: float, options: MeshOptions) -> float:
+        """How far from its location, in mm, the submodel of a crack may reach that is at most `longest` mm long."""
+        thickest = millimetres * model.surface().thickness.max(initial=0)
+        deepest = 2 * millimetres * np.linalg.norm(model.bars.offsets, axis=-1).max(initial=0)
+        half = longest / 2 + options.shell_margin(2 * longest, thickest, deepest, FAR * longest)
+        return _FRAME_BAY + 3 * (options.submodel_size / 2 if options.submodel_size else half)
+
+    @cached_property
+    def scales(self) -> tuple[Floats, Floats]:
+        """The model's units (6, 1) of the six displacements and of the six loads, in N and mm."""
+        length, force = self.units
+        return np.repeat([length, 1.0], 3)[:, None], np.repeat([force, force * length], 3)[:, None]
+
+    def solve(self, amounts: Mapping[str, float] | None = None, given: Sequence[Floats] | None = None) -> GlobalModel:
+        """Under its load cases, each with its own supports.
+
+        `amounts` gives each, in order, a new name and the amount of load that it holds, so that results are per unit of
+        that. Displacements (nodes, 6) that are `given` for each, in the model's units, take the place of a solution.
+        """
+        amounts = amounts or {case.name: 1.0 for case in self.cases}
+        sizes, (lengths, forces), solvers = np.array(list(amounts.values())), self.scales, list[ModelSolver]()
+        if given is None:
+            require_memory(len(self.model.points), max((case.ties for case in self.cases), key=len), None)
+            stiffness, known = assemble_model(self.model), dict[object, ModelSolver]()
+            for case in self.cases:
+                if (key := (case.held.tobytes(), case.ties)) not in known:
+                    known[key] = ModelSolver(self.model, stiffness, case.held, case.ties)
+                solvers.append(known[key])
+            given = [solver.solve_case(case)[0] for solver, case in zip(solvers, self.cases, strict=True)]
+        applied = forces * np.stack([case.forces for case in self.cases], axis=2) / sizes
+        moved = lengths * np.stack(given, axis=2) / sizes
+        solved = self._solved(tuple(amounts), applied, moved, Compliance(tuple(solvers), lengths, forces))
+        return replace(solved, cell_loads=self._cell_loads(sizes), yields=bool(solvers))
+
+    def solve_afloat(self, names: Sequence[str], forces: Floats) -> GlobalModel:
+        """As a length of hull with plane ends, under self-balanced `forces` (nodes, 6, load cases) in N and mm."""
+        model, mesh = self.model, self.mesh
+        supported = partial(SupportedDeck, model, assemble_model(model), self.cases[0].ties, self.scales)
+        # Rebuilding moves the nodes a little, and rigid elements must be moved as they are.
+        points, x = self.units[0] * model.points, mesh.points[:, 0]
+        points[:, 0] = np.where(np.logical_or(*end_nodes(mesh)), x, points[:, 0].clip(x.min(), x.max()))
+        return self._solved(
+            tuple(names), *solve_with_plane_ends(replace(mesh, points=points), supported, forces, names)
+        )
+
+    def _solved(self, names: tuple[str, ...], forces: Floats, moved: Floats, solver: ParentSolver) -> GlobalModel:
+        """A node that was moved onto its plane turns with its old place."""
+        arms = (self.mesh.points - self.units[0] * self.model.points)[..., None]
+        moved[:, :3] += np.cross(moved[:, 3:], arms, axis=1)
+        return GlobalModel(self.structure, self.material, self.mesh, names, forces, moved, solver)
+
+    def _cell_loads(self, sizes: Floats) -> CellLoads | None:
+        if not any(case.distribution for case in self.cases):
+            return None
+        length, force = self.units
+        tractions = np.zeros((len(self.mesh.thickness), 4, 3, len(sizes)))
+        per_length = np.zeros((len(self.mesh.beams.nodes), 2, 3, len(sizes)))
+        for column, case in enumerate(self.cases):
+            if case.distribution:
+                tractions[..., column], per_length[..., column] = (
+                    case.distribution.tractions,
+                    case.distribution.per_length,
+                )
+        return CellLoads(tractions * force / length**2 / sizes, per_length * force / length / sizes)
+
+
+def _near(mesh: ShellMesh, positions: Sequence[Sequence[float]], reach: float) -> Mask:
+    if not len(positions):
+        return np.ones(len(mesh.thickness), bool)
+    distances = np.min([np.linalg.norm(mesh.points - each, axis=1) for each in positions], axis=0)[mesh.corners].min(
+        axis=1
+    )
+    low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
+    if (np.abs(np.array(positions) - (low + high) / 2) > (high - low) / 2 + _FRAME_BAY).any(axis=1).all():
+        extent = ", ".join(f"{axis} from {a:.6g} to {b:.6g}" for axis, a, b in zip("xyz", low, high, strict=True))
+        raise InputError(f"the deck has no shells at the locations: it has {extent} mm; check this", key="length_unit")
+    return distances <= max(reach, np.sort(distances)[:_LEAST_CELLS][-1])
+
+
+def _shapes(model: FeModel, millimetres: float, profiles: Mapping[str, Profile]) -> list[BarShape]:
+    """Of each bar."""
+    names = [each.name for each in model.bar_sections]
+    for name in sorted(set(profiles) - set(names)):
+        remedy = suggest(name, names) if names else "remove it"
+        raise InputError(f"the deck has no beam section {name!r}; {remedy}", key="profiles")
+    shapes = [
+        BarShape(
+            each.name,
+            millimetres * np.reshape(each.shape.about(each.shape.centroid).plates, (-1, 4)),
+            profiles.get(each.name),
+        )
+        for each in model.bar_sections
+    ]
+    return [shapes[section] for section in model.bars.section]
+
+
+def _panels(model: FeModel, own: DeckMesh, plating: Plating, ends: Mask | None) -> tuple[Panel, ...]:
+    found = []
+    for panel, cell in zip(plating.panels, plating.sources, strict=True):
+        label = model.element_labels[own.element[cell]]
+        barred = "" if own.plain[cell] else f"a membrane or a layered plate, such as element {label}"
+        barred = (
+            LOADED_END
+            if ends is not None and ends[own.mesh.corners[cell]].all() and abs(panel.normal[0]) > 0.99
+            else barred
+        )
+        found.append(replace(panel, body=int(own.body[cell]), barred=barred))
+    return tuple(found)
+
+
+def _with_stiffeners(mesh: ShellMesh, rows: Sequence[tuple[Sequence[Stiffener], np.ndarray]]) -> ShellMesh:
+    """With a part for the beams of each."""
+    part, materials = mesh.beams.part.copy(), dict(mesh.materials)
+    for number, (pieces, beams) in enumerate(rows, len(mesh.parts)):
+        if own := mesh.materials.get(mesh.parts[part[beams[0]]]):
+            materials[pieces[0].name] = own
+        part[beams] = number
+    parts = mesh.parts + tuple(pieces[0].name for pieces, _ in rows)
+    return replace(mesh, parts=parts, beams=replace(mesh.beams, part=part), materials=materials)

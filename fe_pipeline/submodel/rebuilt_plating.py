@@ -1,32 +1,34 @@
 """Panels from a shell mesh: the cells that lie in one plane and have one part merge."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from fe_pipeline.fem import ShellMesh
-from fe_pipeline.geometry.panel import Panel
+from fe_pipeline.geometry.panel import JOINED, Panel
+from fe_pipeline.geometry.sheets import onto_planes
 from fe_pipeline.geometry.space import Frame, unit
 from fe_pipeline.units import Floats, Indices
 
 FLATNESS = 0.02
 """How far a node may lie from its plane, over the thickness. It covers the rounding of eight-character fields."""
-_EXACT = 1e-6
-"""In mm. The mesher joins panels only where they meet as closely as this."""
+_TELLING = 12
+"""With fewer nodes than this, a gentle curve cannot be told from rounding."""
 
 
 @dataclass(frozen=True)
 class Plating:
-    """`points` are the mesh's, moved onto the planes of their `panels`."""
+    """`points` are the mesh's, moved onto the planes of their `panels`.
+
+    For each panel, `sources` gives one of its cells. For each cell of the mesh, `group` is a number that those share
+    which were merged, or else −1.
+    """
 
     panels: tuple[Panel, ...]
     points: Floats
-
-
-def corner_nodes(mesh: ShellMesh) -> Indices:
-    """Of all cells, (cells, 4): a triangle repeats its last."""
-    return np.vstack([mesh.quads, mesh.triangles[:, [0, 1, 2, 2]]])
+    sources: tuple[int, ...]
+    group: Indices
 
 
 def cell_normals(corners: Floats) -> Floats:
@@ -36,23 +38,31 @@ def cell_normals(corners: Floats) -> Floats:
 
 def rebuild_plating(mesh: ShellMesh, chosen: Indices) -> Plating:
     """Of the chosen cells. One that shares no plane, as in curved plating, is a panel of its own, or two if warped."""
-    nodes, thickness, part = corner_nodes(mesh)[chosen], mesh.thickness[chosen], mesh.part[chosen]
+    nodes, thickness, part = mesh.corners[chosen], mesh.thickness[chosen], mesh.part[chosen]
     plane, equations = _planes(mesh.points[nodes], FLATNESS * thickness)
-    points = _snapped(mesh.points, nodes[plane >= 0], plane[plane >= 0], equations)
+    pairs = np.column_stack([nodes[plane >= 0].ravel(), np.repeat(plane[plane >= 0], 4)])
+    points, slack = onto_planes(mesh.points, pairs, equations), np.full(len(mesh.points), np.inf)
+    np.minimum.at(slack, nodes, FLATNESS * thickness[:, None])
+    # Two planes at a slight angle meet far from where a rounded node is.
+    points = np.where((np.linalg.norm(points - mesh.points, axis=1) > 5 * slack)[:, None], mesh.points, points)
     corners = points[nodes]
     heights = np.einsum("cai,ci->ca", corners, equations[plane, :3]) - equations[plane, 3:]
-    plane[abs(heights).max(axis=1) > _EXACT] = -1
+    plane[abs(heights).max(axis=1) > JOINED] = -1
+    offset = mesh.cell_offsets[chosen]
+    level = offset * np.sign(np.einsum("ci,ci->c", cell_normals(corners), equations[plane, :3])) + 0.0
 
-    panels = []
-    for number, own in np.unique(np.column_stack([plane, part])[plane >= 0], axis=0):
-        cells = np.flatnonzero((plane == number) & (part == own))
-        panels += _merged(mesh.parts[own], corners[cells], equations[number, :3], thickness[cells[0]])
-    for cell in np.flatnonzero(plane < 0):
-        whole = corners[[cell]]
-        warped = np.ptp(whole[0] @ unit(cell_normals(whole)[0])) > _EXACT
-        for facet in (whole[:, [0, 1, 2, 2]], whole[:, [2, 3, 0, 0]]) if warped else (whole,):
-            panels += _merged(mesh.parts[part[cell]], facet, unit(cell_normals(facet)[0]), thickness[cell])
-    return Plating(tuple(panels), points)
+    found: list[tuple[int, Panel]] = []
+    flat, group = np.flatnonzero(plane >= 0), np.full(len(mesh.thickness), -1)
+    group[chosen[flat]] = np.unique(np.column_stack([plane, part, level])[flat], axis=0, return_inverse=True)[1]
+    for number in range(group.max() + 1):
+        cells = np.flatnonzero(group[chosen] == number)
+        first = int(cells[0])
+        merged = _merged(mesh.parts[part[first]], corners[cells], equations[plane[first], :3], thickness[first])
+        found += [(first, replace(panel, offset=float(level[first]))) for panel in merged]
+    for cell in np.flatnonzero(plane < 0).tolist():
+        facets = Panel.facets(mesh.parts[part[cell]], corners[cell], float(thickness[cell]))
+        found += [(cell, replace(panel, offset=float(offset[cell]))) for panel in facets]
+    return Plating(tuple(panel for _, panel in found), points, tuple(int(chosen[cell]) for cell, _ in found), group)
 
 
 def _planes(corners: Floats, slack: Floats) -> tuple[Indices, Floats]:
@@ -72,9 +82,9 @@ def _planes(corners: Floats, slack: Floats) -> tuple[Indices, Floats]:
             before, members = members, near[abs(corners[near] @ equation[:3] - equation[3]).max(axis=1) <= slack[near]]
             if len(members) <= len(before):
                 break
-        waiting[seed] = False
-        if len(members) > 1:
-            plane[members], waiting[members] = len(equations), False
+        waiting[seed], waiting[members] = False, False
+        if len(members) > 1 and _is_flat(np.unique(corners[members].reshape(-1, 3), axis=0), equation, slack[seed]):
+            plane[members] = len(equations)
             equations.append(equation)
     return plane, np.array([*equations, np.zeros(4)])
 
@@ -87,22 +97,21 @@ def _fitted(points: Floats, slack: float) -> Floats:
     return np.append(normal, np.median(points @ normal))
 
 
-def _snapped(points: Floats, nodes: Indices, plane: Indices, equations: Floats) -> Floats:
-    """Each node, moved as little as may be onto all its planes."""
-    node, own = np.unique(np.column_stack([nodes.ravel(), np.repeat(plane, 4)]), axis=0).T
-    used, row = np.unique(node, return_inverse=True)
-    normals = equations[own, :3]
-    matrices, pulls = np.zeros((len(used), 3, 3)), np.zeros((len(used), 3))
-    np.add.at(matrices, row, normals[:, :, None] * normals[:, None])
-    np.add.at(pulls, row, normals * (equations[own, 3] - np.einsum("ni,ni->n", normals, points[node]))[:, None])
-    moved = points.copy()
-    moved[used] += (np.linalg.pinv(matrices, rtol=1e-5, hermitian=True) @ pulls[..., None])[..., 0]
-    return moved
+def _is_flat(points: Floats, equation: Floats, slack: float) -> bool:
+    """Whether their heights above a plane are only rounding. To flatten a true curve would kink it, and so bend it."""
+    heights = points @ equation[:3] - equation[3]
+    if abs(heights).max() < 0.1 * slack or len(points) < _TELLING:
+        return bool(abs(heights).max() < 0.1 * slack)
+    arms = points - points.mean(axis=0)
+    x, y = (arms @ np.linalg.svd(arms, full_matrices=False)[2][:2].T / abs(arms).max()).T
+    terms = np.column_stack([x**0, x, y, x * x, x * y, y * y])
+    left = [heights - terms[:, :count] @ np.linalg.lstsq(terms[:, :count], heights)[0] for count in (3, 6)]
+    return bool(np.linalg.norm(left[0]) < 3 * np.linalg.norm(left[1]) + 0.1 * slack)
 
 
 def _merged(name: str, corners: Floats, normal: Floats, thickness: float) -> list[Panel]:
     y = np.cross(normal, np.eye(3)[abs(normal).argmin()])
     frame = Frame.of(corners[0, 0], np.cross(y, normal), y)
     whole = shapely.union_all(shapely.polygons(frame.to_local(corners)[..., :2]))
-    shapes = (shapely.simplify(shapely.normalize(piece), _EXACT) for piece in shapely.get_parts(whole))
+    shapes = (shapely.simplify(shapely.normalize(piece), JOINED) for piece in shapely.get_parts(whole))
     return [Panel(name, frame, shape, float(thickness)) for shape in shapes]

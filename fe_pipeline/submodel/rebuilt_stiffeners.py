@@ -1,138 +1,127 @@
-"""Stiffeners from offset beams: those in a straight row that make one flat bar, tee or angle on the plating."""
+"""Stiffeners from offset beams: stretches of one profile that follow on from each other, straight or round a curve."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from dataclasses import replace
+from itertools import combinations, pairwise
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from fe_pipeline.errors import InputError
 from fe_pipeline.fem import ShellMesh
-from fe_pipeline.fem.beam import beam_axes
-from fe_pipeline.fem.sections import Section, fitted_plates
+from fe_pipeline.geometry.panel import JOINED
 from fe_pipeline.geometry.profiles import Profile
+from fe_pipeline.geometry.sheets import GENTLE
 from fe_pipeline.geometry.space import Frame, unit
 from fe_pipeline.geometry.structure import Stiffener
-from fe_pipeline.submodel.rebuilt_plating import FLATNESS, cell_normals, corner_nodes
+from fe_pipeline.submodel.rebuilt_plating import FLATNESS
+from fe_pipeline.submodel.rebuilt_profiles import Stretch
 from fe_pipeline.units import Floats, Indices
 
-MISFIT = 0.08
-"""How far a profile's area, and its first and second moments about the plate, may be from those of its beams.
-
-It lets through a web that the deck starts at the plate's mid-surface, not at its face.
-"""
-
-
-class _Kind(NamedTuple):
-    """What the stretches of one stiffener share. The directions are rounded."""
-
-    profile: Profile
-    hand: int
-    plate_thickness: float
-    along: tuple[float, ...]
-    up: tuple[float, ...]
+_ALIKE = 0.04
+"""Profiles whose sizes differ by less are one, as where a beam keeps its offset over plating of two thicknesses."""
 
 
 def rebuild_stiffeners(
-    mesh: ShellMesh, plates: Sequence[Floats], chosen: Indices, labels: Sequence[str]
-) -> list[tuple[Stiffener, Indices]]:
-    """Each stiffener among the chosen beams, and the beams that make it up. Beams on the same two nodes add up.
+    mesh: ShellMesh, stretches: Sequence[Stretch], group: Indices, body: Indices, labels: Sequence[str]
+) -> list[tuple[list[Stiffener], Indices]]:
+    """Each stiffener, as its straight pieces, and the beams that make it up.
 
-    For each beam of the mesh, `plates` holds any known rectangles, about its centroid, and `labels` its name.
+    Each cell has the `group` that `Plating` gives it, and a `body`. `labels` names each beam.
     """
-    beams, cells = mesh.beams, corner_nodes(mesh)
-    axes, normals = beam_axes(mesh.points, beams)[0], unit(cell_normals(mesh.points[cells]))
-    on_edge, stacked = defaultdict(list), defaultdict(list)
-    for cell in np.flatnonzero(np.isin(cells, beams.nodes[chosen]).sum(axis=1) > 1).tolist():
-        for pair in zip(cells[cell].tolist(), np.roll(cells[cell], 1).tolist(), strict=True):
-            on_edge[frozenset(pair)].append(cell)
-    for beam in chosen.tolist():
-        stacked[frozenset(beams.nodes[beam].tolist())].append(beam)
-
-    rows: dict[_Kind, list[tuple[list[int], Floats]]] = defaultdict(list)
-    for edge, own in stacked.items():
-        centroid = beams.area[own] @ beams.offset[own] / beams.area[own].sum()
-        along, sides = axes[own[0], 0], axes[own[0], 1:]
-        along = along * np.sign(along[abs(along).argmax()])
-        up = sides[abs(sides @ centroid).argmax()] * np.sign(max(sides @ centroid, key=abs))
-        under = max(on_edge.get(edge, ()), key=lambda cell: abs(normals[cell] @ up), default=None)
-        if under is None or not abs(normals[under] @ up) > 0.5:
-            continue
-        if abs(normals[under] @ up) > 1 - 1e-5:
-            up = normals[under] * np.sign(normals[under] @ up)
-        plane, thickness = np.array([np.cross(up, along), up]), float(mesh.thickness[under])
-        if found := _profile(_summed(mesh, plates, own, axes[own, 1:] @ plane.T, plane), thickness):
-            rows[_Kind(*found, thickness, tuple(along.round(2)), tuple(up.round(2)))].append((own, up))
-    return [each for kind, own in rows.items() for each in _in_rows(mesh, kind, own, labels)]
-
-
-def _summed(mesh: ShellMesh, plates: Sequence[Floats], own: list[int], turns: Floats, plane: Floats) -> Section:
-    """The beams as one section, rounded, with y across the web and z up it from the plate's mid-surface."""
-    areas, centres = mesh.beams.area[own], mesh.beams.offset[own] @ plane.T
-    centroid = areas @ centres / areas.sum()
-    moments = (turns.mT @ mesh.beams.inertia[own][:, [[1, 2], [2, 0]]] @ turns).sum(axis=0)
-    moments += (centres - centroid).T * areas @ (centres - centroid)
-    rectangles = [
-        (*(rectangle[:2] @ turn + centre).round(2), *(rectangle[2:] @ abs(turn).round()).round(3))
-        for beam, turn, centre in zip(own, turns, centres, strict=True)
-        for rectangle in plates[beam]
-    ]
-    inertia = moments[[1, 0, 0], [1, 0, 1]].round()
-    return Section(areas.sum().round(2), tuple(inertia), centroid=tuple(centroid.round(2)), plates=tuple(rectangles))
-
-
-@lru_cache(maxsize=4096)
-def _profile(section: Section, plate_thickness: float) -> tuple[Profile, int] | None:
-    """The profile and its hand, if one has the section's constants."""
-    face, rise, plates = plate_thickness / 2, section.centroid[1], section.plates
-    if rise <= face or min(section.inertia[:2]) <= 0:
-        return None
-    if not plates:
-        inertia = np.array(section.inertia)
-        fits = [(*fitted_plates(section.area, inertia, centroid=rise - root), root) for root in (face, 0.0)]
-        fit, misfit, root = min(fits, key=lambda each: each[1])
-        plates = fit.about((0.0, -root)).plates if misfit < MISFIT else ()
-    if not 0 < len(plates) <= 2:
-        return None
-    web, top = max(plates, key=lambda each: each[3]), max(plates, key=lambda each: each[1])
-    sizes = {"height": round(top[1] + top[3] / 2 - face, 1), "thickness": round(web[2], 2)}
-    flange = {} if web is top else {"flange_width": round(top[2], 1), "flange_thickness": round(top[3], 2)}
-    name = "flat_bar" if web is top else "tee" if abs(top[0] - web[0]) < 0.15 * top[2] else "angle"
-    try:
-        profile = Profile.parse({"profile": name, **sizes, **flange})
-    except InputError:
-        return None
-    own = profile.section()
-    constants = [
-        np.array([area, area * z, inertia + area * z**2])
-        for area, z, inertia in (
-            (own.area, own.centroid[1] + face, own.inertia[0]),
-            (section.area, rise, section.inertia[0]),
+    found = []
+    for row, nodes in _rows(mesh, stretches):
+        beams = np.concatenate([each.beams for each in row])
+        profile, thickness, offset = Counter(
+            (each.profile, float(mesh.thickness[each.under]), each.plate_offset) for each in row
+        ).most_common(1)[0][0]
+        points, ups = mesh.points[nodes], np.array([each.up for each in row])
+        # On one flat panel a row may be straightened. Along the edge of one, that would leave slivers.
+        inside = np.array([(np.ptp(group[list(each.cells)]) == 0) * (group[each.under] + 1) - 1 for each in row])
+        ends = _straight(points, ups, inside, FLATNESS * thickness, 0, len(row))
+        frames = [
+            Frame.of(points[start], way := points[end] - points[start], np.cross(ups[start], way))
+            for start, end in pairwise(ends)
+        ]
+        hand = int(np.sign(row[0].side @ frames[0].axes[1])) if profile.profile in ("angle", "bulb_flat") else 1
+        first = Stiffener(
+            f"stiffener of element {labels[beams.min()]}",
+            frames[0],
+            0.0,
+            profile,
+            thickness,
+            hand,
+            body=int(body[row[0].under]),
+            guessed=next((each.guessed for each in row if each.guessed), ""),
+            plate_offset=offset,
         )
-    ]
-    hand = -1 if name == "angle" and top[0] < web[0] else 1
-    return (profile, hand) if abs(constants[0] / constants[1] - 1).max() < MISFIT else None
+        lengths = np.linalg.norm(np.diff(points[ends], axis=0), axis=1).tolist()
+        pieces = zip(frames, lengths, _mitres(frames, closed=nodes[0] == nodes[-1]), strict=True)
+        found.append(([replace(first, frame=frame, length=length, mitres=own) for frame, length, own in pieces], beams))
+    return found
 
 
-def _in_rows(
-    mesh: ShellMesh, kind: _Kind, stretches: list[tuple[list[int], Floats]], labels: Sequence[str]
-) -> Iterator[tuple[Stiffener, Indices]]:
-    ends = mesh.beams.nodes[[own[0] for own, _ in stretches]]
-    touching = sparse.csr_array((np.ones(ends.size), (np.arange(ends.size) // 2, ends.ravel())))
-    row = connected_components(touching @ touching.T, directed=False)[1]
-    order = np.lexsort((mesh.points[ends].mean(axis=1) @ kind.along, row))
-    waiting = np.split(order, np.flatnonzero(np.diff(row[order])) + 1)
-    while waiting:
-        members = waiting.pop()
-        points = mesh.points[ends[members].ravel()]
-        start, end = points[(points @ kind.along).argsort()[[0, -1]]]
-        if np.linalg.norm(np.cross(points - start, unit(end - start)), axis=1).max() > FLATNESS * kind.plate_thickness:
-            waiting += np.array_split(members, 2)
-            continue
-        beams = np.concatenate([stretches[member][0] for member in members])
-        frame = Frame.of(start, end - start, np.cross(stretches[members[0]][1], end - start))
-        name, length = f"stiffener of element {labels[beams[0]]}", float(np.linalg.norm(end - start))
-        yield Stiffener(name, frame, length, kind.profile, kind.plate_thickness, kind.hand), beams
+def _rows(mesh: ShellMesh, stretches: Sequence[Stretch]) -> Iterator[tuple[list[Stretch], list[int]]]:
+    """The stretches of each stiffener in order, and its nodes."""
+    at_node, following = defaultdict(list), dict[tuple[int, int], int]()
+    for number, each in enumerate(stretches):
+        for node in each.nodes:
+            at_node[node].append(number)
+    for node, numbers in at_node.items():
+        for first, second in combinations(numbers, 2):
+            free = (first, node) not in following and (second, node) not in following
+            if free and _continues(mesh, stretches[first], stretches[second], node):
+                following[first, node], following[second, node] = second, first
+    starts = [(number, node) for number, each in enumerate(stretches) for node in each.nodes]
+    taken: set[int] = set()
+    # Rows that have an end come first. What is left is rings.
+    for start, node in sorted(starts, key=lambda each: each in following):
+        row, nodes, number = [], [node], start
+        while number >= 0 and number not in taken:
+            taken.add(number)
+            row.append(stretches[number])
+            nodes.append(sum(row[-1].nodes) - nodes[-1])
+            number = following.get((number, nodes[-1]), -1)
+        if row:
+            way = mesh.points[nodes[-1]] - mesh.points[nodes[0]]
+            yield (row, nodes) if way[abs(way).argmax()] >= 0 else (row[::-1], nodes[::-1])
+
+
+def _continues(mesh: ShellMesh, first: Stretch, second: Stretch, node: int) -> bool:
+    before, after = (unit(mesh.points[sum(each.nodes) - node] - mesh.points[node]) for each in (first, second))
+    return bool(
+        min(-before @ after, first.up @ second.up) > np.cos(GENTLE)
+        and first.profile.profile == second.profile.profile
+        and np.allclose(_sizes(first.profile), _sizes(second.profile), rtol=_ALIKE)
+        and (first.profile.profile not in ("angle", "bulb_flat") or first.side @ second.side > 0)
+        and mesh.beams.part[first.beams[0]] == mesh.beams.part[second.beams[0]]
+    )
+
+
+def _sizes(profile: Profile) -> list[float]:
+    return [profile.height, profile.section().area, profile.section().centroid[1]]
+
+
+def _straight(points: Floats, ups: Floats, panels: Indices, slack: float, start: int, end: int) -> list[int]:
+    """The points, from `start` to `end`, at which a row must be parted into straight pieces."""
+    way = unit(points[end] - points[start] + 1e-30)
+    gaps = np.linalg.norm(np.cross(points[start : end + 1] - points[start], way), axis=1)
+    allowed = slack if panels[start] >= 0 and np.ptp(panels[start:end]) == 0 else JOINED
+    if end - start == 1 or (gaps.max() <= allowed and np.ptp(ups[start:end], axis=0).max() < 1e-3):
+        return [start, end]
+    changes = start + 1 + np.flatnonzero(np.diff(panels[start:end]))
+    middle = start + int(gaps.argmax()) if gaps.max() > slack else (start + end) // 2
+    middle = int(changes[abs(changes - middle).argmin()]) if len(changes) and gaps.max() <= slack else middle
+    return _straight(points, ups, panels, slack, start, middle) + _straight(points, ups, panels, slack, middle, end)[1:]
+
+
+def _mitres(frames: Sequence[Frame], closed: bool) -> list[Floats | None]:
+    """For each piece, as `Stiffener` has them."""
+    if len(frames) == 1:
+        return [None]
+    joints = []
+    for before, after in pairwise([frames[-1 if closed else 0], *frames, frames[0 if closed else -1]]):
+        along, _, up = unit(before.axes + after.axes)
+        across = unit(np.cross(up, along))
+        section = np.array([across, np.cross(along, across)])
+        joints.append(section / (section * before.axes[1:]).sum(axis=1, keepdims=True))
+    return [np.array(pair) @ frame.axes.T for frame, pair in zip(frames, pairwise(joints), strict=True)]

@@ -1,6 +1,5 @@
 """Unit loads on plating: patches of pressure, and the inertia of cargo. They load any mesh of that plating alike."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal
 
@@ -9,11 +8,12 @@ import shapely
 from pydantic import AfterValidator, Field
 
 from fe_pipeline.errors import InputError, suggest
-from fe_pipeline.fem import BoundaryFacets, ContinuumMesh, Mesh, ShellMesh
+from fe_pipeline.fem import ShellMesh
 from fe_pipeline.geometry.panel import Panel
-from fe_pipeline.geometry.space import Box, Frame, X, Y, Z, unit
+from fe_pipeline.geometry.space import GLOBAL, Box, Frame, X, Y, Z
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.model import Model
+from fe_pipeline.submodel.cell_loads import cell_samples
 from fe_pipeline.submodel.girder_loads import balanced
 from fe_pipeline.units import Floats, Length, Mask, measured_in
 
@@ -122,48 +122,29 @@ class SurfaceLoad:
 
     def __call__(self, mesh: ShellMesh) -> Floats:
         """On a global model, held at its ends."""
-        forces = self.forces(mesh, Frame.of([0, 0, 0]))
+        forces = self.forces(mesh, GLOBAL)
         if not forces.any():
             raise InputError(f"the load {self.patch.name!r} is too small for the mesh; enlarge it, or set mesh.size")
         return balanced(mesh, forces)
 
-    def forces(self, mesh: Mesh, frame: Frame) -> Floats:
-        """Nodal forces (nodes, dofs) on a mesh that lies in `frame`, in that frame's axes."""
-        return self._on_shell(mesh, frame) if isinstance(mesh, ShellMesh) else self._on_solid(mesh, frame)
-
-    def _planes(self, frame: Frame) -> Iterator[tuple[Panel, Floats]]:
-        for panel, traction in zip(self.panels, self.tractions, strict=True):
-            yield panel.seen_from(frame), frame.axes @ traction
-
-    def _on_shell(self, mesh: ShellMesh, frame: Frame) -> Floats:
-        cells = np.vstack([mesh.quads, mesh.triangles[:, [0, 1, 2, 2]]])
-        cells = cells[np.isin(np.array(mesh.parts)[mesh.part], self.patch.plates)]
-        u, v = (np.indices((_DIVISIONS, _DIVISIONS)).reshape(2, -1) + 0.5) / _DIVISIONS
-        shapes = np.column_stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v])
-        along, across = np.column_stack([v - 1, 1 - v, v, -v]), np.column_stack([u - 1, -u, u, 1 - u])
+    def forces(self, mesh: ShellMesh, frame: Frame) -> Floats:
+        """Nodal forces (nodes, 6) on a mesh that lies in `frame`, in that frame's axes."""
         forces = np.zeros((len(mesh.points), 6))
-        for panel, traction in self._planes(frame):
-            own = cells[abs(panel.frame.to_local(mesh.points)[cells, 2]).max(axis=1) < 1e-2 * panel.thickness]
-            corners = mesh.points[own]
-            points = shapes @ corners
-            areas = np.linalg.norm(np.cross(along @ corners, across @ corners), axis=2) / _DIVISIONS**2
-            level = self.patch.shape(frame.to_outer(points)) * _covers(panel, points)
-            np.add.at(forces[:, :3], own, ((areas * level) @ shapes)[..., None] * traction)
+        np.add.at(forces[:, :3], mesh.corners, self.on_cells(mesh, frame))
         return forces
 
-    def _on_solid(self, mesh: ContinuumMesh, frame: Frame) -> Floats:
-        """On the face that the load pushes against. One along the plate is shared by both, as in the shell."""
-        boundary = BoundaryFacets.of(mesh)
-        tractions = np.zeros_like(boundary.points)
-        for panel, traction in self._planes(frame):
-            height, facing = panel.frame.to_local(boundary.points)[:, 2], boundary.normals @ panel.normal
-            on = (abs(facing) > 0.999) & (abs(height - facing * panel.thickness / 2) < 1e-2 * panel.thickness)
-            middles = boundary.points[on] - np.outer(height[on], panel.normal)
-            level = self.patch.shape(frame.to_outer(middles)) * _covers(panel, middles)
-            pushed = (facing[on] * (unit(traction) @ panel.normal) < 0)[:, None]
-            normal = (traction @ panel.normal) * panel.normal
-            tractions[on] += level[:, None] * (pushed * normal + (traction - normal) / 2)
-        return boundary.forces(tractions[..., None])[..., 0]
+    def on_cells(self, mesh: ShellMesh, frame: Frame = GLOBAL) -> Floats:
+        """As `forces`, but on each cell's corners: (cells, 4, 3)."""
+        forces = np.zeros((len(mesh.thickness), 4, 3))
+        named = np.flatnonzero(np.isin(np.array(mesh.parts)[mesh.part], self.patch.plates))
+        corners = mesh.points[mesh.corners[named]]
+        for whole, traction in zip(self.panels, self.tractions @ frame.axes.T, strict=True):
+            panel = whole.seen_from(frame)
+            own = abs(panel.frame.to_local(corners)[..., 2]).max(axis=1) < 1e-2 * panel.thickness
+            points, shares = cell_samples(corners[own], (np.arange(_DIVISIONS) + 0.5) / _DIVISIONS)
+            level = self.patch.shape(frame.to_outer(points)) * _covers(panel, points)
+            forces[named[own]] += np.einsum("cq,cqa->ca", level, shares)[..., None] * traction
+        return forces
 
 
 def _covers(panel: Panel, points: Floats) -> Mask:

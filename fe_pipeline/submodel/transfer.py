@@ -26,12 +26,15 @@ class SolidTransfer:
     """How k points of a solid follow a shell.
 
     `matrix` (3k, 6 × parent nodes) gives their displacements in global axes. The rows of `frames` (k, 3, 3) are two
-    directions in the plate and then its normal, and `fixed` (k, 3) says which of these to prescribe.
+    directions in the plate and then its normal, and `fixed` (k, 3) says which of these to prescribe. `returning`
+    (6 × parent nodes, 3k) carries forces on the points back, with their resultant and moment. It differs from the
+    transpose where a slanting cut puts a point over the cells that the solid replaces.
     """
 
     matrix: sparse.csr_array
     frames: Floats
     fixed: Mask
+    returning: sparse.csr_array
 
 
 def shell_to_shell(parent: ShellMesh, child: ShellMesh, nodes: Indices, poisson_ratio: float = 0.0) -> sparse.csr_array:
@@ -42,18 +45,17 @@ def shell_to_shell(parent: ShellMesh, child: ShellMesh, nodes: Indices, poisson_
     are cracked, each face follows its own.
     """
     points, probes = child.points[nodes], _drawn_inward(child)[nodes]
-    members = {name: np.flatnonzero(on[nodes]) for name, on in _nodes_by_part(child).items()}
+    members = {name: np.flatnonzero(on[nodes]) for name, on in _nodes_by_part(child).items() if on[nodes].any()}
+    labels = {name: [label for label, other in enumerate(parent.parts) if other == name] for name in members}
+    on_cells = [(own, _on_cells(parent, labels[name], probes[own])) for name, own in members.items()]
+    nearest = [(own, _nearest_beams(parent, labels[name], probes[own])) for name, own in members.items()]
+    on_beams = [(own, _on_beams(parent, *found)) for own, found in nearest]
     miss = np.full(len(points), np.inf)
     carriers, weights, normals = np.zeros((len(points), 4), np.int64), np.zeros((len(points), 4)), np.zeros_like(points)
-    for search in (_on_cells, _on_beams):
+    for searched in (on_cells, on_beams):
         waiting = np.isinf(miss)
-        for name, own in members.items():
-            own = own[waiting[own]]
-            if not len(own):
-                continue
-            labels = [label for label, other in enumerate(parent.parts) if other == name]
-            found, distance, *placement = search(parent, labels, probes[own])
-            nearer = distance < miss[own[found]]
+        for own, (found, distance, *placement) in searched:
+            nearer = waiting[own[found]] & (distance < miss[own[found]])
             rows = own[found[nearer]]
             miss[rows] = distance[nearer]
             carriers[rows], weights[rows], normals[rows] = (array[nearer] for array in placement)
@@ -65,22 +67,27 @@ def shell_to_shell(parent: ShellMesh, child: ShellMesh, nodes: Indices, poisson_
             f"the submodel's node at {position(points[lost])} lies on no cell or beam of {names} in its parent model; "
             "keep the submodel inside its parent, and mesh the parent's curved edges more finely"
         )
-    return _matrix(parent, points, carriers, weights, normals, 6) - poisson_ratio * _swelling(parent, points, members)
+    rows, beams = np.hstack([np.zeros((2, 0), np.int64), *([own[on], beam] for own, (on, _, beam, _) in nearest)])
+    contraction = poisson_ratio * _contraction(parent, points, rows, beams)
+    return _matrix(parent, points, carriers, weights, normals, 6) - contraction
 
 
-def shell_to_solid(parent: ShellMesh, points: Floats, reach: float = 0.0) -> SolidTransfer:
+def shell_to_solid(parent: ShellMesh, points: Floats, reach: float = 0.0, kept: Mask | None = None) -> SolidTransfer:
     """u = u₀ + θ × r at points (k, 3), from the cell whose slab holds each, or is within `reach` mm of it.
 
     A slab runs half a thickness past its cell's outline, which fills the outer corner where two plates meet. A point
     on no slab is an `AnalysisError`, and so is one exactly on a crack of the parent: nudge it into its own side.
+    Forces go back to the cells that are `kept`, a mask, beside the solid; by default, to any.
     """
-    near = place_points(parent, points, np.ones(len(parent.thickness), bool), parent.thickness + 1.5 * reach)
-    thickness = parent.thickness[near.cell]
-    above = np.maximum(np.abs(near.height) - thickness / 2, 0)
+    kept = np.ones(len(parent.thickness), bool) if kept is None else kept
+    margin = parent.thickness + abs(parent.cell_offsets) + 1.5 * reach
+    near = place_points(parent, points, np.ones(len(kept), bool), margin)
+    thickness, height = parent.thickness[near.cell], near.height - parent.cell_offsets[near.cell]
+    above = np.maximum(np.abs(height) - thickness / 2, 0)
     slack = reach + 1e-3 * thickness
     allowed = (above <= slack) & (near.gap <= np.maximum(LATITUDE * near.size, thickness / 2 + slack))
     # Where slabs overlap, the point follows the plate whose mid-surface it is nearest.
-    home = near.best(allowed, np.hypot(near.gap, above) + 1e-6 * np.abs(near.height))
+    home = near.best(allowed, np.hypot(near.gap, above) + 1e-6 * (np.abs(height) + 0.01 * thickness * ~kept[near.cell]))
     if len(home.point) < len(points):
         lost = np.setdiff1d(np.arange(len(points)), home.point)[0]
         raise AnalysisError(
@@ -94,8 +101,23 @@ def shell_to_solid(parent: ShellMesh, points: Floats, reach: float = 0.0) -> Sol
         aligned = np.abs(np.delete(normals, axis, axis=1)).max(axis=1) < 1e-9
         frames[aligned] = np.roll(np.eye(3), 2 - axis, axis=0)
     fixed = np.ones((len(points), 3), bool)
-    fixed[:, 2] = np.abs(home.height) <= HELD_CORE * parent.thickness[home.cell]
-    return SolidTransfer(_matrix(parent, points, home.nodes, home.weights, normals, 3), frames, fixed)
+    fixed[:, 2] = np.abs(home.height - parent.cell_offsets[home.cell]) <= HELD_CORE * parent.thickness[home.cell]
+    matrix = _matrix(parent, points, home.nodes, home.weights, normals, 3)
+    nodes, weights = _on_kept(parent, points, home, kept)
+    return SolidTransfer(matrix, frames, fixed, _matrix(parent, points, nodes, weights, normals, 3).T.tocsr())
+
+
+def _on_kept(parent: ShellMesh, points: Floats, home: Placements, kept: Mask) -> tuple[Indices, Floats]:
+    """Each point's nodes and weights (k, 4): its own, or else those of the nearest place on a kept cell."""
+    nodes, weights, waiting = home.nodes.copy(), home.weights.copy(), np.flatnonzero(~kept[home.cell])
+    beside, margin = kept & np.isin(parent.corners, parent.corners[~kept]).any(axis=1), parent.thickness.max()
+    while len(waiting) and beside.any():
+        near = place_points(parent, points[waiting], beside, margin)
+        distance = np.hypot(near.gap, near.height)
+        found = near.best(distance <= margin, distance)
+        nodes[waiting[found.point]], weights[waiting[found.point]] = found.nodes, found.weights
+        waiting, margin = np.delete(waiting, found.point), 2 * margin
+    return nodes, weights
 
 
 _Found = tuple[Indices, Floats, Indices, Floats, Floats]
@@ -109,10 +131,9 @@ def _on_cells(parent: ShellMesh, labels: list[int], points: Floats) -> _Found:
     return home.point, np.hypot(home.gap, home.height), home.nodes, home.weights, home.axes[:, 2]
 
 
-def _on_beams(parent: ShellMesh, labels: list[int], points: Floats) -> _Found:
-    found, distance, beam, along = _nearest_beams(parent, labels, points)
+def _on_beams(parent: ShellMesh, found: Indices, distance: Floats, beam: Indices, along: Floats) -> _Found:
     weights = np.pad(np.column_stack([1 - along, along]), ((0, 0), (0, 2)))
-    normals = beam_axes(parent.points, parent.beams)[0][beam, 2]
+    normals = beam_axes(parent.points, parent.beams[beam])[0][:, 2]
     return found, distance, parent.beams.nodes[beam][:, [0, 1, 1, 1]], weights, normals
 
 
@@ -121,13 +142,11 @@ def _nearest_beams(parent: ShellMesh, labels: list[int], points: Floats) -> tupl
 
     A section is taken to reach from its centroid as far as its nodes, plus three radii of gyration.
     """
-    beams = parent.beams
-    chosen = np.flatnonzero(np.isin(beams.part, labels))
+    chosen = np.flatnonzero(np.isin(parent.beams.part, labels))
+    beams = parent.beams[chosen]
     axes, lengths = beam_axes(parent.points, beams)
     extent = np.linalg.norm(beams.offset, axis=1) + 3 * np.sqrt(beams.inertia[:, :2].sum(axis=1) / beams.area)
-    centres = parent.points[beams.nodes].mean(axis=1) + beams.offset
-    point, near = pairs_within(points, centres[chosen], (lengths + extent)[chosen])
-    beam = chosen[near]
+    point, beam = pairs_within(points, parent.points[beams.nodes].mean(axis=1) + beams.offset, lengths + extent)
 
     arms = points[point] - parent.points[beams.nodes[beam, 0]]
     along = np.einsum("pi,pi->p", arms, axes[beam, 0]) / lengths[beam]
@@ -136,21 +155,15 @@ def _nearest_beams(parent: ShellMesh, labels: list[int], points: Floats) -> tupl
     distance = np.hypot(beyond * lengths[beam], aside)
     allowed = np.flatnonzero((beyond <= LATITUDE) & (aside <= extent[beam]))
     best = allowed[least_of_each(point[allowed], distance[allowed])]
-    return point[best], distance[best], beam[best], along[best]
+    return point[best], distance[best], chosen[beam[best]], along[best]
 
 
-def _swelling(parent: ShellMesh, points: Floats, members: dict[str, Indices]) -> sparse.csr_array:
-    """For each point of a stiffener, its arm from the beam's centroid times the mean axial strain along that arm.
+def _contraction(parent: ShellMesh, points: Floats, rows: Indices, beam: Indices) -> sparse.csr_array:
+    """For the `rows` of points that are of a `beam`, the arm from its centroid times the mean axial strain on it.
 
     A web that could not contract at the cut would be too stiff there. One that contracted towards its plate would be
     bent, as the frames hold it at its middle.
     """
-    found = [np.zeros((2, 0), np.int64)]
-    for label in np.unique(parent.beams.part):
-        if len(own := members.get(parent.parts[label], np.zeros(0, np.int64))):
-            on, _, beam, _ = _nearest_beams(parent, [label], points[own])
-            found.append(np.array([own[on], beam]))
-    rows, beam = np.hstack(found)
     ends, offsets = parent.beams.nodes[beam], parent.beams.offset[beam]
     start, end = parent.points[ends].swapaxes(0, 1)
     lengths = np.linalg.norm(end - start, axis=1, keepdims=True)
@@ -189,10 +202,7 @@ def _refuse_points_on_cracks(points: Floats, near: Placements, home: Placements)
 
 def _nodes_by_part(mesh: ShellMesh) -> dict[str, Mask]:
     on = np.zeros((len(mesh.parts), len(mesh.points)), bool)
-    labels = [*np.split(mesh.part, [len(mesh.quads)]), mesh.beams.part]
-    for cells, label in zip((mesh.quads, mesh.triangles, mesh.beams.nodes), labels, strict=True):
-        if len(cells):
-            on[label[:, None], cells] = True
+    on[mesh.part[:, None], mesh.corners] = True
     return {name: on[np.array(mesh.parts) == name].max(axis=0) for name in mesh.parts}
 
 

@@ -43,16 +43,15 @@ def test_it_reloads_whole(tmp_path):
 def test_the_member_the_ligament_and_the_parts_of_the_error_pass_through(tmp_path):
     plain = transfer((100, 200, 300))
     ligament = plain.stress[..., None, None] * np.array([[1, 2, 3], [4, 5, 6]])
-    parts = [[0.01, 0.03, 0.0], [0.02, 0.02, 0.0], [0.03, 0.01, 0.0]]
+    parts = np.array([[0.01, 0.03, 0.0], [0.02, 0.02, 0.0], [0.03, 0.01, 0.0]])[:, None].repeat(2, axis=1)
     replace(plain, member="deck", ligament_stress=ligament, error_parts=parts).save(tmp_path / "deck.json")
     found = mixed(TransferFunction.load(tmp_path / "deck.json"), ("both",), np.ones((2, 1))).at(150)
     (row,) = found.rows()
-    assert (row["member"], row["error_estimate"]) == ("deck", pytest.approx(0.04))
-    assert row["error_parts"] == pytest.approx({"crack_mesh": 0.015, "submodel": 0.025, "global_mesh": 0.0})
+    # K of the two load cases is as 1 to -2, so their sum is a third of the sum of their sizes.
+    assert (row["member"], row["error_estimate"]) == ("deck", pytest.approx(3 * 0.04))
+    assert row["error_parts"] == pytest.approx({"crack_mesh": 0.045, "submodel": 0.075, "global_mesh": 0.0})
     assert found.ligament_stress[0, 0] == pytest.approx(-np.array([[1, 2, 3], [4, 5, 6]]))
     assert replace(found, reference_stress=[[7.0]]).ligament_stress[0, 0, 0] == pytest.approx([7, -2, -3])
-    with pytest.raises(InputError, match="do not add up"):
-        replace(found, error=[0.5])
 
 
 @pytest.mark.parametrize(

@@ -137,7 +137,10 @@ def test_a_hull_has_the_stress_of_its_section_moduli():
         ({"direction": [0, 0, 1]}, "direction: leads along no plate"),
         ({"position": [500, 190, 0], "direction": [0, 1, 0]}, "leaves 'plate' before the last read-out"),
         ({"rule": "iiw_edge_fine"}, "not on an edge"),
-        ({"position": [1450, 0, 0]}, "too near a load"),
+        (
+            {"position": [1450, 0, 0]},
+            r"hot_spots\[1\].position: is 0 mm from a load or a support of the model, at \(1500, 0, 0\)",
+        ),
         ({"position": [0, 0, 0]}, "face: the path runs where"),
         ({"submodel_size": 50}, "under 20 thicknesses"),
         ({"direction": [0, 0, 0]}, "not a direction"),

@@ -14,7 +14,7 @@ from fe_pipeline.geometry.space import Frame
 from fe_pipeline.materials import Material
 from fe_pipeline.submodel.girder_loads import GIRDER_LOADS, EndShear, section_loads
 from fe_pipeline.submodel.hull_model import solve_hull
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.surface_loads import CargoInertia, Pressure
 
 STEEL = Material(youngs_modulus=200000)

@@ -1,10 +1,12 @@
 """The chain of global model, shell submodel and solid, against one monolithic cracked model of the same girder."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
 from fe_pipeline.errors import collecting_warnings
-from fe_pipeline.fem import Solver, assemble, minimal_supports, shell_stress_at
+from fe_pipeline.fem import assemble, shell_stress_at
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.geometry.hull_cracks import EdgeCracks, HatchCornerCracks, Location, ThroughCracks
 from fe_pipeline.materials import Material
@@ -14,8 +16,9 @@ from fe_pipeline.sif.factors import front_factors
 from fe_pipeline.sif.numeric import Site, solve_crack
 from fe_pipeline.submodel.crack_line import stress_on_line
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
+from fe_pipeline.submodel.hull_ends import SupportedMesh, solve_with_plane_ends
 from fe_pipeline.submodel.hull_model import solve_hull
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.submodel.surface_loads import Pressure
 
@@ -55,7 +58,8 @@ def monolithic_shell(hull, site):
     structure = hull.structure().seen_from(crack.frame)
     cracked = mesh_cracked_shell(structure, crack, Sizing(100, SHELL.growth), SHELL).mapped(crack.frame.to_outer)
     forces = UNIT_MOMENTS["vertical"](cracked.mesh)[..., None]
-    u = Solver(assemble(cracked.mesh, STEEL), minimal_supports(cracked.mesh)).solve(forces)
+    supported = partial(SupportedMesh, assemble(cracked.mesh, STEEL))
+    u = solve_with_plane_ends(cracked.mesh, supported, forces, ["vertical"])[1]
     return means(front_factors(cracked, u, STEEL), "interaction_integral")
 
 
@@ -102,15 +106,15 @@ def test_a_round_hatch_has_kirschs_stress_and_bowies_k():
 
 
 def test_the_hybrid_route_sees_a_longitudinal_bend_between_its_frames():
-    """Against one fine model of shells. A parent of three cells a bay has frames that are too stiff, which is worth up
-    to a tenth; a cut within the bay would lose a quarter.
+    """Against one fine model of shells. A parent of three cells a bay has frames that are too stiff, which would be
+    worth a tenth without its refined patch; a cut within the bay would lose a quarter.
     """
     site = Site.of(GIRDER.structure(), Location(name="here", position=(4250, 500, 2500)), EdgeCracks(lengths=[25]), 25)
     loads = {"sea": Pressure(name="sea", plates=["deck"]).on(GIRDER.structure())}
     fine = GlobalModel.solve(GIRDER.structure().plated(), STEEL, Sizing(60), loads)
     point = site.placed.frame.to_outer([[30.0, 0, 0]])[0]
     expected = shell_stress_at(fine.mesh, STEEL, fine.displacements, point, site.placed.part)[0][0, 0, 0]
-    for size, tolerance in ((None, 0.05), (600, 0.1)):
+    for size in (None, 600):
         parent = solve_hull(GIRDER, STEEL, [site.placed], MeshOptions(size=size), loads)
         membrane = stress_on_line(parent, site.placed, np.linspace(0, 300, 11))[:, 0, 0]
-        assert membrane[1, 0] == pytest.approx(expected, rel=tolerance)
+        assert membrane[1, 0] == pytest.approx(expected, rel=0.05)

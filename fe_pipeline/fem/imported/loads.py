@@ -36,17 +36,25 @@ def weight_loads(model: FeModel, accelerations: Floats, on_masses: Floats) -> Fl
     loads = _gathered(model, model.masses.nodes, model.masses.mass[:, None] * on_masses, model.masses.offsets)
     for shells in model.shells:
         if len(rows := np.flatnonzero(accelerations[shells.element].any(axis=1))):
-            sections = np.array([(each.membrane.density, each.added_mass) for each in model.shell_sections])
-            density, added = sections[shells.section[rows]].T
-            masses = density[:, None] * shells.thickness[rows] + added[:, None]
+            masses = shell_masses(model, shells)[rows]
             loads += pressure_loads(model, shells, rows, masses, accelerations[shells.element[rows]])
     if len(model.bars.nodes):
-        per_length = np.array(
-            [each.material.density * each.shape.area + each.added_mass for each in model.bar_sections]
-        )
-        halves = (per_length[model.bars.section] * bar_axes(model)[1] / 2)[:, None] * accelerations[model.bars.element]
+        halves = (bar_masses(model) * bar_axes(model)[1] / 2)[:, None] * accelerations[model.bars.element]
         loads += _gathered(model, model.bars.nodes, np.repeat(halves[:, None], 2, axis=1), centroid_offsets(model))
     return loads
+
+
+def shell_masses(model: FeModel, shells: Shells) -> Floats:
+    """Per area, at the cells' corners: (c, a)."""
+    sections = np.reshape([(each.membrane.density, each.added_mass) for each in model.shell_sections], (-1, 2))
+    density, added = sections[shells.section].T
+    return density[:, None] * shells.thickness + added[:, None]
+
+
+def bar_masses(model: FeModel) -> Floats:
+    """Per length: (b)."""
+    sections = np.array([each.material.density * each.shape.area + each.added_mass for each in model.bar_sections])
+    return sections[model.bars.section]
 
 
 def _gathered(model: FeModel, nodes: Indices, forces: Floats, arms: Floats) -> Floats:

@@ -169,10 +169,25 @@ class FeModel:
 
 
 @dataclass(frozen=True)
+class Distribution:
+    """Distributed loads as they act, in global axes, so that a finer mesh can take them.
+
+    `tractions` (cells, 4, 3) are per area, at the corners of the quadrilaterals and then the triangles. `per_length`
+    (bars, 2, 3) is at the ends of the bars. `lumped` marks the nodes that take others too: the weight of a point mass,
+    or a load on part of a bar.
+    """
+
+    tractions: Floats
+    per_length: Floats
+    lumped: Mask
+
+
+@dataclass(frozen=True)
 class LoadCase:
     """All arrays are (nodes, 6). Loads are in global axes; `held` and `prescribed` are in the nodes' own.
 
-    `distributed_loads` are the nodal shares of pressure, line loads and weight. `number` is the subcase's or step's.
+    `distributed_loads` are the nodal shares of pressure, line loads and weight, which `distribution` gives as they
+    act. `number` is the subcase's or step's.
     """
 
     name: str
@@ -182,6 +197,7 @@ class LoadCase:
     held: Mask
     prescribed: Floats
     ties: tuple[MultiPointConstraint, ...] = ()
+    distribution: Distribution | None = None
 
     @property
     def forces(self) -> Floats:

@@ -3,35 +3,63 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.fem.imported import FeModel, LoadCase
-from fe_pipeline.fem.imported.memory import require_memory
-from fe_pipeline.fem.imported.solution import ModelSolver, assemble_model
+from fe_pipeline.fem.imported.turning import turned_case, turned_model, turned_vectors
 from fe_pipeline.geometry.fronts import PlacedCrack
+from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks.deck import Deck
 from fe_pipeline.inputs.decks.displacements import read_displacements
 from fe_pipeline.inputs.decks.reading import read_deck
 from fe_pipeline.materials import Material
 from fe_pipeline.model import InputFile, Model
-from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS, end_nodes
-from fe_pipeline.submodel.hull_ends import solve_with_plane_ends
-from fe_pipeline.submodel.imported import Compliance, Rebuilt, SupportedDeck
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
+from fe_pipeline.submodel.imported import Rebuilt
+from fe_pipeline.submodel.local import HELD_CUT
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
-from fe_pipeline.submodel.rebuilt_plating import corner_nodes
 from fe_pipeline.units import Floats, Moment, convert
 
 _ONE_WAY_SCALE = 2.5
-"""A cut that does not yield lowers K by about 1.5 (a/R)². This puts it at R = 13.5 a."""
-_FRAME_BAY = 3000.0
-"""In mm: how far a crack at a weld's toe may lie from its location."""
+"""It puts a cut that does not yield at 13.5 half-lengths of the crack, where K is under 1 % low."""
+
+Profiles = Annotated[
+    dict[str, Profile],
+    Field(
+        default_factory=dict,
+        description="The true profiles of beams that the deck gives by constants alone, by the names of their sections",
+    ),
+]
+_Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
+Extent = tuple[Sequence[Sequence[float]], float]
+"""Positions, and how far round each a deck is rebuilt, in mm."""
+
+
+class DeckAxes(Model):
+    """The deck's axes that point `forward` and `up`. Positions and directions in the case are in the ship's own."""
+
+    forward: _Axis = Field(default="x", description="The deck's axis that points to the bow, such as 'y' or '-x'")
+    up: _Axis = Field(default="z", description="The deck's axis that points up")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.forward[-1] == self.up[-1]:
+            raise InputError(f"is along the same axis as forward, {self.forward[-1]}; choose another", key="up")
+        return self
+
+    @property
+    def rows(self) -> Floats:
+        """The ship's x, y and z, (3, 3), in the deck's axes."""
+        forward, up = (
+            np.eye(3)["xyz".index(each[-1])] * (-1 if "-" in each else 1) for each in (self.forward, self.up)
+        )
+        return np.array([forward, np.cross(up, forward), up]) + 0.0
 
 
 class DeckCase(Model):
@@ -50,7 +78,7 @@ class DeckCase(Model):
 
 
 class DeckHull(Model):
-    """A user's model, with x along the ship and z up.
+    """A user's model of a ship, or of a length of one.
 
     Without `load_cases`, its own loads and supports are set aside, and it takes our unit loads on its end sections.
     """
@@ -59,6 +87,10 @@ class DeckHull(Model):
     length_unit: str = "mm"
     force_unit: str = "N"
     load_cases: dict[Literal["vertical", "horizontal"], DeckCase] = Field(default_factory=dict)
+    axes: DeckAxes = Field(
+        default_factory=DeckAxes, description="How the ship lies in the deck, if not along x with z up"
+    )
+    profiles: Profiles
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -85,29 +117,40 @@ class DeckHull(Model):
         return options.replace(submodel_scale=_ONE_WAY_SCALE) if self.is_driven and not chosen else options
 
     def round(self, positions: Sequence[Sequence[float]], longest: float, options: MeshOptions) -> "DeckModel":
-        """Read the deck, and rebuild its structure far enough fore and aft of each position for the longest crack."""
+        """Read the deck, and rebuild its structure far enough round each position for the longest crack."""
         logging.getLogger(__name__).info("Reading %s", self.deck.name)
-        deck, scale = read_deck(self.deck), self.units()[0]
-        thickest = scale * deck.model.surface().thickness.max(initial=0)
-        deepest = 2 * scale * np.linalg.norm(deck.model.bars.offsets, axis=-1).max(initial=0)
-        half = longest / 2 + options.shell_margin(2 * longest, thickest, deepest)
-        reach = _FRAME_BAY + (options.submodel_size or 2.5 * half)
-        spans = [(position[0] - reach, position[0] + reach) for position in positions] or [(-np.inf, np.inf)]
-        return DeckModel.of(self, deck, spans)
+        deck = read_deck(self.deck)
+        return DeckModel.of(self, deck, (positions, Rebuilt.reach_for(deck.model, self.units()[0], longest, options)))
 
 
 @dataclass(frozen=True)
 class DeckModel:
-    """A deck that has been read, and rebuilt round its cracks: in the `spans` of x."""
+    """A `deck` that has been read, and `rebuilt` in the ship's axes over the `extent` round its cracks."""
 
     hull: DeckHull
     deck: Deck
-    spans: Sequence[tuple[float, float]]
+    extent: Extent
     rebuilt: Rebuilt
 
     @classmethod
-    def of(cls, hull: DeckHull, deck: Deck, spans: Sequence[tuple[float, float]]) -> Self:
-        return cls(hull, deck, spans, Rebuilt.of(deck.model, hull.units()[0], spans))
+    def of(cls, hull: DeckHull, deck: Deck, extent: Extent) -> Self:
+        axes, afloat = hull.axes.rows, not hull.load_cases
+        model = turned_model(_afloat(deck.model) if afloat else deck.model, axes)
+        sizes = np.ptp(model.points, axis=0)
+        if "axes" not in hull.model_fields_set and sizes[0] < 0.5 * sizes.max():
+            warn(
+                f"the deck is {sizes.max() / sizes[0]:.3g} times as long in {'xyz'[sizes.argmax()]} as in x, which is "
+                "taken as the ship's length; give hull.axes, even if that is right"
+            )
+        if afloat:
+            rest, ties = np.zeros((len(model.points), 6)), deck.load_cases[0].ties if deck.load_cases else deck.ties
+            cases = [LoadCase("the hull girder's loads", 0, rest, rest, rest > 0, rest, ties)]
+        else:
+            with blaming("load_cases"):
+                cases = [turned_case(deck.load_case(each.case), axes) for each in hull.load_cases.values()]
+        return cls(
+            hull, deck, extent, Rebuilt.of(model, cases, hull.units(), *extent, hull.profiles, loaded_ends=afloat)
+        )
 
     @property
     def structure(self) -> Structure:
@@ -121,115 +164,67 @@ class DeckModel:
         loads: Mapping[str, NodalLoad] = UNIT_MOMENTS,
     ) -> GlobalModel:
         """As `solve_hull`. The elastic constants are the deck's, since its displacements drive the submodels."""
-        hull, options = self.hull, options or MeshOptions()
-        cases = self._own_cases(list(loads)) if hull.load_cases else self._end_cases(loads)
-        material = self._material(material, cracks, options, cases)
-        if not hull.load_cases:
-            return self._under_end_loads(material, cases)
-        if hull.is_driven:
-            solver, moved = None, self._given(list(loads), cases)
-            for crack in cracks:
-                loss = 1.5 / (1 + 2 * options.margins(crack)[0] / crack.bounds.size) ** 2
-                if loss > 0.01:
-                    warn(
-                        f"given displacements cannot yield to a crack, which leaves K about {loss:.0%} low, above the "
-                        f"limit of 1%; set mesh.submodel_scale to {_ONE_WAY_SCALE}"
-                    )
-        else:
-            model = self.deck.model
-            require_memory(len(model.points), cases[0].ties, None)
-            stiffness = assemble_model(model)
-            solver = ModelSolver(model, stiffness, cases[0].held, cases[0].ties)
-            moved = []
-            for case in cases:
-                alike = case.ties == cases[0].ties and (case.held == cases[0].held).all()
-                own = solver if alike else ModelSolver(model, stiffness, case.held, case.ties)
-                moved.append(own.solve_case(case)[0])
-        lengths, forces = self._scales
-        moments = np.array([each.moment for each in self._chosen(list(loads))])
-        applied = forces * np.stack([case.forces for case in cases], axis=2) / moments
-        displaced, yielding = lengths * np.stack(moved, axis=2) / moments, Compliance(solver, lengths, forces)
-        mesh, names = self.rebuilt.mesh, tuple(loads)
-        return GlobalModel(self.structure, material, mesh, names, applied, displaced, yielding)
-
-    def _under_end_loads(self, material: Material, cases: list[LoadCase]) -> GlobalModel:
-        model, mesh, names = _afloat(self.deck.model), self.rebuilt.mesh, tuple(case.name for case in cases)
-        supported = partial(SupportedDeck, model, assemble_model(model), cases[0].ties, self._scales)
-        # Rebuilding moves the nodes a little, and rigid elements must be moved as they are.
-        points, x = self.hull.units()[0] * model.points, mesh.points[:, 0]
-        points[:, 0] = np.where(np.logical_or(*end_nodes(mesh)), x, points[:, 0].clip(x.min(), x.max()))
-        forces = self._scales[1] * np.stack([case.forces for case in cases], axis=2)
-        solved = solve_with_plane_ends(replace(mesh, points=points), supported, forces, names)
-        return GlobalModel(self.structure, material, mesh, names, *solved)
-
-    @cached_property
-    def _scales(self) -> tuple[Floats, Floats]:
-        length, force = self.hull.units()
-        return np.repeat([length, 1.0], 3)[:, None], np.repeat([force, force * length], 3)[:, None]
-
-    def _chosen(self, names: list[str]) -> list[DeckCase]:
-        given = {str(name): each for name, each in self.hull.load_cases.items()}
-        for name in names if given else ():
-            if name not in given:
+        self._check_modulus(material, cracks)
+        if not self.hull.load_cases:
+            return self.rebuilt.solve_afloat(list(loads), self._end_loads(loads))
+        own = dict(zip(map(str, self.hull.load_cases), self.hull.load_cases.values(), strict=True))
+        for name in loads:
+            if name not in own:
                 raise InputError(f"has no {name!r}; add it, or remove them all to take unit loads", key="load_cases")
-        return [given[name] for name in names if given]
+        cases = tuple(self.rebuilt.cases[list(own).index(name)] for name in loads)
+        given = self._given([own[name] for name in loads]) if self.hull.is_driven else None
+        for crack in cracks if given else ():
+            loss = HELD_CUT / (1 + 2 * (options or MeshOptions()).margins(crack)[0] / crack.bounds.size) ** 2
+            if loss > 0.01:
+                warn(
+                    f"given displacements cannot yield to a crack, which leaves K about {loss:.0%} low, above the "
+                    f"limit of 1%; set mesh.submodel_scale to {_ONE_WAY_SCALE}"
+                )
+        return replace(self.rebuilt, cases=cases).solve({name: own[name].moment for name in loads}, given)
 
-    def _own_cases(self, names: list[str]) -> list[LoadCase]:
-        chosen = self._chosen(names)
-        with blaming("load_cases"):
-            return [self.deck.load_case(each.case) for each in chosen]
-
-    def _end_cases(self, loads: Mapping[str, NodalLoad]) -> list[LoadCase]:
-        mesh, own = self.rebuilt.mesh, self.deck.load_cases
+    def _end_loads(self, loads: Mapping[str, NodalLoad]) -> Floats:
+        mesh = self.rebuilt.mesh
         if any(getattr(load, "patch", None) for load in loads.values()):
             raise InputError("cannot take loads on plating; remove load_cases.local", key="deck")
         x = mesh.points[:, 0]
         between = (x > x.min() + 0.01 * np.ptp(x)) & (x < x.max() - 0.01 * np.ptp(x))
-        if (count := max((case.held[between].any(axis=1).sum() for case in own), default=0)) > 6:
+        if (count := max((case.held[between].any(axis=1).sum() for case in self.deck.load_cases), default=0)) > 6:
             warn(
                 f"the deck supports {count} nodes between its ends, and these are set aside; if it is half a ship, "
                 "give hull.load_cases"
             )
-        held = np.zeros((len(x), 6), bool)
         try:
-            forces = [load(mesh) / self._scales[1].T for load in loads.values()]
+            return np.stack([load(mesh) for load in loads.values()], axis=2)
         except np.linalg.LinAlgError:
-            raise InputError("does not end in two plane sections square to x; give load_cases", key="deck") from None
-        rest, ties = np.zeros(held.shape), own[0].ties if own else self.deck.ties
-        return [LoadCase(name, 0, each, rest, held, rest, ties) for name, each in zip(loads, forces, strict=True)]
+            message = "does not end in two plane sections square to the ship; give load_cases, or axes"
+            raise InputError(message, key="deck") from None
 
-    def _given(self, names: list[str], cases: list[LoadCase]) -> list[Floats]:
+    def _given(self, chosen: Sequence[DeckCase]) -> list[Floats]:
         model, found = self.deck.model, list[Floats]()
-        nodes = np.union1d(corner_nodes(self.rebuilt.mesh), model.bars.nodes)
-        for chosen, case in zip(self._chosen(names), cases, strict=True):
-            moved = read_displacements(chosen.displacements or "", model, case, self.hull.length_unit)
+        nodes = np.union1d(self.rebuilt.mesh.corners, model.bars.nodes)
+        for each in chosen:
+            case = self.deck.load_case(each.case)
+            moved = read_displacements(each.displacements or "", model, case, self.hull.length_unit)
             if len(missing := nodes[np.isnan(moved[nodes, 0])]):
                 message = f"leaves out {len(missing)} nodes, such as {model.node_name(missing[0])}; write them all"
-                raise InputError(message, file=chosen.displacements)
-            if any(np.array_equal(np.nan_to_num(moved), other) for other in found):
+                raise InputError(message, file=each.displacements)
+            moved = turned_vectors(np.nan_to_num(moved), self.hull.axes.rows)
+            if any(np.array_equal(moved, other) for other in found):
                 message = "gives both load cases the same displacements; add a load_case column, or name two files"
-                raise InputError(message, file=chosen.displacements)
-            found.append(np.nan_to_num(moved))
+                raise InputError(message, file=each.displacements)
+            found.append(moved)
         return found
 
-    def _material(
-        self, material: Material, cracks: Sequence[PlacedCrack], options: MeshOptions, cases: list[LoadCase]
-    ) -> Material:
-        found = [self.rebuilt.material_round(crack, options, cases) for crack in cracks]
-        found = found or [each.membrane for each in self.deck.model.shell_sections]
-        length, force = self.hull.units()
-        moduli = np.array([each.youngs_modulus for each in found]) * force / length**2
-        if np.ptp(moduli) > 0.01 * moduli[0]:
-            raise InputError(
-                "has plating of several moduli where results are asked for; study each by itself", key="deck"
-            )
-        if abs(moduli[0] / material.youngs_modulus - 1) > 0.1:
-            raise InputError(
-                f"makes the deck's Young's modulus {moduli[0]:.6g} MPa, and the case's is {material.youngs_modulus:g}; "
-                "give the deck's length_unit and force_unit",
-                key="force_unit",
-            )
-        return material.replace(youngs_modulus=float(moduli[0]), poisson_ratio=found[0].poisson_ratio)
+    def _check_modulus(self, material: Material, cracks: Sequence[PlacedCrack]) -> None:
+        """Of the cracked plates, or else of most plating, against the case's: it shows wrong units."""
+        rebuilt = self.rebuilt
+        for own in [rebuilt.mesh.materials.get(crack.part, rebuilt.material) for crack in cracks] or [rebuilt.material]:
+            if abs(own.youngs_modulus / material.youngs_modulus - 1) > 0.1:
+                raise InputError(
+                    f"makes the deck's Young's modulus {own.youngs_modulus:.6g} MPa, and the case's is "
+                    f"{material.youngs_modulus:g}; give the deck's length_unit and force_unit",
+                    key="force_unit",
+                )
 
 
 def _afloat(model: FeModel) -> FeModel:

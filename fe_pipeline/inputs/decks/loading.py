@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fe_pipeline.fem.imported import FeModel
-from fe_pipeline.fem.imported.loads import line_loads, pressure_loads, weight_loads
+from fe_pipeline.fem.imported.loads import bar_masses, line_loads, pressure_loads, shell_masses, weight_loads
+from fe_pipeline.fem.imported.model import Distribution
+from fe_pipeline.geometry.space import unit
 from fe_pipeline.inputs.decks.builder import Element, corner_weights
 from fe_pipeline.inputs.decks.source import Place
 from fe_pipeline.units import Floats
@@ -33,6 +35,7 @@ class Loading:
         self.at_nodes = np.zeros((len(model.points), 6))
         self._pressures: dict[int, list[tuple[int, Sequence[float], Sequence[float]]]] = {4: [], 3: []}
         self._lines: list[tuple[int, Floats, Floats]] = []
+        self._per_length, self._lumped = np.zeros((len(model.bars.nodes), 2, 3)), np.zeros(len(model.points), bool)
         self._accelerations = np.zeros((len(model.element_labels), 3))
         self._on_masses = np.zeros((len(model.masses.nodes), 3))
 
@@ -52,6 +55,10 @@ class Loading:
         shares = _WEIGHTS / 2 * ((span[1] - span[0]) * length or 1.0)
         forces = shares[:, None] * (ends[0] + np.outer(steps, ends[1] - ends[0]))
         self._lines.append((row, span[0] + steps * (span[1] - span[0]), forces))
+        if np.allclose(span, (0, 1)):
+            self._per_length[row] += ends
+        else:
+            self._lumped[self._model.bars.nodes[row]] = True
 
     def accelerate(
         self, vector: Floats, elements: Sequence[int] | slice = slice(None), masses: Sequence[int] | slice = slice(None)
@@ -71,3 +78,22 @@ class Loading:
             rows, places, forces = (np.array(column) for column in zip(*self._lines, strict=True))
             loads += line_loads(model, rows, places, forces)
         return loads
+
+    def distribution(self) -> Distribution | None:
+        """The same loads as they act, if there are any."""
+        model, tractions = self._model, []
+        if not (any(self._pressures.values()) or self._lines or self._accelerations.any() or self._on_masses.any()):
+            return None
+        for shells, entries in zip(model.shells, self._pressures.values(), strict=True):
+            own = shell_masses(model, shells)[..., None] * self._accelerations[shells.element, None]
+            if entries:
+                rows, values, directions = (np.array(column) for column in zip(*entries, strict=True))
+                corners = model.points[shells.nodes[rows]]
+                normals = unit(np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1]))
+                along = np.where(directions.any(axis=1, keepdims=True), directions, normals)
+                np.add.at(own, rows, values[..., None] * along[:, None])
+            tractions.append(own[:, np.minimum(np.arange(4), own.shape[1] - 1)])
+        weights = bar_masses(model)[:, None] * self._accelerations[model.bars.element]
+        lumped = self._lumped.copy()
+        lumped[model.masses.nodes[(model.masses.mass[:, None] * self._on_masses).any(axis=1)]] = True
+        return Distribution(np.concatenate(tractions), self._per_length + weights[:, None], lumped)

@@ -219,8 +219,8 @@ def _load_cases(
             loadings[load.load_case].press(builder.elements[label], [load.pressure] * 4)
         loadings[load.load_case].at_nodes += np.outer(_shares(builder, model, shells, others), load.force + load.moment)
     return tuple(
-        LoadCase(name, number, loading.at_nodes, loading.distributed(), held, np.zeros(held.shape))
-        for number, (name, loading) in enumerate(loadings.items(), 1)
+        LoadCase(name, number, own.at_nodes, own.distributed(), held, np.zeros(held.shape), (), own.distribution())
+        for number, (name, own) in enumerate(loadings.items(), 1)
     )
 
 

@@ -17,7 +17,7 @@ from fe_pipeline.materials import Material
 from fe_pipeline.sif.site import Site
 from fe_pipeline.studies import stages
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
 
 

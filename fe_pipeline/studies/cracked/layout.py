@@ -9,7 +9,7 @@ from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.sif.site import Site
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.units import Floats
 
 _OF_LOCATION = ("position", "member")
@@ -61,7 +61,7 @@ class Layout:
         """The one of the `cracks` that has this `length`, in mm. Raises `InputError` if it does not fit."""
         site = Site.of(self.structure, location, cracks, length, axis=self.axis)
         if self.options:
-            self.options.room(site.placed, self.structure.vertices)
+            self.options.check_room(self.structure, site.placed)
         return site
 
     def sites(

@@ -24,7 +24,8 @@ def solved_shell(solution: CrackSolution, parent: GlobalModel) -> SolvedMesh:
 
 def solved_solid(solution: CrackSolution, parent: GlobalModel) -> SolvedMesh:
     local = solution.local
-    return replace(solved_shell(solution, parent), mesh=local.solid.mesh, displacements=local.solid_displacements)
+    shell = solved_shell(solution, parent)
+    return replace(shell, mesh=local.solid.mesh, displacements=local.solid_displacements, material=local.material)
 
 
 def submodel(solution: CrackSolution, parent: GlobalModel, amount: Amount) -> Scene:

@@ -33,7 +33,7 @@ from fe_pipeline.studies.growth.inputs import CrackSize
 from fe_pipeline.studies.growth.loads import Stresses
 from fe_pipeline.studies.growth.tables import GrowthTables
 from fe_pipeline.studies.growth.uncertain import sampled
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.units import Floats
 
 _SMALL = -3.09

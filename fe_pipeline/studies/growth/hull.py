@@ -23,7 +23,7 @@ from fe_pipeline.studies.cracked.layout import Layout
 from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.stages import solve_crack
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.units import Floats
 

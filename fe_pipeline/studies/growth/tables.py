@@ -18,7 +18,7 @@ from fe_pipeline.studies.growth.inputs import Crack, CrackSize, Inspection, Mode
 from fe_pipeline.studies.growth.loads import Load
 from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.growth.uncertain import with_medians
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 
 
 class GrowthTables(Model):

@@ -38,7 +38,7 @@ from fe_pipeline.studies.vessel.routes import Transfers, analytic_route, hybrid_
 from fe_pipeline.studies.vessel.sections import Sections
 from fe_pipeline.submodel.hot_spot import HotSpot
 from fe_pipeline.submodel.hull_stress import HullStress
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
 
 _LOG = logging.getLogger(__name__)
@@ -202,7 +202,7 @@ class VesselCase(Case[VesselResult]):
         if parent is None:
             return Transfers(self._load_units(), tuple(series), sites=tuple(sites))
         if "hybrid" in self.routes:
-            series += hybrid_route(parent, sites, failures)
+            series += hybrid_route(parent, sites, failures, self._model.options)
         if "numeric" in self.routes:
             outcomes = stages.solve_cracks(parent, sites, self._model.options, self.method, self.tolerance)
             numeric, solutions = numeric_route(parent, sites, outcomes, failures)

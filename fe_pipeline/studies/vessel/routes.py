@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -23,6 +24,7 @@ from fe_pipeline.studies.cracked.solved import by_series, sorted_out
 from fe_pipeline.studies.vessel.sections import Member, Sections
 from fe_pipeline.submodel.hot_spot import HotSpotStress
 from fe_pipeline.submodel.hull_stress import HullStress
+from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
 
 
@@ -73,11 +75,16 @@ def tabulated_route(
     return tuple(series)
 
 
-def hybrid_route(parent: GlobalModel, sites: Sequence[Site], failures: list[str]) -> list[Series]:
+def hybrid_route(
+    parent: GlobalModel, sites: Sequence[Site], failures: list[str], options: MeshOptions | None = None
+) -> list[Series]:
     """What cannot be solved is added to `failures`."""
 
     def solve(known: HandbookSite) -> Series:
-        found, x = handbook_routes.hybrid(known, parent, stages.stress_on_line), known.site.placed.frame.origin[0]
+        found, x = (
+            handbook_routes.hybrid(known, parent, partial(stages.stress_on_line, options=options)),
+            known.site.placed.frame.origin[0],
+        )
         return Series(found.asked and _separated(found.asked, parent, x), _separated(found.whole, parent, x))
 
     return list(_by_handbook("hybrid", sites, solve, failures))

@@ -24,7 +24,7 @@ from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.sif.numeric import Site, solve_crack
 from fe_pipeline.studies.model import ModelCase
 from fe_pipeline.submodel.hull_model import solve_hull
-from fe_pipeline.submodel.local import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions
 
 MESHES = Path(__file__).parents[3] / "meshes"
 GIRDER, PANEL = MESHES / "box_girder.inp", MESHES / "stiffened_panel.bdf"
@@ -137,18 +137,15 @@ def test_warped_and_curved_plating_keeps_its_area_and_stays_joined(tmp_path):
 def test_what_a_submodel_cannot_hold_is_refused_by_name(tmp_path):
     middle, small = Location(name="a", position=(1600, 1200, 0)), MeshOptions(submodel_size=1000)
     cases = {"vertical": {"case": 1, "moment": 1}, "horizontal": {"case": "weight", "moment": 1}}
-    with pytest.warns(AnalysisWarning, match="pressure or weight"):
-        parent = prepared(DeckHull(deck=PANEL, load_cases=cases), location=middle, options=small)[0]
+    parent, site, _ = prepared(DeckHull(deck=PANEL, load_cases=cases), location=middle, options=small)
+    small.check_room(parent.structure, site.placed)
     tee = Profile(profile="tee", height=250, thickness=10, flange_width=90, flange_thickness=15)
-    assert [each.profile for each in parent.structure.stiffeners] == [tee, tee]
-    for card, words in (
-        ("CONROD,5000,111,124,1,50.", "element 5000 .* is not an offset flat bar"),
-        ("CELAS2,5000,1.,111,3", "node 111 .* has a spring"),
-        ("FORCE,1,111,,1.,1.", "node 111 .* has a point load"),
-    ):
+    assert {each.profile for each in parent.structure.stiffeners} == {tee}
+    for card, words in (("CELAS2,5000,1.,111,3", "a spring, at node 111"), ("FORCE,1,111,,1.,1.", "a point load")):
         (tmp_path / "a.bdf").write_text(PANEL.read_text().replace("ENDDATA", f"{card}\nENDDATA"))
-        with pytest.raises(InputError, match=words):
-            prepared(DeckHull(deck=tmp_path / "a.bdf", load_cases=cases), location=middle, options=small)
+        parent, site, _ = prepared(DeckHull(deck=tmp_path / "a.bdf", load_cases=cases), location=middle, options=small)
+        with pytest.raises(InputError, match=f"0 mm from {words}.*move it away"):
+            small.check_room(parent.structure, site.placed)
 
 
 def test_a_bulk_carrier_exported_and_read_back_has_the_same_k(tmp_path):

@@ -149,7 +149,8 @@ class Steps:
                 if face.text(1) not in ("SPOS", "SNEG"):
                     raise row.place.unsupported("a load on a surface that is not the SPOS or SNEG face of shells")
                 self._press(loading, label, row, -1.0 if face.text(1) == "SPOS" else 1.0)
-        return LoadCase(name, number, loading.at_nodes, loading.distributed(), held, prescribed, self.ties)
+        loads = loading.at_nodes, loading.distributed()
+        return LoadCase(name, number, *loads, held, prescribed, self.ties, loading.distribution())
 
     def _weigh(self, loading: Loading, row: Row) -> None:
         vector, elements = row.real(2) * unit_vector(row.vector(3), row.place), self.assembly.builder.elements

@@ -62,7 +62,8 @@ class Sets:
             own = (_equation(bulk, card) for card, _ in self._selected("MPC", subcase))
             self._ties[equations] = (*self._ties[0], *own)
         loads = loading.at_nodes, loading.distributed()
-        return LoadCase(subcase.name, subcase.number, *loads, held, prescribed, self._ties[equations])
+        ties = self._ties[equations]
+        return LoadCase(subcase.name, subcase.number, *loads, held, prescribed, ties, loading.distribution())
 
     def _selected(self, kind: str, subcase: Subcase) -> Iterator[tuple[Card, float]]:
         number, place = subcase.sets.get(kind, (0, subcase.place))

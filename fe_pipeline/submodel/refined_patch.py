@@ -1,0 +1,94 @@
+"""What drives a submodel's cut: the parent's cells round it, each split in four and solved again.
+
+That takes away about three quarters of the global mesh's own error there, and shows how large it is.
+The patch keeps the global model's displacements on its rim, and its forces inside. Those include the reactions of
+whatever is no plate or bar, such as supports and springs.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from fe_pipeline.fem import ShellMesh, Solver, assemble
+from fe_pipeline.submodel.cell_loads import at_nodes
+from fe_pipeline.submodel.edges import cell_edges, edge_keys, on_plating
+from fe_pipeline.submodel.parent import GlobalModel
+from fe_pipeline.submodel.transfer import shell_to_shell
+from fe_pipeline.units import Floats, Mask
+
+_LEAST_CELLS = 2000
+_BEYOND = 1.3
+"""The patch reaches so many times as far as the cut."""
+
+
+def refined_patch(parent: GlobalModel, centre: Floats, cut: Floats) -> tuple[ShellMesh, Floats]:
+    """A finer mesh of the parent round a point (3) and beyond the points of a `cut` (n, 3), all in mm.
+
+    Returns it and its displacements, (nodes, 6, load cases).
+    """
+    reach = _BEYOND * np.linalg.norm(cut - centre, axis=1).max(initial=0)
+    mesh, cases = parent.mesh, len(parent.load_cases)
+    corners = mesh.points[mesh.corners]
+    middles = corners.mean(axis=1)
+    distances = np.linalg.norm(middles - centre, axis=1) - np.linalg.norm(corners - middles[:, None], axis=2).max(
+        axis=1
+    )
+    reach = max(reach, np.sort(distances)[:_LEAST_CELLS][-1]) * (1 + 1e-6)
+    if (key := (*centre.round(3).tolist(), reach)) not in parent.refined_patches:
+        cells = distances <= reach
+        coarse, nodes = _compact(mesh.only(cells, on_plating(mesh, cells)))
+        moved = parent.displacements[nodes]
+        concentrated = assemble(coarse, parent.material) @ moved - at_nodes(coarse, parent.on_cells(coarse), cases)
+        fine, held = _quartered(coarse, _held(coarse, np.isin(nodes, mesh.corners[~cells]), centre))
+        forces, driven = at_nodes(fine, parent.on_cells(fine), cases), np.zeros((len(fine.points), 6, cases))
+        forces[: len(nodes)] += concentrated
+        to_rim = shell_to_shell(coarse, fine, np.flatnonzero(held))
+        driven[held] = (to_rim @ moved.reshape(-1, cases)).reshape(-1, 6, cases)
+        solver = Solver(assemble(fine, parent.material), np.repeat(held[:, None], 6, axis=1))
+        parent.refined_patches.clear()
+        parent.refined_patches[key] = fine, solver.solve(forces, driven)
+    return parent.refined_patches[key]
+
+
+def _compact(mesh: ShellMesh) -> tuple[ShellMesh, np.ndarray]:
+    """Without the nodes of no cell; and the old numbers of the rest."""
+    nodes = np.unique(mesh.corners)
+    quads, triangles, ends = (np.searchsorted(nodes, each) for each in (mesh.quads, mesh.triangles, mesh.beams.nodes))
+    beams = replace(mesh.beams, nodes=ends)
+    return replace(mesh, points=mesh.points[nodes], quads=quads, triangles=triangles, beams=beams), nodes
+
+
+def _held(mesh: ShellMesh, rim: Mask, centre: Floats) -> Mask:
+    """The rim, and the farthest cell of each piece that has none, whose forces balance."""
+    links = cell_edges(mesh).reshape(-1, 2)
+    graph = sparse.coo_array((np.ones(len(links)), tuple(links.T)), shape=(len(rim),) * 2)
+    piece, held = connected_components(graph, directed=False)[1], rim.copy()
+    distances = np.linalg.norm(mesh.points[mesh.corners].mean(axis=1) - centre, axis=1)
+    for loose in np.flatnonzero(np.bincount(piece, rim) < 2):
+        held[mesh.corners[np.where(piece[mesh.corners[:, 0]] == loose, distances, -1).argmax()]] = True
+    return held
+
+
+def _quartered(mesh: ShellMesh, held: Mask) -> tuple[ShellMesh, Mask]:
+    """With a node added on each edge and in each quadrilateral; and `held`, with the new nodes between held ones."""
+    count, quads, triangles = len(mesh.points), mesh.quads.reshape(-1, 4), mesh.triangles.reshape(-1, 3)
+    sides = [edge_keys(mesh, np.stack([each, np.roll(each, -1, axis=1)], axis=2)) for each in (quads, triangles)]
+    keys = np.unique(np.concatenate(sides, axis=None))
+    ends = np.column_stack(np.divmod(keys, count))
+    four, three, two = (count + np.searchsorted(keys, each) for each in (*sides, edge_keys(mesh, mesh.beams.nodes)))
+    centres = np.broadcast_to(count + len(keys) + np.arange(len(quads))[:, None], quads.shape)
+    at_corners = np.stack([triangles, three, np.roll(three, 1, axis=1)], axis=2)
+    halves = np.column_stack([mesh.beams.nodes[:, 0], two, two, mesh.beams.nodes[:, 1]]).reshape(-1, 2)
+    fine = replace(
+        mesh,
+        points=np.vstack([mesh.points, mesh.points[ends].mean(axis=1), mesh.points[quads].mean(axis=1)]),
+        quads=np.stack([quads, four, centres, np.roll(four, 1, axis=1)], axis=2).reshape(-1, 4),
+        triangles=np.concatenate([at_corners, three[:, None]], axis=1).reshape(-1, 3),
+        thickness=np.repeat(mesh.thickness, 4),
+        part=np.repeat(mesh.part, 4),
+        offset=None if mesh.offset is None else np.repeat(mesh.offset, 4),
+        beams=replace(mesh.beams[np.repeat(np.arange(len(two)), 2)], nodes=halves),
+    )
+    return fine, np.concatenate([held, held[ends].all(axis=1), held[quads].all(axis=1)])

@@ -1,0 +1,136 @@
+"""The shell mesh of a submodel, with all that its parent has there: plating, stiffeners, bars and materials."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from fe_pipeline.errors import warn
+from fe_pipeline.fem import Beams, ShellMesh
+from fe_pipeline.fem.mesh import position
+from fe_pipeline.geometry.fronts import PlacedCrack
+from fe_pipeline.geometry.space import Box, Frame
+from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.meshing.region import mesh_region
+from fe_pipeline.meshing.sizing import Sizing
+from fe_pipeline.submodel.cut import farthest
+from fe_pipeline.submodel.edges import on_plating
+from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
+from fe_pipeline.units import Floats, Indices
+
+
+def surroundings(
+    parent: GlobalModel, wanted: Box, frame: Frame, body: int, loads: Mapping[str, NodalLoad] | None = None
+) -> Structure:
+    """The panels of one `body` round a box, and their obstacles, as seen from the `frame` in which the box lies.
+
+    `loads` are as `GlobalModel.obstacles` takes them.
+    """
+    reach = farthest(wanted)
+    near = parent.structure.around(reach.grown(0.4 * (reach.high - reach.low).min()), frame, body)
+    return replace(near, obstacles=parent.obstacles(loads).of_body(body).seen_from(frame))
+
+
+def mesh_submodel(
+    parent: GlobalModel,
+    structure: Structure,
+    frame: Frame,
+    box: Box,
+    sizing: Sizing,
+    lines: Floats | None = None,
+    *,
+    degrees: float = 7.5,
+    imprint: Box | None = None,
+    crack: PlacedCrack | None = None,
+) -> ShellMesh:
+    """The part in a `box` of the `structure` that `surroundings` gave. All lie in `frame`, and so does the mesh.
+
+    Stiffeners become shells, and the parent's other bars stay beams. One that a `crack` leaves intact bridges it.
+    `lines`, `degrees` and `imprint` are as `mesh_region` takes them.
+    """
+    own, names = parent.mesh, {panel.name for panel in structure.panels}
+    named = np.isin(own.parts, list(names))
+    stiffeners = np.isin(own.parts, [each.name for each in parent.structure.stiffeners])
+    rows = np.flatnonzero(~stiffeners[own.beams.part])
+    rows = rows[on_plating(own, named[own.part])[rows]] if len(rows) else rows
+    segments, inside = box.clip(frame.to_local(own.points[own.beams.nodes[rows]]))
+    long = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1) > 1e-5 * box.size
+    segments, bars = segments[long], own.beams[rows[inside][long]]
+
+    mesh = mesh_region(
+        structure, box, sizing, segments if lines is None else np.concatenate([lines, segments]), degrees, imprint
+    )
+    if len(segments):
+        parts = tuple(dict.fromkeys([*mesh.parts, *(own.parts[part] for part in bars.part)]))
+        bars = replace(bars, part=np.array([parts.index(own.parts[part]) for part in bars.part]))
+        bars = replace(bars, up=bars.up @ frame.axes.T, offset=bars.offset @ frame.axes.T)
+        mesh = replace(mesh, parts=parts, beams=_divided(mesh.points, bars, segments, crack, frame))
+    for each in {each.guessed: each for each in parent.structure.stiffeners if each.name in mesh.parts}.values():
+        if each.guessed:
+            warn(
+                f"the section {each.guessed!r} is given by its constants alone, so its profile is guessed: "
+                f"{each.profile}. If that is wrong, give the profile under that name in `profiles`"
+            )
+    return replace(mesh, materials={name: each for name, each in own.materials.items() if name in mesh.parts})
+
+
+def turned(mesh: ShellMesh, frame: Frame) -> ShellMesh:
+    """A mesh that lies in `frame`, in the outer frame."""
+    beams = replace(mesh.beams, up=mesh.beams.up @ frame.axes, offset=mesh.beams.offset @ frame.axes)
+    return replace(mesh, points=frame.to_outer(mesh.points), beams=beams)
+
+
+def _divided(points: Floats, bars: Beams, segments: Floats, crack: PlacedCrack | None, frame: Frame) -> Beams:
+    """Each bar, as one beam between each two of the mesh's `points` along its segment."""
+    slack, rows = 3e-6 * np.ptp(points, axis=0).max(), []
+    for start, end in segments:
+        near = np.flatnonzero(Box.around([start, end]).grown(slack).holds(points))
+        near = near[
+            np.linalg.norm(np.cross(points[near] - start, end - start), axis=1) < slack * np.linalg.norm(end - start)
+        ]
+        rows.append(near[((points[near] - start) @ (end - start)).argsort()])
+    pairs = np.vstack([np.column_stack([row[:-1], row[1:]]) for row in rows])
+    beams = replace(bars[np.repeat(np.arange(len(rows)), [len(row) - 1 for row in rows])], nodes=pairs)
+    return beams if crack is None or not crack.through else _bridging(points, beams, crack, frame)
+
+
+def _bridging(points: Floats, beams: Beams, crack: PlacedCrack, frame: Frame) -> Beams:
+    """With each bar that an intact crossing leaves whole let go of the plating for √area to either side of the crack.
+
+    Held at the crack's very faces, it would pin them shut. That length stands for the shear lag into a real web.
+    """
+    cuts = shapely.multilinestrings(crack.cuts)
+    ends = points[beams.nodes]
+    distances = np.hypot(shapely.distance(cuts, shapely.points(ends[..., ::2])), ends[..., 1])
+    crossed = (distances < 1e-3 * crack.thickness).any(axis=1)
+    if not crossed.any():
+        return beams
+    warn(
+        f"the crack passes a bar at {position(frame.to_outer(ends[crossed][0].mean(axis=0)).round())} that has no "
+        "profile, so how far it holds the crack shut is only estimated; model it as an offset beam, or as shells"
+    )
+    if crack.crossing == "broken":
+        return beams
+    nodes, kept = beams.nodes.copy(), np.ones(len(crossed), bool)
+    loose = np.unique(nodes[distances < np.sqrt(beams.area[crossed].max())])
+    gaps = dict(zip(beams.nodes.ravel().tolist(), distances.ravel().tolist(), strict=True))
+    reached = set(nodes[crossed].ravel().tolist())
+    for node in sorted(loose.tolist(), key=gaps.__getitem__):
+        if node in reached:
+            reached |= _join_at(points, nodes, kept, node)
+    return replace(beams, nodes=nodes)[kept]
+
+
+def _join_at(points: Floats, nodes: Indices, kept: np.ndarray, node: int) -> set[int]:
+    """Make one beam of each two that meet in line at a node, in place. Returns the nodes at their far ends."""
+    rows = np.flatnonzero(kept & (nodes == node).any(axis=1))
+    far = nodes[rows].sum(axis=1) - node
+    ways = points[far] - points[node]
+    ways /= np.linalg.norm(ways, axis=1, keepdims=True)
+    free = set(range(len(rows)))
+    for first, second in zip(*np.nonzero(np.triu(ways @ ways.T < -0.9)), strict=True):
+        if {first, second} <= free:
+            free -= {first, second}
+            nodes[rows[first]][nodes[rows[first]] == node], kept[rows[second]] = far[second], False
+    return set(far.tolist())
