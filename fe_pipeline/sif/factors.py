@@ -19,12 +19,12 @@ from fe_pipeline.units import Floats
 Method = Literal["displacement_correlation", "interaction_integral"]
 METHODS: tuple[Method, ...] = ("displacement_correlation", "interaction_integral")
 
-_GAP_SHARES = dict(zip(METHODS, (1.0, 0.5), strict=True))
-"""How much of the gap between the methods counts against each: the integral is the closer as a rule."""
 ROSETTE_ERROR = 0.011
 """The rosette's own error, over the square of the angle of its sectors."""
+CURVE_ERROR = 0.06
+"""By how much both methods are low on a curved front, over the square of the largest angle that one cell spans."""
 MESH_SHARE = 1.5
-"""The relative error of K for a unit relative indicator of `mesh_error`. docs/verification.md shows how it fares."""
+"""The relative error of K for a unit relative indicator of `mesh_error`. docs/cracks.md shows how it fares."""
 SHELL_DRIFT = 0.006
 """A shell's error for each ring that lies outside the band, times the square of the angle of its sectors."""
 
@@ -55,9 +55,12 @@ class FrontFactors:
         return self.correlation if method == "displacement_correlation" else self.integral
 
     def error(self, method: Method = "displacement_correlation") -> Floats:
-        """A bound on the size of the error of (K_I, K_II, K_III) at each point, (k, c), in MPa √mm."""
-        gap = np.linalg.norm(self.correlation - self.integral, axis=1)
-        return self.shared_error + gap * _GAP_SHARES[method]
+        """A bound on the size of the error of (K_I, K_II, K_III) at each point, (k, c), in MPa √mm.
+
+        It serves either `method`. The whole gap between them counts against each, since the integral is the closer on
+        a straight front, and correlation where a front bends sharply.
+        """
+        return self.shared_error + np.linalg.norm(self.correlation - self.integral, axis=1)
 
     def relative_error(self, method: Method = "displacement_correlation") -> Floats:
         """The front's error over its largest K, (c): at the worst point, or of a straight front's `three_points`.
@@ -68,7 +71,7 @@ class FrontFactors:
         error, size = self.error(method), np.linalg.norm(self.K(method), axis=1).max(axis=0)
         if self.model == "solid" and self.straight:
             gap = np.linalg.norm(self.three_points(METHODS[0]) - self.three_points(METHODS[1]), axis=1)
-            error = self._weights @ self.shared_error + gap * _GAP_SHARES[method]
+            error = self._weights @ self.shared_error + gap
         elif self.model == "solid" and not self.closed:
             error = error[2:-2]
         return error.max(axis=0) / np.maximum(size, np.finfo(float).tiny)
@@ -133,8 +136,9 @@ def front_factors(
         squared = MESH_SHARE * field.elasticity.modulus * lost / length
         typical = np.sqrt((size**2).mean(axis=0))
         mesh_error = squared / np.maximum(2 * typical + np.sqrt(squared), np.finfo(float).tiny)
-        rosette = ROSETTE_ERROR * (2 * np.pi / field.front.sectors) ** 2 * size
-        found.append(replace(factors, shared_error=factors.shared_error + mesh_error + rosette))
+        turn = np.linalg.norm(np.diff(field.front.frames[::2, 0], axis=0), axis=1).max(initial=0)
+        tube = (ROSETTE_ERROR * (2 * np.pi / field.front.sectors) ** 2 + CURVE_ERROR * turn**2) * size
+        found.append(replace(factors, shared_error=factors.shared_error + mesh_error + tube))
     return tuple(found)
 
 
