@@ -39,6 +39,7 @@ class Integrals:
 
 
 def integrate(field: TipField, pressure: FacePressure | None = None) -> Integrals:
+    """K in MPa √mm, T in MPa and J in N/mm, from the `field` round a front and any `pressure` on the crack's faces."""
     line = _Line(field)
     nodes = np.unique(field.cells)
     nodal = np.zeros((len(field.points), 5, field.displacements.shape[2]))
@@ -50,7 +51,7 @@ def integrate(field: TipField, pressure: FacePressure | None = None) -> Integral
     values = []
     for inner, outer in _domains(field):
         weight = np.clip((outer - field.front.ring[nodes]) / (outer - inner), 0, 1)
-        total = np.tensordot(line.hats[:, field.front.place[nodes]] * weight, nodal[nodes], 1)
+        total = np.tensordot(line.hats[:, field.front.place[nodes]] * weight, nodal[nodes], 1)  # (stations, 5, cases)
         if pressure is not None:
             total += np.tensordot(line.overlaps, _face_terms(field, line, pressure, inner, outer), 1)
         values.append(line.pointwise(total))
@@ -145,8 +146,8 @@ def _volume_terms(field: TipField, line: _Line, cells: Indices, quadrature: Cell
         tangent, normal = unit(np.cross(advance, normal)), unit(normal)
         frames = np.stack([np.cross(normal, tangent), normal, tangent], axis=2)
     gradients = quadrature.gradients @ frames.swapaxes(2, 3)  # (cells, q, a, 3), in the front's frame
-    local = quadrature.values @ line.local[cells]
-    curvature = line.curvature[front.place[cells]] @ quadrature.values.T
+    local = quadrature.values @ line.local[cells]  # (cells, q, 3)
+    curvature = line.curvature[front.place[cells]] @ quadrature.values.T  # (cells, q)
     turning = curvature / (1 + curvature * local[..., 0])
 
     u, shape = field.displacements[cells], turning.shape
@@ -160,7 +161,7 @@ def _volume_terms(field: TipField, line: _Line, cells: Indices, quadrature: Cell
         np.moveaxis(elasticity.stress(np.moveaxis(each, (1, 2), (3, 4))), (3, 4), (1, 2)) for each in (actual, helper)
     )
     terms = np.empty((4, 5, len(actual), *shape))
-    flux, source = terms[:3], terms[3]
+    flux, source = terms[:3], terms[3]  # P_1j (j, integral, cases, cells, q), and the factor of q without the j
 
     work = np.einsum("mij...,cij...->mc...", helper_stress, actual)
     flux[:, :4] = np.einsum("mi...,cij...->jmc...", helper[:, :, 0], stress)
@@ -179,10 +180,9 @@ def _volume_terms(field: TipField, line: _Line, cells: Indices, quadrature: Cell
     source[4] = (stress[:, :, 2] * actual[:, :, 2]).sum(axis=1) - energy
     source *= turning
 
-    terms = (terms * quadrature.weights).transpose(3, 4, 0, 1, 2)
-    tests = np.concatenate(
-        [gradients, np.broadcast_to(quadrature.values[..., None], (*gradients.shape[:3], 1))], axis=3
-    )
+    terms = (terms * quadrature.weights).transpose(3, 4, 0, 1, 2)  # (cells, q, 4, integral, cases)
+    values = np.broadcast_to(quadrature.values[..., None], (*gradients.shape[:3], 1))
+    tests = np.concatenate([gradients, values], axis=3)  # (cells, q, a, 4): each node's q,j and q
     gathered = tests.swapaxes(1, 2).reshape(*cells.shape, -1) @ terms.reshape(len(cells), -1, 5 * u.shape[3])
     return gathered.reshape(*cells.shape, 5, -1)
 
@@ -200,7 +200,7 @@ def _add_end_terms(nodal: Floats, field: TipField, line: _Line) -> None:
     moved = frames[:, None] @ field.displacements[facets.nodes]  # (facets, nodes, 3, cases)
     first = np.einsum("fqa,faic->fqic", np.einsum("fqaj,fqj->fqa", facets.gradients, advance), moved)
     stress = field.elasticity.stress(auxiliary_gradients(facets.values @ line.local[facets.nodes], field.elasticity))
-    work = np.einsum("fqmij,fqj,fq->fqmi", stress, normals, facets.weights) @ first
+    work = np.einsum("fqmij,fqj,fq->fqmi", stress, normals, facets.weights) @ first  # (facets, q, 4, cases)
     np.add.at(nodal[:, :4], facets.nodes, -np.einsum("fqa,fqmc->famc", facets.values, work))
 
 
@@ -210,7 +210,7 @@ def _face_terms(field: TipField, line: _Line, pressure: FacePressure, inner: int
     roots = np.sqrt(np.pad(field.radii, ((0, 0), (1, 0))))
     # Two Gauss points between each pair of nodes, in √r, in which the opening is smooth.
     share = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
-    radii = (roots[:, :-1, None] + np.diff(roots)[..., None] * share) ** 2
+    radii = (roots[:, :-1, None] + np.diff(roots)[..., None] * share) ** 2  # (stations, nodes, 2)
     weights = np.clip((outer - np.concatenate([[0], rings])) / (outer - inner), 0, 1)
     q = (
         weights[:-1, None]

@@ -8,7 +8,7 @@ from fe_pipeline.fem import Solver, assemble, minimal_supports
 from fe_pipeline.geometry.space import Frame, X, Z, rotation
 from fe_pipeline.sif.factors import METHODS, front_factors
 from fe_pipeline.studies.sif import SifCase
-from fe_pipeline.verification.cracks import KNOWN_CRACKS
+from fe_pipeline.verification.cracks import KNOWN_CRACKS, KnownCrack, infinite_solid
 from fe_pipeline.verification.random_cracks import random_case
 
 SLOW = ("cylinder", "Circumferential", "face pressure", "Ellipse", "a/c = 0.2", "a/t = 0.8")
@@ -34,6 +34,16 @@ def test_k_is_within_its_tolerance_and_its_estimate(known):
         found = known.compare(result, method)
         assert abs(found.error) <= tolerance
         assert not known.exact or abs(found.error) <= found.estimate
+
+
+def test_the_estimate_covers_a_sheared_ellipse_where_the_integral_is_the_worse_method():
+    crack = {"type": "embedded", "length": 20, "height": 9.2, "tilt": 55, "angle": 35}
+    case = {"body": plate(800, 800, 800, "solid"), "crack": crack, "load": {"tension": 1}}
+    known = KnownCrack("embedded", "Sheared ellipse", "Kassir and Sih", case, infinite_solid, (0.02, 0.02))
+    result = known.solve()
+    for method in METHODS:
+        found = known.compare(result, method)
+        assert abs(found.error) <= found.estimate < 0.03
 
 
 @pytest.mark.parametrize(
