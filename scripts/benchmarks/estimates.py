@@ -18,7 +18,7 @@ from fe_pipeline.studies.sif import SifCase
 from fe_pipeline.verification.cracks import KnownCrack, infinite_solid
 from fe_pipeline.verification.random_cracks import random_case
 
-FIRST_SEED = 1000
+FIRST_SEED = 2000
 """Set constants on lower seeds only. If these have guided a change, move on to new ones."""
 EXACT = {"plane_stress": 10, "plane_strain": 10, "shell": 10, "solid": 14}
 REFINED = {"plane": 20, "shell": 6, "solid": 16}
