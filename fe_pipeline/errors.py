@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
+OUT_OF_MEMORY = "the memory ran out; use a coarser mesh, shorter lists of values or fewer jobs"
+
 
 class FePipelineError(Exception):
     """Base of every error raised on purpose."""

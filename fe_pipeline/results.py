@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from fe_pipeline.errors import AnalysisError, InputError, collecting_warnings, suggest, warn
-from fe_pipeline.folders import FORMAT, RESULTS, staged
+from fe_pipeline.folders import FORMAT, RESULTS, Delivery, delivering
 from fe_pipeline.model import Model
 from fe_pipeline.plotting import save_pictures
+from fe_pipeline.reads import Checksums, recording_reads
 from fe_pipeline.report import Chapter, Table
 from fe_pipeline.report.inputs import input_files, input_tables
 from fe_pipeline.report.page import Page
@@ -23,7 +24,8 @@ from fe_pipeline.storage import write_csv, write_json
 class Result(ABC):
     """The outcome of a case. A kind gives its fields, tables, summary, pictures and chapters; `save` writes them.
 
-    `unfinished` says why the analysis stopped part-way, if it did. `title` heads the report.
+    `unfinished` says why the analysis stopped part-way, if it did. `title` heads the report. `files_read` has the
+    SHA-256 of each input file as the run read it.
     """
 
     kind: ClassVar[str]
@@ -32,6 +34,7 @@ class Result(ABC):
     inputs: Mapping[str, Any] = field(default_factory=dict, repr=False)
     case: Model | None = field(default=None, repr=False, compare=False)
     unfinished: str | None = None
+    files_read: Checksums = field(default_factory=dict, repr=False, compare=False)
 
     @abstractmethod
     def fields(self) -> dict[str, Any]:
@@ -74,20 +77,32 @@ class Result(ABC):
         return pictures[name or next(iter(pictures))]()
 
     def save(self, folder: Path | str, *, pictures: bool = True) -> tuple[str, ...]:
-        """Write the numbers, the report, and then the pictures, whose failure loses nothing. Returns all warnings."""
-        folder = Path(folder)
-        with staged(folder, fresh=True) as scratch:
+        """Write the numbers, the report, and then the pictures, whose failure loses nothing. Returns all warnings.
+
+        A whole result in `folder` gives way only to another whole one; until then this one is in `folder/partial`.
+        """
+        return self.deliver(Path(folder), pictures=pictures)[1]
+
+    def deliver(self, folder: Path, *, pictures: bool = True) -> tuple[Path, tuple[str, ...]]:
+        """As `save`, and returns first the folder in which the result now stands."""
+        inputs = [*self.files_read, *(input_files(self.case) if self.case else ())]
+        with delivering(folder, whole=self.unfinished is None, inputs=inputs) as delivery:
+            warnings = self._write(delivery, pictures)
+        return delivery.place, (*warnings, *delivery.notes)
+
+    def _write(self, delivery: Delivery, pictures: bool) -> tuple[str, ...]:
+        with delivery.stage() as scratch:
             self._write_results(scratch, self.warnings)
             for name, rows in self.tables().items():
                 write_csv(scratch / f"{name}.csv", rows)
             self.save_data(scratch)
         with collecting_warnings():  # The report only goes over what the run has already warned of.
-            page, drawings, name = self._page(), self.pictures(), folder.resolve().name
-        with staged(folder, fresh=False) as scratch:
+            page, drawings, name = self._page(), self.pictures(), delivery.folder.resolve().name
+        with delivery.stage() as scratch:
             page.write(scratch, dict.fromkeys(drawings), name)
         if not (pictures and drawings):
             return self.warnings
-        with staged(folder, fresh=False) as scratch, collecting_warnings() as left_out:
+        with delivery.stage() as scratch, collecting_warnings() as left_out:
             save_pictures(drawings, scratch)
             warnings = tuple(dict.fromkeys([*self.warnings, *left_out]))
             drawn = {path.stem: path for path in scratch.glob("*.png")}
@@ -96,9 +111,10 @@ class Result(ABC):
                 self._write_results(scratch, warnings)
         return warnings
 
-    def warned(self, earlier: Sequence[str]) -> Self:
-        """With warnings that were given before the run."""
-        return replace(self, warnings=tuple(dict.fromkeys([*earlier, *self.warnings])))
+    def warned(self, earlier: Sequence[str], files_read: Checksums | None = None) -> Self:
+        """With the warnings that were given, and the files that were read, before the run."""
+        files = {**(files_read or {}), **self.files_read}
+        return replace(self, warnings=tuple(dict.fromkeys([*earlier, *self.warnings])), files_read=files)
 
     def _head(self, warnings: Sequence[str]) -> dict[str, Any]:
         head = {"format": FORMAT, "kind": self.kind, "version": version("fe-pipeline"), "warnings": warnings}
@@ -123,7 +139,8 @@ class Result(ABC):
     def _record(self, case: Model) -> dict[str, Any]:
         """The parts of the page that come from the case."""
         files = input_files(case)
-        return {"inputs": input_tables(case), "files": checksums(files), "case_file": case_file(case, files)}
+        read = checksums(files, self.files_read)
+        return {"inputs": input_tables(case), "files": read, "case_file": case_file(case, files)}
 
     def _repr_html_(self) -> str:
         return self._verdict_page().fragment()
@@ -147,20 +164,20 @@ class Case(Model, Generic[R]):
 
     def run(self) -> R:
         """Compute the result, which records the warnings given and the inputs."""
-        with collecting_warnings() as found:
+        with collecting_warnings() as found, recording_reads() as read:
             warn_of_slips(self)
             try:
-                result = self._stamped(self.analyse(), found)
+                result = self._stamped(self.analyse(), found, read)
             except Unfinished as error:
-                error.result = self._stamped(error.result, found)
+                error.result = self._stamped(error.result, found, read)
                 raise
         for message in found:
             warn(message)
         return result
 
-    def _stamped(self, result: Any, warnings: Sequence[str]) -> Any:
+    def _stamped(self, result: Any, warnings: Sequence[str], read: Checksums) -> Any:
         inputs = self.model_dump(by_alias=True, exclude_none=True)
-        return replace(result, warnings=tuple(warnings), inputs=inputs, case=self)
+        return replace(result, warnings=tuple(warnings), inputs=inputs, case=self, files_read=read)
 
 
 class Unfinished(AnalysisError):

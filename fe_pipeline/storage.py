@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.reads import read_input
 
 
 @contextmanager
@@ -51,7 +52,7 @@ def write_json(path: Path, data: Mapping[str, Any]) -> None:
 def read_json(path: Path, what: str, newest_format: int) -> dict[str, Any]:
     """A stored file whose `format` this release knows. `what` names its kind in the error."""
     try:
-        data = json.loads(path.read_text(encoding="utf-8-sig"))
+        data = json.loads(read_input(path).decode("utf-8-sig"))
     except (OSError, ValueError, RecursionError) as error:
         raise InputError(f"cannot be read as {what} ({error}); name a file that was saved as one", file=path) from error
     if not isinstance(data, dict) or not isinstance(data.get("format"), int):

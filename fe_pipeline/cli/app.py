@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from fe_pipeline.cli import helping, running, viewing
+from fe_pipeline.printing import spell_out_on_standard_streams
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (running.run, viewing.view, helping.check, helping.example, helping.schema, helping.verify):
@@ -32,4 +33,5 @@ def _options(
 
 
 def main() -> None:
+    spell_out_on_standard_streams()
     app(prog_name="fe-pipeline")

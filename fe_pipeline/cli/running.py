@@ -42,19 +42,21 @@ def run(
         _execution(jobs, scheduler, time_limit, cache, cache_size, no_cache),
         blaming(file=case),
     ):
-        from fe_pipeline.folders import check_output_folder
+        from fe_pipeline.folders import check_output_folder, claimed
+        from fe_pipeline.reads import recording_reads
         from fe_pipeline.results import Unfinished
         from fe_pipeline.studies.kinds import load_case
 
-        with collecting_warnings() as on_reading:
+        with collecting_warnings() as on_reading, recording_reads() as read:
             study = load_case(case, settings or ())
-        check_output_folder(folder)
-        try:
-            result = study.run()
-        except Unfinished as error:
-            _deliver(error.result.warned(on_reading), folder, pictures, as_json, quiet)
-            raise
-        _deliver(result.warned(on_reading), folder, pictures, as_json, quiet)
+        with claimed(folder, wait=False):
+            check_output_folder(folder)
+            try:
+                result = study.run()
+            except Unfinished as error:
+                _deliver(error.result.warned(on_reading, read), folder, pictures, as_json, quiet)
+                raise
+            _deliver(result.warned(on_reading, read), folder, pictures, as_json, quiet)
 
 
 def _execution(
@@ -79,7 +81,8 @@ def _deliver(result: "Result", folder: Path, pictures: bool, as_json: bool, quie
     from fe_pipeline.report.terminal import print_summary
 
     logging.getLogger(__name__).info("Writing the results")
-    for message in result.save(folder, pictures=pictures):
+    folder, warnings = result.deliver(folder, pictures=pictures)
+    for message in warnings:
         say("warning", message)
     if as_json:
         print((folder / "results.json").read_text(encoding="utf-8"), end="")

@@ -11,7 +11,8 @@ from typing import Annotated
 
 import typer
 
-from fe_pipeline.errors import AnalysisError, AnalysisWarning, InputError
+from fe_pipeline.errors import OUT_OF_MEMORY, AnalysisError, AnalysisWarning, InputError
+from fe_pipeline.printing import printable
 
 CaseFile = Annotated[Path, typer.Argument(help="The case file (TOML).", show_default=False)]
 Settings = Annotated[
@@ -27,11 +28,11 @@ class _Elapsed(logging.Formatter):
         self.start = time.time()
 
     def format(self, record: logging.LogRecord) -> str:
-        return f"[{record.created - self.start:5.1f} s] {record.getMessage()}"
+        return printable(f"[{record.created - self.start:5.1f} s] {record.getMessage()}", sys.stderr.encoding)
 
 
 def say(label: str, message: object) -> None:
-    print(f"{label}: {message}", file=sys.stderr)
+    print(printable(f"{label}: {message}", sys.stderr.encoding), file=sys.stderr)
 
 
 @contextmanager
@@ -48,7 +49,7 @@ def reporting(*, quiet: bool = True) -> Iterator[None]:
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         raise
     except (InputError, AnalysisError, OSError, MemoryError) as error:
-        say("error", str(error) or "the memory ran out; use a coarser mesh")
+        say("error", OUT_OF_MEMORY if isinstance(error, MemoryError) else error)
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
     except KeyboardInterrupt:
         say("stopped", "interrupted; no result is left half-written")

@@ -17,6 +17,8 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from fe_pipeline.reads import checksum, checksum_on_disk
+
 _PACKAGE = Path(__file__).parents[1]
 _NOT_CODE = ("__pycache__", "cases", "meshes")
 _LIBRARIES = (
@@ -26,7 +28,7 @@ _LIBRARIES = (
 
 
 def fingerprint(*values: Any) -> str:
-    """A hash that differs whenever the values do. A path counts by its name and contents, wherever it lies.
+    """A hash that differs whenever the values do. A path counts by its name and `checksum`, wherever it lies.
 
     Raises `TypeError` for an object whose state it cannot see.
     """
@@ -44,7 +46,7 @@ def _parts(value: Any) -> Iterator[str | bytes]:
     elif isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
         yield from (f"{value.dtype.str}{value.shape}", value.tobytes())
     elif isinstance(value, Path):
-        yield from (value.name, _contents(value))
+        yield from (value.name, checksum(value))
     elif isinstance(value, list | tuple | Mapping):
         yield str(len(value))
         for item in value.items() if isinstance(value, Mapping) else value:
@@ -55,7 +57,7 @@ def _parts(value: Any) -> Iterator[str | bytes]:
         yield f"{value.__module__}.{value.__qualname__}"
         source = getattr(sys.modules[value.__module__], "__file__", None)
         if source and not value.__module__.startswith(f"{_PACKAGE.name}."):
-            yield _contents(Path(source))
+            yield checksum_on_disk(Path(source))
     elif isinstance(value, BaseModel):  # A key that was given can mean more than its default does.
         yield from _parts((type(value), sorted(value.model_fields_set), dict(value)))
     elif is_dataclass(value):
@@ -64,14 +66,6 @@ def _parts(value: Any) -> Iterator[str | bytes]:
         yield value.wkb
     else:
         raise TypeError(f"a {type(value).__name__} has no fingerprint")
-
-
-def _contents(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return "unreadable"
 
 
 def _stamps() -> dict[str, tuple[int, int]]:
@@ -103,10 +97,16 @@ def source_fingerprint() -> str:
 
 
 @cache
-def code_fingerprint() -> str:
-    """Of the source, and of the versions of Python and of the libraries that shape a result."""
+def library_versions() -> dict[str, str]:
+    """Of those that shape a result, and are installed."""
     versions = {}
     for name in _LIBRARIES:
         with suppress(PackageNotFoundError):
             versions[name] = version(name)
-    return fingerprint(source_fingerprint(), versions, platform.python_version(), platform.machine())
+    return versions
+
+
+@cache
+def code_fingerprint() -> str:
+    """Of the source, and of the versions of Python and of the libraries."""
+    return fingerprint(source_fingerprint(), library_versions(), platform.python_version(), platform.machine())

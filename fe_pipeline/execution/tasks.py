@@ -1,11 +1,13 @@
 """A piece of work that can be sent to another process, and what comes back."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fe_pipeline.errors import AnalysisError, FePipelineError, collecting_warnings, warn
+from fe_pipeline.errors import OUT_OF_MEMORY, AnalysisError, FePipelineError, collecting_warnings, warn
+from fe_pipeline.reads import Checksums, recording_reads
 
 
 @dataclass(frozen=True)
@@ -27,16 +29,26 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Task:
-    """A call of a function that a module defines. The `files` that it reads travel with it to a cluster."""
+    """A call of a function that a module defines. The `files` that it reads travel with it to a cluster.
+
+    With `checksums`, one for each file, it fails if it finds other bytes in them.
+    """
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
     files: tuple[Path, ...] = ()
+    checksums: tuple[str, ...] = ()
+
+    def reading(self) -> AbstractContextManager[Checksums]:
+        """A block in which its files count by their `checksums`."""
+        return recording_reads(dict(zip(self.files, self.checksums, strict=False)))
 
     def attempt(self) -> Outcome:
         """In this process. An error that the product raises on purpose becomes the outcome."""
-        with collecting_warnings() as found:
+        with collecting_warnings() as found, self.reading():
             try:
                 return Outcome(self.function(*self.arguments), tuple(found))
-            except (FePipelineError, MemoryError) as error:
-                return Outcome(None, tuple(found), str(error) or "the memory ran out; use fewer jobs or a coarser mesh")
+            except FePipelineError as error:
+                return Outcome(None, tuple(found), str(error))
+            except MemoryError:
+                return Outcome(None, tuple(found), OUT_OF_MEMORY)

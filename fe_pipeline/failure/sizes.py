@@ -1,7 +1,9 @@
 """The tolerable crack length, for any number of loads at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +11,15 @@ from numpy.typing import ArrayLike
 from fe_pipeline.errors import InputError
 from fe_pipeline.failure.assessment import Assessment
 from fe_pipeline.failure.diagram import critical_load
-from fe_pipeline.failure.stage import Shares, flaws_of
+from fe_pipeline.failure.stage import Shares, flaws_of, require_grid
 from fe_pipeline.materials import Material
 from fe_pipeline.sif.transfer import TransferFunction
-from fe_pipeline.units import Floats, Mask
+from fe_pipeline.units import Floats, Indices, Mask
 
 _MOST_HALVINGS = 16
+_BLOCK, _BYTES_A_POINT = 20_000, 200
+_DIP = 0.01
+"""How far a critical load may dip inside a step, as a share of itself, beyond what its three points suggest."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,50 +58,80 @@ def critical_lengths(
     wanted = np.abs(np.asarray(loads, float)) if both_signs else np.asarray(loads, float)
     if not (np.isfinite(wanted) & (wanted >= 0)).all():
         raise InputError("must be finite, and not negative where they act in one sign", key="loads")
-    method = assessment.method(material)
-
-    def capacity(lengths: Floats) -> tuple[Floats, Mask]:
-        flaws = flaws_of(transfer.at(lengths), material, assessment, direction, both_signs=both_signs, steady=steady)
-        load, collapse = critical_load(flaws, method)
-        load, collapse = load.reshape(*load.shape[:3], -1), collapse.reshape(*load.shape[:3], -1)
-        worst = load.argmin(axis=-1)[..., None]
-        return np.minimum(load.min(axis=-1), 1e100), np.take_along_axis(collapse, worst, -1)[..., 0]
-
-    lengths, table, collapse = _tabulate(capacity, np.unique(transfer.lengths), tolerance)
-    lowest = np.minimum.accumulate(table, axis=0)
-    length, first = np.empty(wanted.shape + table.shape[1:]), np.empty(wanted.shape + table.shape[1:], int)
-    collapsing = np.empty(length.shape, bool)
+    method, resistance = assessment.method(material), assessment.resistance(material)
+    grid = len(resistance.K), len(assessment.residuals(material))
+    known = np.unique(transfer.lengths)
+    known = np.union1d(known, np.geomspace(known[0], known[-1], 64))
+    require_grid(grid, _BYTES_A_POINT * len(known) + 30 * wanted.size)
     floor = np.maximum(wanted, 1e-300)  # A crack that fails with no load at all is not tolerable under none.
-    for i, j in np.ndindex(table.shape[1:]):
-        index = np.searchsorted(-lowest[:, i, j], -floor, side="right")
+
+    def capacity(cells: Indices, lengths: Floats) -> _Points:
+        distinct, size = np.unique(lengths, return_inverse=True)
+        flaws = flaws_of(transfer.at(distinct), material, assessment, direction, both_signs=both_signs, steady=steady)
+        whole = flaws.map(partial(np.broadcast_to, shape=flaws.shape))
+        load, collapse = np.empty(len(cells)), np.empty(len(cells), bool)
+        for part in (slice(start, start + _BLOCK) for start in range(0, len(cells), _BLOCK)):
+            chosen = whole.take((size[part], *np.unravel_index(cells[part], grid)))
+            each, mode = (np.reshape(found, (len(size[part]), -1)) for found in critical_load(chosen, method))
+            load[part], collapse[part] = each.min(axis=1), mode[np.arange(len(each)), each.argmin(axis=1)]
+        return _Points(cells, lengths, np.minimum(load, 1e100), collapse)
+
+    length, collapse, below, above = np.empty((4, *grid, *wanted.shape))
+    tables = _tabulate(capacity, grid[0] * grid[1], known, np.unique(floor), tolerance)
+    for cell, (_, lengths, table, modes) in zip(np.ndindex(grid), tables, strict=True):
+        index = np.searchsorted(-np.minimum.accumulate(table), -floor, side="right")
         safe, failed = np.maximum(index - 1, 0), np.minimum(index, len(lengths) - 1)
-        drop = table[safe, i, j] - table[failed, i, j]
-        part = np.where(drop > 0, table[safe, i, j] - floor, 0.0) / np.where(drop > 0, drop, 1.0)
-        length[..., i, j] = np.where(index > 0, lengths[safe] + part * (lengths[failed] - lengths[safe]), 0.0)
-        first[..., i, j], collapsing[..., i, j] = index, collapse[failed, i, j] & (index < len(lengths))
-    return CriticalLengths(
-        length=length, collapse=collapsing, below_range=first == 0, above_range=first == len(lengths)
-    )
+        drop = table[safe] - table[failed]
+        part = np.where(drop > 0, table[safe] - floor, 0.0) / np.where(drop > 0, drop, 1.0)
+        length[cell] = np.where(index > 0, lengths[safe] + part * (lengths[failed] - lengths[safe]), 0.0)
+        collapse[cell], below[cell], above[cell] = modes[failed], index == 0, index == len(lengths)
+    length, collapse, below, above = (np.moveaxis(each, (0, 1), (-2, -1)) for each in (length, collapse, below, above))
+    return CriticalLengths(length=length, collapse=collapse > above, below_range=below > 0, above_range=above > 0)
+
+
+class _Points(NamedTuple):
+    """Critical loads, each for one length and one `cell` of the flattened grid of toughnesses and residual stresses."""
+
+    cell: Indices
+    length: Floats
+    load: Floats
+    collapse: Mask
+
+    def take(self, chosen: Any) -> "_Points":
+        return _Points._make(each[chosen] for each in self)
+
+
+def _joined(*parts: _Points) -> _Points:
+    return _Points._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _tabulate(
-    capacity: Callable[[Floats], tuple[Floats, Mask]], known: Floats, tolerance: float
-) -> tuple[Floats, Floats, Mask]:
-    """Lengths, critical loads and modes, with every step halved until the load is linear across it."""
-    lengths = np.union1d(known, np.geomspace(known[0], known[-1], 64))
-    table, collapse = capacity(lengths)
-    rough = np.arange(len(lengths) - 1)
+    capacity: Callable[[Indices, Floats], _Points], cells: int, known: Floats, wanted: Floats, tolerance: float
+) -> Iterator[_Points]:
+    """For each cell in turn, its points in order of length.
+
+    Each step in which one of the rising loads `wanted` may first fail the crack is halved until the load is linear
+    across it. A cell has its own steps, since the kinks of all the others would make the work grow as their square.
+    """
+    found = [capacity(np.repeat(np.arange(cells), len(known)), np.tile(known, cells))]
+    starts = np.arange(cells * len(known)).reshape(cells, -1)[:, :-1].ravel()
+    left, right = found[0].take(starts), found[0].take(starts + 1)
+    # No load above a step's ceiling gets as far as that step.
+    ceiling = np.minimum.accumulate(found[0].load.reshape(cells, -1), axis=1).ravel()[starts]
+    reached = ceiling >= wanted.min(initial=np.inf)
+    left, right, ceiling = left.take(reached), right.take(reached), ceiling[reached]
     for _ in range(_MOST_HALVINGS):
-        if not len(rough):
+        if not len(ceiling):
             break
-        middle = (lengths[rough] + lengths[rough + 1]) / 2
-        load, mode = capacity(middle)
-        before, after = table[rough], table[rough + 1]
-        uneven = np.abs(load - (before + after) / 2) > tolerance * np.maximum(before, after)
-        split = (uneven | (collapse[rough] != collapse[rough + 1])).any(axis=(1, 2))
-        split &= middle - lengths[rough] > tolerance * middle
-        lengths = np.insert(lengths, rough + 1, middle)
-        table, collapse = np.insert(table, rough + 1, load, axis=0), np.insert(collapse, rough + 1, mode, axis=0)
-        left = (rough + np.arange(len(rough)))[split]
-        rough = np.column_stack([left, left + 1]).ravel()
-    return lengths, table, collapse
+        found.append(middle := capacity(left.cell, (left.length + right.length) / 2))
+        bulge, larger = np.abs(middle.load - (left.load + right.load) / 2), np.maximum(left.load, right.load)
+        split = (bulge > tolerance * larger) | (left.collapse != right.collapse)
+        split &= middle.length - left.length > tolerance * middle.length
+        deepest = np.minimum(left.load, right.load) - 4 * bulge - np.abs(left.load - right.load) - _DIP * larger
+        split &= np.searchsorted(wanted, deepest) < np.searchsorted(wanted, ceiling, side="right")
+        left, middle, right, ceiling = left.take(split), middle.take(split), right.take(split), ceiling[split]
+        left, right = _joined(left, middle), _joined(middle, right)
+        ceiling = np.concatenate([ceiling, np.minimum(ceiling, middle.load)])
+    points = _joined(*found)
+    order = np.lexsort((points.length, points.cell))
+    return map(points.take, np.split(order, np.cumsum(np.bincount(points.cell))[:-1]))

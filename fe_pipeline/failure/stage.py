@@ -1,5 +1,6 @@
 """From a transfer function to critical loads: the stage that every route shares."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,11 +14,13 @@ from fe_pipeline.failure.diagram import critical_load, interaction_parameter
 from fe_pipeline.failure.interaction import LARGEST_CHI
 from fe_pipeline.failure.ligament import ligament_fields, ligament_of
 from fe_pipeline.materials import Material
+from fe_pipeline.memory import require
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import Floats, Indices, Mask
 
 Shares = Mapping[str, float]
 """A load, as the amount of each load case."""
+_BYTES_A_FLAW = 80
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +71,7 @@ def critical_loads(
     """
     flaws = flaws_of(transfer, material, assessment, direction, both_signs=both_signs, steady=steady)
     method = assessment.method(material)
+    require_grid(flaws.shape[1:3], _BYTES_A_FLAW * math.prod(flaws.shape[:1] + flaws.shape[3:]))
     loads, collapse = critical_load(flaws, method)
     grid = loads.shape[:3]
     worst = loads.reshape(*grid, -1).argmin(axis=-1)
@@ -101,6 +105,12 @@ def critical_loads(
         temperature=resistance.temperature,
         residual=assessment.residuals(material),
     )
+
+
+def require_grid(grid: tuple[int, ...], bytes_each: float) -> None:
+    """Refuse a `grid` of (toughnesses, residual stresses) that would not fit in the memory."""
+    work = f"assessing {grid[0]:,} toughnesses by {grid[1]:,} residual stresses"
+    require(bytes_each * math.prod(grid), work, "shorten these lists", key="assessment")
 
 
 def flaws_of(

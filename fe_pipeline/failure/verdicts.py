@@ -1,7 +1,8 @@
 """The whole assessment of one loaded crack: its margin, critical size and required toughness, and its paths."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -65,8 +66,8 @@ class LoadedCrack:
 
     def verdicts(self) -> dict[Index, Verdict]:
         given = (self.material, self.assessment, self.direction)
-        loads = critical_loads(self.present, *given, both_signs=self.both_signs, steady=self.steady)
         sizes = critical_lengths(self.growing, *given, both_signs=self.both_signs, steady=self.steady)
+        loads = critical_loads(self.present, *given, both_signs=self.both_signs, steady=self.steady)
         Lr, Kr, limit = (each[0] for each in self._worst_points(self.present, 1.0))
         needed = required_toughness(self._flaws(self.present), self.assessment.method(self.material))
         needed = needed.max(axis=(-3, -2, -1))[0]
@@ -76,7 +77,7 @@ class LoadedCrack:
                 f"no crack fails up to {longest:.4g} mm, where the solution or a stress profile ends, so the critical "
                 "length is a lower bound; to find it, cover larger cracks, and take a deep surface crack as through"
             )
-        verdicts = {}
+        verdicts, governs = {}, loads.governs[0]
         for i, j in np.ndindex(Lr.shape):
             length, under = float(sizes.length[i, j]), sizes.below_range[i, j] and shortest > SHORTEST
             if under:
@@ -95,7 +96,7 @@ class LoadedCrack:
                 acceptable=bool(loads.load[0, i, j] >= 1),
                 safety_margin=float(loads.load[0, i, j]),
                 critical_stress=float(loads.stress[0, i, j]),
-                governs=str(loads.governs[0, i, j]),
+                governs=str(governs[i, j]),
                 critical_length=length,
                 critical_length_bound="at least" if sizes.above_range[i, j] else "under" if under else "exact",
                 critical_depth=None if depths is None else float(np.interp(length, self.growing.lengths, depths, 0.0)),
@@ -113,13 +114,13 @@ class LoadedCrack:
 
     def growth_path(self, index: Index, lengths: Floats) -> tuple[Floats, Floats]:
         """Lr and Kr of the worst point of cracks of these lengths, under the load."""
-        Lr, Kr, _ = self._worst_points(self.growing.at(lengths), 1.0)
-        return Lr[:, *index], Kr[:, *index]
+        Lr, Kr, _ = self._worst_points(self.growing.at(lengths), 1.0, index)
+        return Lr[:, 0, 0], Kr[:, 0, 0]
 
     def load_path(self, index: Index, factors: Floats) -> tuple[Floats, Floats]:
         """Lr and Kr of the worst point of the present crack, under these multiples of the load."""
-        Lr, Kr, _ = self._worst_points(self.present, factors.reshape(-1, 1, 1, 1, 1, 1))
-        return Lr[:, *index], Kr[:, *index]
+        Lr, Kr, _ = self._worst_points(self.present, factors.reshape(-1, 1, 1, 1, 1, 1), index)
+        return Lr[:, 0, 0], Kr[:, 0, 0]
 
     def points(self) -> Floats:
         """Lr, Kr and the curve's Kr of the present crack under the load, (3, toughnesses, residuals)."""
@@ -129,19 +130,31 @@ class LoadedCrack:
         """A transfer function's values (sizes, load cases, ...) under a load."""
         return np.tensordot(values, [shares.get(name, 0.0) for name in self.present.load_cases], axes=(1, 0))
 
-    def margins(self, lengths: Floats) -> Floats:
-        """The safety margin, (lengths, toughnesses, residuals)."""
+    def margins(self, lengths: Floats, indices: Sequence[Index] | None = None) -> Floats:
+        """The safety margin, (lengths, toughnesses, residuals), or only at some `indices`, (lengths, indices)."""
         flaws = self._flaws(self.growing.at(lengths))
+        if indices is not None:
+            flaws = _chosen(flaws, *np.transpose(indices))
         return critical_load(flaws, self.assessment.method(self.material))[0].min(axis=(-3, -2, -1))
 
     def _flaws(self, transfer: TransferFunction) -> Flaws:
         given = (self.material, self.assessment, self.direction)
         return flaws_of(transfer, *given, both_signs=self.both_signs, steady=self.steady)
 
-    def _worst_points(self, transfer: TransferFunction, load: Floats | float) -> tuple[Floats, Floats, Floats]:
+    def _worst_points(
+        self, transfer: TransferFunction, load: Floats | float, only: Index | None = None
+    ) -> tuple[Floats, Floats, Floats]:
         """Lr, Kr and the curve's Kr, (sizes or loads, toughnesses, residuals), where Kr is nearest the curve."""
-        points = assess(self._flaws(transfer), self.assessment.method(self.material), load)
+        flaws = self._flaws(transfer)
+        if only is not None:
+            flaws = _chosen(flaws, [[only[0]]], [[only[1]]])
+        points = assess(flaws, self.assessment.method(self.material), load)
         Lr, Kr, limit = (each.reshape(*each.shape[:3], -1) for each in (points.Lr, points.Kr, points.limit))
         worst = (Kr - limit).argmax(axis=-1)[..., None]
         Lr, Kr, limit = (np.take_along_axis(each, worst, -1)[..., 0] for each in (Lr, Kr, limit))
         return Lr, Kr, limit
+
+
+def _chosen(flaws: Flaws, toughnesses: Any, residuals: Any) -> Flaws:
+    """With the shape of these indices in place of their two axes."""
+    return flaws.map(lambda values: np.broadcast_to(values, flaws.shape)[:, toughnesses, residuals])

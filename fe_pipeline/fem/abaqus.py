@@ -66,8 +66,8 @@ def write_abaqus(
         signs = np.ones(fixed.shape)
         if frames is not None:
             signs[:, 2] = np.sign(np.linalg.det(frames))
-        for case, name in enumerate(names):
-            yield f"*STEP, NAME={_name(name)}\n*STATIC\n*BOUNDARY"
+        for case, name in enumerate(_step_names(names)):
+            yield f"*STEP, NAME={name}\n*STATIC\n*BOUNDARY"
             held, load = moved[..., case] * signs, loads[..., case] * signs
             yield from (f"{node + 1}, {i + 1}, {i + 1}, {_row([held[node, i]])}" for node, i in np.argwhere(fixed))
             yield "*CLOAD, OP=NEW"
@@ -100,7 +100,17 @@ def _row(values: Iterable[float]) -> str:
 
 
 def _name(text: str) -> str:
-    return re.sub(r"[^A-Za-z0-9]+", "_", text).strip("_")[:50] or "unnamed"
+    """In ASCII, with any other letter as its code point."""
+    coded = re.sub(r"[^\W\x00-\x7f]", lambda found: f"_U{ord(found[0]):X}_", text)
+    return re.sub(r"[^A-Za-z0-9]+", "_", coded).strip("_")[:50] or "unnamed"
+
+
+def _step_names(load_cases: Sequence[str]) -> list[str]:
+    """All differ, in any letter case: those that would not are numbered."""
+    names = [_name(each) for each in load_cases]
+    if len({each.upper() for each in names}) == len(names):
+        return names
+    return [f"S{number}_{name}" for number, name in enumerate(names, 1)]
 
 
 def _elements(kind: str, group: str, numbers: Indices, cells: Indices) -> Iterator[str]:

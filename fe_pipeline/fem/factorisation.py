@@ -1,29 +1,27 @@
 """Sparse Cholesky factorisation, by the best library that is installed."""
 
 import os
+import re
 import sys
-import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from scipy import sparse
 
+from fe_pipeline import memory
 from fe_pipeline.errors import AnalysisError, warn
+from fe_pipeline.fem.pardiso import IN_BLOCKS, SETTINGS, Pardiso, PardisoError
 from fe_pipeline.units import Floats
 
 Substitution = Callable[[Floats], Floats]
 """Gives K⁻¹ b for columns b."""
 
-# PARDISO's iparm, counted from 1: no defaults, METIS ordering, no iterative refinement. The threaded ordering is a
-# little faster, but does not repeat itself.
-_PARDISO_SETTINGS = {1: 1, 2: 2, 8: 0}
-_IN_BLOCKS = {37: -80}
-"""Like rows are joined, so that the nodes are ordered and not their dofs, in under half the time."""
+_COARSER = "use a lower refinement or a larger mesh.size, or a larger machine"
 
 
 class Backend(StrEnum):
@@ -55,10 +53,34 @@ def factorise(upper: sparse.csr_array, backend: Backend) -> Substitution:
     library = _library(backend)
     if library is None:
         raise AnalysisError(f"the solver {backend} is not installed; install it, or leave the choice open")
-    if backend is Backend.PARDISO:
-        return _pardiso(library, upper)
-    full = sparse.csc_matrix(upper + sparse.triu(upper, 1).T)
-    return _cholmod(library, full) if backend is Backend.CHOLMOD else _superlu(library, full)
+    size = upper.shape[0]
+    with _explained(backend, size):
+        substitute = {Backend.PARDISO: _pardiso, Backend.CHOLMOD: _cholmod}.get(backend, _superlu)(library, upper)
+
+    def explained(columns: Floats) -> Floats:
+        with _explained(backend, size):
+            return substitute(columns)
+
+    return explained
+
+
+@contextmanager
+def _explained(backend: Backend, size: int) -> Iterator[None]:
+    """Each library has its own ways to say that a pivot is not positive, or that the memory ran out."""
+    try:
+        yield
+    except AnalysisError:
+        raise
+    except Exception as error:
+        said = f"{type(error).__name__}: {error}"
+        if re.search(r"PardisoError: -4$|NotPositiveDefinite|exactly singular", said):
+            raise PivotError from None
+        # SuperLU has been told of sound arguments, so to call them invalid is its count of bytes overflowing.
+        if re.search(r"PardisoError: -[289]$|memory|malloc|TooLarge|invalid arguments", said, re.IGNORECASE):
+            raise AnalysisError(f"the solver {backend} ran out of memory on {size:,} unknowns; {_COARSER}") from None
+        if isinstance(error, PardisoError):
+            raise AnalysisError(f"PARDISO failed with code {error.code} on {size:,} unknowns; {_COARSER}") from None
+        raise
 
 
 @cache
@@ -68,7 +90,7 @@ def _library(backend: Backend) -> Any:
         prefix = Path(sys.prefix)
         for path in [*prefix.glob("lib/libmkl_rt.so*"), *prefix.glob("Library/bin/mkl_rt*.dll")][:1]:
             os.environ.setdefault("PYPARDISO_MKL_RT", str(path))
-    names = {Backend.PARDISO: "pypardiso.pardiso_wrapper", Backend.CHOLMOD: "sksparse.cholmod"}
+    names = {Backend.PARDISO: "pypardiso", Backend.CHOLMOD: "sksparse.cholmod"}
     try:
         return import_module(names.get(backend, "scipy.sparse.linalg"))
     except (ImportError, OSError):
@@ -76,49 +98,32 @@ def _library(backend: Backend) -> Any:
 
 
 def _pardiso(library: Any, upper: sparse.csr_array) -> Substitution:
-    try:
+    def attempt(settings: dict[int, int]) -> Pardiso:
+        factor = Pardiso(library.ps.libmkl, upper, settings)
         try:
-            return _Pardiso(library, upper, _PARDISO_SETTINGS | _IN_BLOCKS)
-        except library.PyPardisoError as error:
-            if error.value != -13:  # In blocks, that code is given for a zero pivot too.
-                raise
-        return _Pardiso(library, upper, _PARDISO_SETTINGS)
-    except library.PyPardisoError as error:
-        if error.value == -4:
-            raise PivotError from None
-        cause = "ran out of memory" if error.value in (-2, -9) else f"failed with code {error.value}"
-        raise AnalysisError(f"PARDISO {cause} on {upper.shape[0]:,} unknowns; use a coarser mesh") from None
-
-
-class _Pardiso:
-    """PARDISO's phases, called directly: pypardiso's own `solve` keeps a copy of the matrix, and compares each time."""
-
-    def __init__(self, library: Any, upper: sparse.csr_array, settings: dict[int, int]) -> None:
-        self._upper, self._solver = upper, library.PyPardisoSolver(mtype=2, phase=12)
-        for number, value in settings.items():
-            self._solver.set_iparm(number, value)
-        release = weakref.finalize(self, self._solver.free_memory, everything=True)
-        try:
-            self._solver._call_pardiso(upper, np.zeros((upper.shape[0], 1)))
-        except library.PyPardisoError:
-            release()
+            memory.require(factor.factor_bytes, f"factorising {upper.shape[0]:,} unknowns", _COARSER)
+        except AnalysisError:
+            factor.release()
             raise
-        self._solver.set_phase(33)
+        factor.factorise()
+        return factor
 
-    def __call__(self, columns: Floats) -> Floats:
-        return self._solver._call_pardiso(self._upper, np.asfortranarray(columns))
-
-
-def _cholmod(library: Any, matrix: sparse.csc_matrix) -> Substitution:
     try:
-        # scikit-sparse changed its interface in version 0.5.
-        return library.cho_factor(matrix).solve if hasattr(library, "cho_factor") else library.cholesky(matrix)
-    except library.CholmodNotPositiveDefiniteError:
-        raise PivotError from None
+        return attempt(SETTINGS | IN_BLOCKS)
+    except PardisoError as error:
+        if error.code != -13:  # In blocks, that code is given for a zero pivot too.
+            raise
+    return attempt(SETTINGS)
 
 
-def _superlu(library: Any, matrix: sparse.csc_matrix) -> Substitution:
-    try:
-        return library.splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
-    except RuntimeError:
-        raise PivotError from None
+def _cholmod(library: Any, upper: sparse.csr_array) -> Substitution:
+    # scikit-sparse changed its interface in version 0.5.
+    return library.cho_factor(_full(upper)).solve if hasattr(library, "cho_factor") else library.cholesky(_full(upper))
+
+
+def _superlu(library: Any, upper: sparse.csr_array) -> Substitution:
+    return library.splu(_full(upper), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
+
+
+def _full(upper: sparse.csr_array) -> sparse.csc_matrix:
+    return sparse.csc_matrix(upper + sparse.triu(upper, 1).T)

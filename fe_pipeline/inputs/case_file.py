@@ -5,7 +5,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from fe_pipeline.errors import InputError
+from fe_pipeline.errors import InputError, blaming
+from fe_pipeline.inputs.settings import refuse_deep
 from fe_pipeline.inputs.text import decode, read_bytes
 
 MAX_CASE_BYTES = 16 << 20
@@ -28,9 +29,12 @@ def read_toml(path: Path) -> dict[str, Any]:
     """The no-break spaces of text pasted from a document count as spaces, outside strings."""
     text = _STRING_OR_ODD_SPACE.sub(lambda match: match[1] or " ", decode(read_bytes(path, MAX_CASE_BYTES), path))
     try:
-        return tomllib.loads(text)
+        data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
         remedy = next(remedy for sign, remedy in _REMEDIES.items() if re.search(sign, line[:1000]))
         raise InputError(f"is not valid TOML: {error}; {remedy}", file=path) from error
+    with blaming(file=path):
+        refuse_deep(data)
+    return data

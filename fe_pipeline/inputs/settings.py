@@ -2,11 +2,27 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from typing import Any
 
 from fe_pipeline.errors import InputError
 
+DEEPEST = 32
+"""Levels of tables and lists. No case needs ten, and some hundreds would exhaust Python's stack."""
 _KEY = re.compile(r"[\w-]+(\[\d{1,6}\])*(\.[\w-]+(\[\d{1,6}\])*)*")
+
+
+def refuse_deep(data: Any, key: str = "") -> None:
+    """For plain `data`, which stands under `key`."""
+    waiting = [(data, key, key.count(".") + key.count("["))]
+    while waiting:
+        node, name, depth = waiting.pop()
+        if depth > DEEPEST:
+            raise InputError(f"is nested more than {DEEPEST} deep; shorten the key", key=f"{name.lstrip('.')[:40]}…")
+        if isinstance(node, Mapping):
+            waiting += [(item, f"{name}.{step}", depth + 1) for step, item in node.items()]
+        elif isinstance(node, list | tuple):
+            waiting += [(item, name, depth + 1) for item in node]
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
@@ -25,6 +41,7 @@ def with_value(data: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
     """A copy in which a key such as `cracks[2].lengths` has the value. Lists count from 1, as the errors do."""
     if not _KEY.fullmatch(key):
         raise InputError(f"{key!r} is not a key; write it as crack.length or cracks[1].lengths")
+    refuse_deep(value, key)
     return _changed(data, re.findall(r"\[\d+\]|[\w-]+", key), value, key)
 
 

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from fe_pipeline.errors import InputError, warn
+from fe_pipeline.reads import read_input
 
 MAX_BYTES = 1 << 30
 _MARKS = (
@@ -21,7 +22,7 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     try:
         if path.stat().st_size > limit:
             raise InputError(f"is larger than the limit of {limit >> 20} MiB; split it", file=path)
-        return path.read_bytes()
+        return read_input(path)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); check the name", file=path) from error
 

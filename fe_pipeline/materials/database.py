@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError, blaming, suggest
 from fe_pipeline.model import Model
+from fe_pipeline.reads import read_input
 from fe_pipeline.units import PositiveStress, Temperature, measured_in
 
 CharpyEnergy = Annotated[float, measured_in("J"), Field(gt=0)]
@@ -64,7 +65,7 @@ def _built_in() -> dict[str, Steel]:
 
 def _read(path: Path) -> dict[str, Steel]:
     try:
-        raw = path.read_bytes()
+        raw = read_input(path)
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         data = tomllib.loads("\n".join(text.splitlines()))
     except (OSError, ValueError, RecursionError) as error:

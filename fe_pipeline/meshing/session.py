@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fe_pipeline.errors import AnalysisError, FePipelineError
+from fe_pipeline.errors import AnalysisError, FePipelineError, warn
 from fe_pipeline.units import Floats, Indices
 
+OLDEST_GMSH = "4.15"
 _LOCK = threading.RLock()
 _OPTIONS = {
     "General.Terminal": 0,
@@ -32,6 +33,11 @@ def gmsh_session(options: Mapping[str, float] | None = None) -> Iterator[Any]:
         raise AnalysisError(
             f"gmsh cannot be loaded ({error}); run scripts/environment, which installs or names what it needs"
         ) from error
+    if _numbers(gmsh.__version__) < _numbers(OLDEST_GMSH):
+        warn(
+            f"gmsh {gmsh.__version__} is older than {OLDEST_GMSH}, the first that passes the tests; install a newer "
+            "one, on ARM Linux as python-gmsh from conda-forge"
+        )
     with _LOCK:
         if gmsh.isInitialized():
             raise AnalysisError("gmsh is already in use in this process; call gmsh.finalize() first")
@@ -49,6 +55,10 @@ def gmsh_session(options: Mapping[str, float] | None = None) -> Iterator[Any]:
             raise AnalysisError(f"gmsh could not mesh the model: {error}") from error
         finally:
             gmsh.finalize()
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in version.split(".")[:2]]
 
 
 def _survive_broken_pipes() -> None:

@@ -7,22 +7,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fe_pipeline.fem.imported.memory import memory_needed
+from fe_pipeline.memory import require
 from fe_pipeline.units import Floats, Mask
 
 
 @dataclass(frozen=True)
 class Sizing:
-    """Elements of `sizes` at `points`, growing by `growth` times the distance, up to `largest`. In mm."""
+    """Elements of `sizes` at `points`, growing by `growth` times the distance, up to `largest`. In mm.
+
+    `key` is the one in the case that sets `largest`, if any does.
+    """
 
     largest: float
     growth: float = 0.3
     points: Floats = field(default_factory=lambda: np.zeros((0, 3)))
     sizes: Floats = field(default_factory=lambda: np.zeros(0))
+    key: str | None = None
 
     def finer(self, points: ArrayLike, sizes: ArrayLike) -> "Sizing":
         more = np.reshape(np.asarray(points, float), (-1, 3))
         sizes = np.concatenate([self.sizes, np.broadcast_to(np.asarray(sizes, float), len(more))])
         return replace(self, points=np.vstack([self.points, more]), sizes=sizes)
+
+    def require_memory(self, area: float, shell: bool) -> None:
+        """Refuse a surface of this area, in mm², whose largest cells alone would be too many to solve."""
+        cells = area / self.largest / self.largest
+        work = f"a mesh of {cells:.2g} cells of {self.largest:g} mm"
+        # Triangles are for a plane model or a solid's surface, which both take less for each unit of area.
+        require(memory_needed(cells) / (1 if shell else 2), work, "make them larger; lengths are in mm", key=self.key)
 
     def __call__(self, points: Floats) -> Floats:
         from scipy.spatial.distance import cdist

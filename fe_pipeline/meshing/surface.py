@@ -13,7 +13,6 @@ from fe_pipeline.meshing.session import cells_of, gmsh_session, match_seam, node
 from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.units import Floats, Indices
 
-MOST_CELLS = 2_000_000
 _SIMPLE, _BLOSSOM = 0, 1
 
 
@@ -37,11 +36,7 @@ def mesh_panels(
     seam: Floats | None = None,
 ) -> SurfaceMesh:
     """A conforming mesh that follows `lines` (n, 2, 3). Each rim, a regular polygon, is a hole with one cell a side."""
-    estimate = sum(panel.shape.area for panel in panels) / sizing.largest**2
-    if estimate > MOST_CELLS:
-        raise AnalysisError(
-            f"the mesh would have {estimate:.2g} cells, over the limit of {MOST_CELLS}; make it coarser"
-        )
+    sizing.require_memory(sum(panel.shape.area for panel in panels), quads)
     extent = np.ptp(np.vstack([panel.vertices for panel in panels]), axis=0).max()
     tolerance = min(1e-6 * extent, 1e-3 * sizing.sizes.min(initial=sizing.largest))
     sides = [np.stack([rim, np.roll(rim, -1, axis=0)], axis=1) for rim in rims]

@@ -2,10 +2,20 @@
 
 import io
 
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from fe_pipeline.plotting.fonts import fallback_families
 
 
 class Drawing(Figure):
+    def draw(self, renderer: RendererBase) -> None:
+        families = fallback_families()
+        for text in self.findobj(Text) if families else ():
+            text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
+        super().draw(renderer)
+
     def show(self, warn: bool = True) -> None:
         """Open it in a window, or in a notebook."""
         from matplotlib import pyplot

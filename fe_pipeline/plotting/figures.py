@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from fe_pipeline.plotting.fonts import drawable
+
 
 def new_figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.5, 4.8)) -> tuple[Any, Any]:
     """A figure and its gridded axes. It belongs to no window, so it is safe without a display."""
@@ -27,4 +29,4 @@ def new_panels(count: int, size: tuple[float, float] = (5.2, 3.6), extra: float 
 
 def literal(text: str) -> str:
     """A user's text, safe from being read as Matplotlib's mathematics, or as a label to leave out of a legend."""
-    return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + text.replace("$", r"\$")
+    return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + drawable(text).replace("$", r"\$")

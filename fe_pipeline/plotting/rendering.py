@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 from fe_pipeline.errors import AnalysisError
 from fe_pipeline.isolation import call_apart
+from fe_pipeline.plotting.fonts import drawable, font_file
 from fe_pipeline.storage import atomic
 
 REMEDY = "On Debian or Ubuntu: sudo apt-get install libegl1 libosmesa6"
@@ -51,17 +52,14 @@ def has_display() -> bool:
         return False
 
 
-def text_style(size: int) -> dict[str, Any]:
-    """For PyVista's text. VTK's own font has no √ and no Greek."""
-    import matplotlib
-
-    font = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
-    return {"font_size": size, "font_file": str(font)}
+def text_style(size: int, text: str = "") -> dict[str, Any]:
+    """For PyVista to draw the `text`. VTK's own font has no √ and no Greek."""
+    return {"font_size": size, "font_file": font_file(text)}
 
 
 def verbatim(text: str) -> str:
     """A user's text, safe from being read by VTK as mathematics or as columns."""
-    return text.replace("$", r"\$").replace("|", "\N{DIVIDES}")
+    return drawable(text).replace("$", r"\$").replace("|", "\N{DIVIDES}")
 
 
 def _render(scenes: Mapping[Path, Drawable]) -> None:

@@ -65,13 +65,13 @@ class Scene:
             off_screen=off_screen, window_size=_WINDOW, shape=(3, 1), row_weights=_ROWS, border=False
         )
         plotter.set_background("white")
-        plotter.add_text(verbatim(self.title), position=(12, 6), color="black", **text_style(12))
+        plotter.add_text(verbatim(self.title), position=(12, 6), color="black", **text_style(12, self.title))
         plotter.subplot(1, 0)
         mappers = {layer.label: _draw(plotter, layer) for layer in self.layers}
         plotter.subplot(2, 0)
         for layer in [layer for layer in self.layers if layer.values is not None][:1]:
             label = plotter.add_text(
-                verbatim(layer.label), position=(_WINDOW[0] / 2, 64), color="black", **text_style(11)
+                verbatim(layer.label), position=(_WINDOW[0] / 2, 64), color="black", **text_style(11, layer.label)
             )
             label.prop.justification_horizontal = "center"
             place = {"position_x": 0.25, "position_y": 0.08, "width": 0.5, "height": 0.55, "vertical": False}
@@ -88,7 +88,7 @@ class Scene:
                 shape_color="white",
                 shape_opacity=0.85,
                 always_visible=True,
-                **text_style(22),
+                **text_style(22, "".join(self.markers)),
             )
         plotter.add_axes(color="black")
         plotter.enable_parallel_projection()

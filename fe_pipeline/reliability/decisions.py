@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from fe_pipeline.errors import AnalysisError
+from fe_pipeline.errors import AnalysisError, warn
 from fe_pipeline.reliability.estimates import Estimate
 from fe_pipeline.reliability.lifetime import latest_time
 
@@ -56,13 +56,19 @@ def probability_curve(
 ) -> tuple[Point, ...]:
     """`count` points of the `probability` from `now` to the `horizon`, closer at first, and one at every whole `year`.
 
-    FORM leaves out the times for which it finds no design point.
+    FORM leaves out the times for which it finds no design point. The first ones may have none, as failure is then too
+    rare; any later one brings a warning.
     """
     years = np.arange(1, min(horizon / year + 1e-9, 101)) * year if year else np.zeros(0)
-    points = []
+    points, missed = [], []
     for cycles in np.union1d(now + (horizon - now) * np.linspace(0, 1, count + 1)[1:] ** 2, years[years > now])[::-1]:
         try:
             points.append(Point.of(probability, now, year, float(cycles)))
         except AnalysisError:
-            break
+            missed.append(cycles)
+    if gaps := [cycles for cycles in missed if not points or cycles > points[-1].cycles]:
+        warn(
+            f"no design point was found at {len(gaps)} of the curve's times, first at {gaps[-1]:.3g} cycles, so the "
+            "curve leaves them out; use importance sampling"
+        )
     return tuple(points[::-1])

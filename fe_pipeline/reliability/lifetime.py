@@ -115,7 +115,9 @@ class Lifetime:
     def probability(self, time: float, since: float | None = None) -> Estimate:
         """By FORM or SORM. With `since`, for a crack that was whole until then."""
         if since:
-            late, early = self.probability(time).probability, self.probability(since).probability
+            late = self.probability(time).probability
+            # With no design point at all, failure by then is too rare to count.
+            early = self.probability(since).probability if self.design_points(since) else 0.0
             return Estimate(max(late - early, 0.0) / max(1 - early, 1e-300))
         points = self.design_points(time)
         return first_order(points) if self.sampling.method == "form" else second_order(self.limit_state(time), points)

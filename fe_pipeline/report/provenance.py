@@ -1,6 +1,5 @@
 """What it takes to run a case again: its case file, the files that it reads, and the software."""
 
-import hashlib
 import json
 import platform
 import re
@@ -11,8 +10,10 @@ from typing import Any, Literal, get_origin
 
 from pydantic import BaseModel
 
+from fe_pipeline.reads import Checksums, checksum, recording_reads
 from fe_pipeline.report.content import Table
 
+_PACKAGE = Path(__file__).parents[1]
 _LIBRARIES = ("numpy", "scipy", "scikit-fem", "gmsh", "pypardiso", "scikit-sparse")
 
 
@@ -26,15 +27,13 @@ def software() -> str:
     return f"fe-pipeline {version('fe-pipeline')} on {platform.system()} {platform.machine()}, with {', '.join(found)}."
 
 
-def checksums(files: Mapping[Path, str]) -> Table:
-    rows = []
-    for path, name in files.items():
-        try:
-            with path.open("rb") as file:
-                rows.append([name, hashlib.file_digest(file, "sha256").hexdigest()])
-        except OSError:
-            rows.append([name, "no longer readable"])
-    return Table("The files that the case names, as they were when this report was written", ["File", "SHA-256"], rows)
+def checksums(files: Mapping[Path, str], read: Checksums) -> Table:
+    """Of the `files` that a case names, and of the others that its run has `read`, such as a deck's includes."""
+    named = {path.resolve() for path in files}
+    others = {path: path.name for path in read if path.resolve() not in named and _PACKAGE not in path.parents}
+    with recording_reads(read):
+        rows = [[name, checksum(path)] for path, name in {**files, **others}.items()]
+    return Table("The input files, as the run read them", ["File", "SHA-256"], rows)
 
 
 def case_file(case: BaseModel | Mapping[str, Any], files: Mapping[Path, str], **further: Any) -> str:

@@ -1,12 +1,13 @@
 """The summary of a result, on the terminal."""
 
-import re
+import sys
 from collections.abc import Sequence
 
 from rich import box, table
 from rich.console import Console
 from rich.text import Text
 
+from fe_pipeline.printing import printable
 from fe_pipeline.report.content import Table
 
 
@@ -29,4 +30,4 @@ def print_summary(summary: Sequence[str | Table]) -> None:
 
 
 def _text(text: str, style: str = "") -> Text:
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text), style)
+    return Text(printable(text, sys.stdout.encoding), style)

@@ -134,7 +134,7 @@ class Viewer:
     def _say(self, name: str, words: str, place: tuple[float, float], **options: Any) -> None:
         self.plotter.subplot(1, 0)
         self.plotter.add_text(
-            verbatim(words), position=place, color="black", name=name, render=False, **text_style(9), **options
+            verbatim(words), position=place, color="black", name=name, render=False, **text_style(9, words), **options
         )
         self.plotter.subplot(0, 0)
 

@@ -21,12 +21,11 @@ from fe_pipeline.geometry.location import Location
 from fe_pipeline.inputs.decks import DeckHull, read_deck
 from fe_pipeline.inputs.decks.hull import DeckModel, Extent
 from fe_pipeline.materials import Material
-from fe_pipeline.model import Model
+from fe_pipeline.reads import Checksums
 from fe_pipeline.sif import numeric
 from fe_pipeline.sif.factors import Method
 from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.site import Site
-from fe_pipeline.studies.files import files_of
 from fe_pipeline.submodel import crack_line, hot_spot, hull_model
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
 from fe_pipeline.submodel.hot_spot import HotSpot, HotSpotStress
@@ -42,24 +41,24 @@ _HELD_BY_WORKER: dict[str, GlobalModel] = {}
 
 @dataclass(frozen=True)
 class _Recipe:
-    """The call that solves a global model, and the input whose files it reads."""
+    """The call that solves a global model, and the files that it rests on, as they were read."""
 
     function: Callable[..., GlobalModel]
     arguments: tuple[Any, ...]
-    reads: Model | None = None
+    files: Checksums = field(default_factory=dict)
 
-    @cached_property
+    @property
     def task(self) -> Task:
-        """Only a cache or a worker needs it, and so the search for a deck's included files."""
-        return Task(self.function, self.arguments, files_of(self.reads) if self.reads else ())
+        return Task(self.function, self.arguments, tuple(self.files), tuple(self.files.values()))
 
     @cached_property
     def key(self) -> str:
-        return fingerprint(self.task)
+        with self.task.reading():
+            return fingerprint(self.task)
 
     def solve_again(self) -> GlobalModel:
         """Its warnings were given the first time."""
-        with collecting_warnings():
+        with collecting_warnings(), self.task.reading():
             return self.function(*self.arguments)
 
 
@@ -94,7 +93,8 @@ def _global_model(recipe: _Recipe, quicker: Callable[[], GlobalModel] | None = N
     cache, solvers = Execution.current().cache, []
 
     def solve() -> tuple[dict[str, Any], str]:
-        model = quicker() if quicker else recipe.function(*recipe.arguments)
+        with recipe.task.reading():
+            model = quicker() if quicker else recipe.function(*recipe.arguments)
         solvers.append(model.solver)
         kept = {each.name: getattr(model, each.name) for each in fields(GlobalModel) if each.name != "solver"}
         return kept, str(model.solver.backend)
@@ -125,7 +125,7 @@ def solve_deck(
 ) -> GlobalModel:
     """A worker reads the deck for itself."""
     arguments = (_elastic(material), cracks, options, loads)
-    recipe = _Recipe(_read_and_solve, (deck.hull, deck.extent, *arguments), deck.hull)
+    recipe = _Recipe(_read_and_solve, (deck.hull, deck.extent, *arguments), deck.files)
     return _global_model(recipe, lambda: deck.solve(*arguments))
 
 
@@ -175,9 +175,8 @@ def solve_cracks(
         if not (recipe and execution.asks_for_workers):
             yield from ((index, Task(_solve, (parent, jobs[index])).attempt()) for index in waiting)
             return
-        tasks = (
-            (index, Task(_solve_apart, (recipe.task, recipe.key, jobs[index]), recipe.task.files)) for index in waiting
-        )
+        apart = replace(recipe.task, function=_solve_apart)
+        tasks = ((index, replace(apart, arguments=(recipe.task, recipe.key, jobs[index]))) for index in waiting)
         with closing(execution.on_workers(tasks)) as finished:
             for index, outcome in finished:
                 _LOG.info("%d of %d: %s", len(done) + 1, len(sites), sites[index])

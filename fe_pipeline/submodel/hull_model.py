@@ -23,7 +23,7 @@ def solve_hull(
     """Mesh the hull, finer at the hatch corners and where the cracks' submodels will be cut, and solve it."""
     options = options or MeshOptions()
     extent = np.ptp(np.vstack([strake.ends for strake in hull.strakes]), axis=0).max()
-    sizing = Sizing(options.size or max(extent / 32, hull.length / 400), growth=0.3)
+    sizing = Sizing(options.size or max(extent / 32, hull.length / 400), growth=0.3, key="mesh.size")
     for hatch in hull.hatches:
         half = np.array([hatch.length, hatch.width]) / 2 - 0.3 * hatch.corner_radius
         deck = hull.deck_height(half[1]) or 0.0

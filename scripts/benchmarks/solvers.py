@@ -7,7 +7,7 @@ from benchmarks.measuring import STEEL, Problem, ours
 from benchmarks.models import hull, surface_crack
 
 from fe_pipeline.errors import AnalysisError
-from fe_pipeline.fem import assemble, factorisation
+from fe_pipeline.fem import assemble, factorisation, pardiso
 
 
 def dense_rate() -> float:
@@ -25,16 +25,11 @@ def factorisation_rate(problem: Problem) -> float | None:
     if (library := factorisation._library(factorisation.Backend.PARDISO)) is None:
         return None
     free = np.flatnonzero(~problem.fixed)
-    upper, solver = assemble(problem.mesh, STEEL).upper[free][:, free], library.PyPardisoSolver(mtype=2)
-    for number, value in (factorisation._PARDISO_SETTINGS | {19: -1}).items():
-        solver.set_iparm(number, value)
-    for phase in (11, 22):
-        start = time.perf_counter()
-        solver.set_phase(phase)
-        solver._call_pardiso(upper, np.zeros((len(free), 1)))
-    rate = 1e6 * solver.get_iparm(19) / (time.perf_counter() - start)
-    solver.free_memory(everything=True)
-    return rate
+    upper = assemble(problem.mesh, STEEL).upper[free][:, free]
+    factor = pardiso.Pardiso(library.ps.libmkl, upper, pardiso.SETTINGS | {19: -1})
+    start = time.perf_counter()
+    factor.factorise()
+    return 1e6 * factor.iparm(19) / (time.perf_counter() - start)
 
 
 def run() -> list[dict]:

@@ -3,12 +3,13 @@
 import json
 import logging
 import os
+import re
 import shutil
 import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import psutil
@@ -19,6 +20,7 @@ from fe_pipeline import InputError, Unfinished, load_case
 from fe_pipeline.errors import collecting_warnings
 from fe_pipeline.execution import Execution, cluster, hashing
 from fe_pipeline.execution.tasks import Task
+from fe_pipeline.inputs.decks import read_deck
 from fe_pipeline.studies.sweep import Sweep
 
 distributed = pytest.importorskip("distributed")
@@ -108,6 +110,34 @@ def test_a_deck_travels_with_its_includes(dask, tmp_path):
     with Execution(scheduler=dask.address):
         there = sweep.run()
     assert there.fields() == sweep.run().fields()
+
+
+def test_an_absolute_include_is_read_from_the_copy_that_was_sent(dask, tmp_path):
+    included = Path(shutil.copy(ROOT / "meshes" / "box_girder.inp", tmp_path))
+    (tmp_path / "main.inp").write_text(f"*INCLUDE, INPUT={included}\n")
+    task = Task(read_deck, (tmp_path / "main.inp",), (tmp_path / "main.inp", included))
+    ((_, outcome),) = Execution(scheduler=dask.address).on_workers([(0, task)])
+    assert [path.is_relative_to(dask.folder) for path in outcome.unwrap().files] == [True, True]
+
+
+def test_abandoned_tasks_are_stopped_and_their_workers_go_on(dask):
+    def sleepers():
+        children = (child for worker in dask.workers for child in psutil.Process(worker.pid).children(recursive=True))
+        return [child for child in children if child.name() == "sleep"]
+
+    with closing(cluster.ClusterPool(dask.address)) as pool:
+        futures = [pool.submit(Task(subprocess.call, (["sleep", "600"],)), 600) for _ in range(2)]
+        dask.wait_until(lambda: len(sleepers()) == len(futures))
+        started = sleepers()
+    dask.wait_until(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in started))
+    found = Execution(scheduler=dask.address).on_workers(enumerate([Task(abs, (-1,))] * 4))
+    assert [outcome.value for _, outcome in found] == [1] * 4
+
+
+def test_a_worker_with_another_library_is_refused(dask, monkeypatch):
+    monkeypatch.setattr(cluster, "library_versions", lambda: {"gmsh": "1.0"})
+    ((_, outcome),) = Execution(scheduler=dask.address).on_workers([(0, Task(abs, (1,)))])
+    assert re.match(r"the worker has gmsh \d.*, and this machine 1\.0", outcome.error)
 
 
 def test_the_cracks_of_a_deck_are_solved_on_the_cluster(dask):

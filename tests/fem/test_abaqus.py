@@ -1,5 +1,6 @@
 """CalculiX, given our export, must find our displacements."""
 
+import re
 import shutil
 import subprocess
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 from fe_pipeline import fem
+from fe_pipeline.fem import minimal_supports, write_abaqus
 from fe_pipeline.fem.sections import fitted_plates
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.profiles import Profile
@@ -68,3 +70,11 @@ def test_continuum_with_prescribed_displacements_in_turned_frames(tmp_path, dime
     theirs = calculix(tmp_path, mesh, STEEL, fixed, forces, moved, frames)
     # CalculiX gives a plane cell a thickness, and so some restraint across it.
     assert theirs[:, :dimension] == pytest.approx(ours, abs=(1e-5 if dimension == 3 else 0.02) * abs(ours).max())
+
+
+@pytest.mark.parametrize("names", [["中拱", "中垂"], ["a b", "A-B"], ["?", "!"], ["x" * 60 + "1", "x" * 60 + "2"]])
+def test_load_cases_that_differ_are_exported_under_names_that_differ(tmp_path, build, steel, names):
+    box = build.block([0, 1], [0, 1], [0, 1])
+    fixed = minimal_supports(box)
+    write_abaqus(tmp_path / "job.inp", box, steel, fixed, np.zeros((*fixed.shape, 2)), load_cases=names)
+    assert len(set(re.findall(r"\*STEP, NAME=(\w+)", (tmp_path / "job.inp").read_text().upper()))) == 2

@@ -1,3 +1,7 @@
+import os
+import pickle
+import subprocess
+import sys
 import weakref
 from dataclasses import replace
 from unittest.mock import patch
@@ -20,6 +24,7 @@ from fe_pipeline.fem import (
     rigid_modes,
 )
 from fe_pipeline.fem.assembly import symmetric_product
+from fe_pipeline.fem.pardiso import PardisoError
 
 
 @pytest.fixture(params=list(Backend))
@@ -178,9 +183,9 @@ def test_a_sound_factor_is_not_checked_at_every_solve(box, steel):
 
 @pytest.mark.parametrize(("code", "attempts", "said"), [(-2, 1, "ran out of memory"), (-13, 2, "code -13")])
 def test_pardiso_is_tried_again_only_where_its_blocks_may_be_at_fault(code, attempts, said, box, steel):
-    library = factorisation._library(Backend.PARDISO) or pytest.skip("PARDISO is not installed")
+    factorisation._library(Backend.PARDISO) or pytest.skip("PARDISO is not installed")
     with (
-        patch.object(factorisation, "_Pardiso", side_effect=library.PyPardisoError(code)) as attempt,
+        patch.object(factorisation, "Pardiso", side_effect=PardisoError(code)) as attempt,
         pytest.raises(AnalysisError, match=said),
     ):
         Solver(assemble(box, steel), minimal_supports(box))
@@ -207,3 +212,30 @@ def test_grading_over_six_orders_of_size_is_no_mechanism(backend, build, steel):
 def test_a_load_that_is_not_a_number_is_refused(box, steel):
     with pytest.raises(AnalysisError, match="not a finite number"):
         Solver(assemble(box, steel), minimal_supports(box)).solve(np.full((len(box.points), 3, 1), np.nan))
+
+
+THREADED = """
+import pickle, sys
+from concurrent.futures import ThreadPoolExecutor
+from fe_pipeline.fem import Solver
+stiffness, fixed, forces, backend = pickle.load(sys.stdin.buffer)
+with ThreadPoolExecutor(3) as threads:
+    solvers = list(threads.map(lambda _: Solver(stiffness, fixed, backend=backend), range(3)))
+    pickle.dump(list(threads.map(lambda solver: solver.solve(forces), solvers * 2)), sys.stdout.buffer)
+"""
+
+
+@pytest.mark.parametrize("backend", [Backend.PARDISO, Backend.CHOLMOD], indirect=True)
+def test_several_solvers_at_once_each_with_threads_give_the_displacements_that_made_the_load(backend, build, steel):
+    mesh = build.block(range(9), range(7), range(5))
+    stiffness, fixed = assemble(mesh, steel), minimal_supports(mesh)
+    moved = np.random.default_rng(0).standard_normal((*fixed.shape, 3)) * ~fixed[..., None]
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "2")
+    done = subprocess.run(
+        [sys.executable, "-c", THREADED],
+        input=pickle.dumps((stiffness, fixed, stiffness @ moved, backend)),
+        env=os.environ | threads | {"MKL_DYNAMIC": "false"},
+        stdout=subprocess.PIPE,
+        check=True,
+    )
+    assert abs(np.array(pickle.loads(done.stdout)) - moved).max() < 1e-7

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fe_pipeline.errors import AnalysisWarning, InputError
+from fe_pipeline.failure import critical_load, sizes
 from fe_pipeline.sif.handbook import CentreCrackedPanel
 from fe_pipeline.studies.flaw import FlawCase
 from fe_pipeline.studies.kinds import load_case
@@ -141,3 +142,22 @@ def test_tables_from_files(tmp_path):
 def test_bad_input(tables, words):
     with pytest.raises(InputError, match=words):
         run(**tables)
+
+
+def test_each_entry_of_a_grid_costs_and_gives_what_it_does_alone(monkeypatch):
+    assessed = []
+    monkeypatch.setattr(
+        sizes, "critical_load", lambda flaws, method: assessed.append(flaws.shape[0]) or critical_load(flaws, method)
+    )
+
+    def run(ctod, residual):
+        assessed.clear()
+        changes = [f"assessment.ctod={ctod}", f"assessment.residual={residual}"]
+        return load_case(Path(__file__).parents[2] / "cases" / "deck_panel.toml", changes).run(), sum(assessed)
+
+    (alone, work), (grid, more) = run([0.05], [100]), run(np.linspace(0.05, 0.5, 50).tolist(), [0, 50, 100, 150])
+    assert more < 1.5 * 200 * work
+    assert grid.verdicts[0, 2].critical_length == pytest.approx(alone.worst.critical_length, rel=1e-9)
+    lengths = np.array([each.critical_length for each in grid.verdicts.values()])
+    assert np.diagonal(grid.crack.margins(lengths).reshape(200, 200)) == pytest.approx(1, abs=1e-5)
+    assert len(grid.plot("safety_margin").axes[0].lines) == 22

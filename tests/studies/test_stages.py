@@ -1,11 +1,16 @@
 """A vessel's finite-element stages, from the cache and on workers."""
 
+import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from fe_pipeline import Execution, load_case
+from fe_pipeline import AnalysisError, Execution, load_case
 from fe_pipeline.fem import solver
+from fe_pipeline.inputs.decks import DeckHull
+from fe_pipeline.studies.cracked.hulls import HullModel
+from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
 
 CASE = Path(__file__).parents[2] / "cases" / "box_girder.toml"
 pytestmark = pytest.mark.filterwarnings("ignore:Some loads lie outside")
@@ -52,3 +57,36 @@ def test_cracks_on_two_workers_equal_those_solved_in_turn(factorised):
     assert len(factorised) == 1
     (serial,) = case.run().transfer_functions
     assert pytest.approx(serial.K, rel=1e-6) == shared.K
+
+
+@pytest.fixture
+def deck_in_two_files(tmp_path):
+    """A case whose deck includes the model, and a function that saves the model with its plating twice as thick."""
+    model, text = tmp_path / "model.inp", (CASE.parents[1] / "meshes" / "box_girder.inp").read_text()
+    model.write_text(text)
+    (tmp_path / "main.inp").write_text("*INCLUDE, INPUT=model.inp\n")
+    thicker = re.sub(r"(\*SHELL SECTION.*\n)([\d.]+)", lambda found: f"{found[1]}{2 * float(found[2])}", text)
+    return DeckHull(deck=tmp_path / "main.inp"), lambda: model.write_text(thicker)
+
+
+def test_a_deck_saved_during_a_run_leaves_no_answer_under_its_new_hash(tmp_path, deck_in_two_files, factorised):
+    hull, save = deck_in_two_files
+    case = load_case(CASE.with_name("deck_hull.toml"))
+
+    def read():
+        return HullModel.of(hull, case.locations, 100, case.mesh)
+
+    def deflection(model):
+        with Execution(cache=tmp_path / "cache"):
+            parent = model.solve(case.material, [], UNIT_MOMENTS)
+        return parent, np.ptp(parent.displacements[:, 2, 0])
+
+    thin = read()
+    save()
+    before = deflection(thin)[1]
+    assert deflection(read())[1] < 0.7 * before
+    factorised.clear()
+    reused, again = deflection(thin)
+    assert (again, factorised) == (before, [])
+    with pytest.raises(AnalysisError, match=r"model\.inp was saved during the run"):
+        reused.solver.solve(reused.forces)

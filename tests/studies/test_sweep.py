@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 from fe_pipeline import AnalysisWarning, InputError, Material, Unfinished, load_case
 from fe_pipeline.cli import app
 from fe_pipeline.execution import Execution
+from fe_pipeline.execution.pools import LocalPool
 from fe_pipeline.storage import plain
 from fe_pipeline.studies.files import files_of
 from fe_pipeline.studies.sweep import Sweep
@@ -88,6 +89,34 @@ def test_a_changed_file_is_not_reused(tmp_path):
         with Execution(cache=tmp_path / "cache"):
             damages.append(load_case(case).run().runs[0].figures["damage"])
     assert damages == pytest.approx(np.array([100, 200]) ** 3 / 10**12.164)
+
+
+def test_a_file_saved_during_a_sweep_is_neither_mixed_in_nor_cached(tmp_path, monkeypatch):
+    def saving_first(pool, task, seconds, submit=LocalPool.submit):
+        (tmp_path / "history.csv").write_text("stress [MPa]\n0\n200\n0\n")
+        return submit(pool, task, seconds)
+
+    shutil.copy(CASES / "history.csv", tmp_path)
+    case = swept(tmp_path, "[[sweep]]\ncurve.m = 3", CASES / "rainflow_fatigue.toml")
+    monkeypatch.setattr(LocalPool, "submit", saving_first)
+    with Execution(cache=tmp_path / "cache"), pytest.raises(Unfinished, match=r"history\.csv was saved during the run"):
+        load_case(case).run()
+    assert not list(tmp_path.glob("cache/*"))
+
+
+def test_a_key_of_any_depth_is_refused(tmp_path):
+    key, nested = ".".join("a" * 1200), [1]
+    for _ in range(1200):
+        nested = {"a": nested}
+    for refused in (
+        lambda: load_case(swept(tmp_path, f'[sweep]\n"{key}" = [1]')),
+        lambda: load_case(swept(tmp_path, f"[sweep]\n{key[:1599]} = [1]")),
+        lambda: load_case(PANEL, [f"{key}=1"]),
+        lambda: Sweep(case=load_case(PANEL), over=nested),
+        lambda: Sweep(case=load_case(PANEL), over={key: [1]}),
+    ):
+        with pytest.raises(InputError, match="nested more than 32 deep"):
+            refused()
 
 
 def test_a_decks_includes_count_among_its_files(tmp_path):

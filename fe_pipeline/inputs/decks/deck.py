@@ -1,18 +1,19 @@
 """What every reader gives."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.fem.imported import FeModel, LoadCase, MultiPointConstraint
+from fe_pipeline.reads import Checksums
 
 
 @dataclass(frozen=True)
 class Deck:
     """`skipped` counts, by name, whatever was passed over because it cannot change a linear static answer.
 
-    `ties` are those that every load case has.
+    `ties` are those that every load case has. `files` has the SHA-256 of each file that it was read from.
     """
 
     path: Path
@@ -20,6 +21,7 @@ class Deck:
     load_cases: tuple[LoadCase, ...]
     skipped: Mapping[str, int]
     ties: tuple[MultiPointConstraint, ...] = ()
+    files: Checksums = field(default_factory=dict)
 
     def load_case(self, name: str | int) -> LoadCase:
         """By its name in any letter case, its title alone, or the number of its subcase or step."""

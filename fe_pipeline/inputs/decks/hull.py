@@ -19,6 +19,7 @@ from fe_pipeline.inputs.decks.displacements import read_displacements
 from fe_pipeline.inputs.decks.reading import read_deck
 from fe_pipeline.materials import Material
 from fe_pipeline.model import InputFile, Model
+from fe_pipeline.reads import Checksums, checksum
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
 from fe_pipeline.submodel.imported import Rebuilt
 from fe_pipeline.submodel.local import HELD_CUT
@@ -151,6 +152,12 @@ class DeckModel:
         return cls(
             hull, deck, extent, Rebuilt.of(model, cases, hull.units(), *extent, hull.profiles, loaded_ends=afloat)
         )
+
+    @property
+    def files(self) -> Checksums:
+        """The deck's, as they were read, and those of any displacements that are given."""
+        given = [each.displacements for each in self.hull.load_cases.values() if each.displacements]
+        return {**self.deck.files, **{path: checksum(path) for path in given}}
 
     @property
     def structure(self) -> Structure:

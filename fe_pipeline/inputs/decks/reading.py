@@ -2,6 +2,7 @@
 
 import gc
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.inputs.decks.abaqus import read_abaqus
 from fe_pipeline.inputs.decks.deck import Deck
 from fe_pipeline.inputs.decks.nastran import read_nastran
+from fe_pipeline.reads import recording_reads
 
 _BINARY = (".op2", ".xdb", ".h5", ".odb", ".cae", ".db", ".modfem", ".hm", ".sim")
 
@@ -23,8 +25,8 @@ def read_deck(path: Path | str) -> Deck:
     collecting = gc.isenabled()
     gc.disable()
     try:
-        with np.errstate(over="raise", invalid="raise", divide="raise"):
-            return read_abaqus(path) if _is_abaqus(path) else read_nastran(path)
+        with np.errstate(over="raise", invalid="raise", divide="raise"), recording_reads() as files:
+            return replace(read_abaqus(path) if _is_abaqus(path) else read_nastran(path), files=files)
     except (FloatingPointError, OverflowError, ZeroDivisionError, np.linalg.LinAlgError) as error:
         raise InputError("holds sizes too large or too small to compute with; check its units", file=path) from error
     finally:

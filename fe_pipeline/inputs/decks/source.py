@@ -11,6 +11,7 @@ import numpy as np
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.inputs.text import MAX_BYTES, decode, read_bytes
+from fe_pipeline.reads import named_path
 from fe_pipeline.units import Floats
 
 MAX_INCLUDE_DEPTH = 20
@@ -134,7 +135,7 @@ class Files:
 
     def find(self, name: str, place: Place) -> Path:
         """Beside the file that names it, or beside the deck. A name from Windows may differ in slashes and case."""
-        relative = Path(name.replace("\\", "/"))
+        relative = named_path(name)
         try:
             for folder in (place.file.parent, self._open[0].parent):
                 found = folder

@@ -11,6 +11,8 @@ from fe_pipeline.failure.verdicts import Index, LoadedCrack, Verdict
 from fe_pipeline.plotting import new_figure
 from fe_pipeline.units import MPA_SQRT_M, Floats
 
+_MOST_CURVES = 20
+
 
 def diagram(crack: LoadedCrack, verdicts: Mapping[Index, Verdict], worst: Index) -> Any:
     """The curve, every assessment point, and the worst one's paths as its crack grows and as its load rises."""
@@ -40,17 +42,20 @@ def diagram(crack: LoadedCrack, verdicts: Mapping[Index, Verdict], worst: Index)
 
 
 def margin_against_length(crack: LoadedCrack, verdicts: Mapping[Index, Verdict], worst: Index) -> Any:
-    """The factor on the load that reaches the curve, against crack length, for every combination."""
-    figure, axes = new_figure(size=(7.5, 4.8 + 0.11 * len(verdicts)))
-    lengths = _lengths(crack, verdicts, 300)
-    margins = crack.margins(lengths)
-    for (i, j), verdict in verdicts.items():
-        style = {"color": f"C{j}", "linestyle": ("-", "--", "-.", ":")[i % 4], "linewidth": 1.3 + ((i, j) == worst)}
-        axes.plot(lengths, margins[:, i, j], label=_conditions(verdict), **style)
+    """The factor on the load that reaches the curve, against crack length, for every combination or a spread."""
+    ranked = sorted(verdicts, key=lambda index: (index != worst, verdicts[index].safety_margin))
+    shown = sorted({ranked[round(place)] for place in np.linspace(0, len(ranked) - 1, _MOST_CURVES)})
+    figure, axes = new_figure(size=(7.5, 4.8 + 0.11 * len(shown)))
+    lengths, every = _lengths(crack, verdicts, 300), len(shown) == len(verdicts)
+    for number, (index, margins) in enumerate(zip(shown, crack.margins(lengths, shown).T, strict=True)):
+        i, j = index if every else divmod(number, 10)
+        style = {"color": f"C{j}", "linestyle": ("-", "--", "-.", ":")[i % 4], "linewidth": 1.3 + (index == worst)}
+        axes.plot(lengths, margins, label=_conditions(verdicts[index]), **style)
     axes.axhline(1, color="black", linewidth=1)
     axes.axvline(crack.present.lengths[0], color="grey", linewidth=1, label="This crack")
     axes.set(xlabel="Crack length [mm]", ylabel="Safety margin on the load", xlim=(0, None), ylim=(0, None))
-    axes.set_title("A crack is tolerable until its margin first falls to 1", fontsize=11)
+    some = "" if every else f"\n{len(shown)} of the {len(verdicts):,} combinations, from the least margin to the most"
+    axes.set_title(f"A crack is tolerable until its margin first falls to 1{some}", fontsize=11)
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8)
     return figure
 

@@ -15,6 +15,7 @@ from fe_pipeline.errors import AnalysisError, InputError, blaming, collecting_wa
 from fe_pipeline.execution import Execution
 from fe_pipeline.execution.hashing import fingerprint
 from fe_pipeline.execution.tasks import Outcome, Task
+from fe_pipeline.reads import checksum
 from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.storage import plain
 from fe_pipeline.studies.files import files_of
@@ -112,8 +113,8 @@ class Sweep(Case[SweepResult]):
         return result
 
 
-_Label = tuple[int, Task, str]
-"""A run's index, its task, and the fingerprint of its inputs."""
+_Label = tuple[int, str]
+"""A run's index, and the fingerprint of its inputs."""
 
 
 class _Progress:
@@ -138,19 +139,18 @@ class _Progress:
             except InputError as error:
                 self._keep(index, Outcome(error=str(error)))
                 continue
-            files = files_of(case) if cache or execution.scheduler else ()
-            task = Task(compute, (case, tuple(on_reading), *stages), files)
-            key = _key(task) if cache else ""
+            files = files_of(case)
+            task = Task(compute, (case, tuple(on_reading), *stages), files, tuple(map(checksum, files)))
+            key = fingerprint(task.function, task.arguments[:2], task.files) if cache else ""
             if cache and (outcome := cache.get(key)):
                 self.reused += 1
                 self._keep(index, outcome, quietly=True)
             else:
-                yield (index, task, key), task
+                yield (index, key), task
 
     def finish(self, label: _Label, outcome: Outcome, execution: Execution) -> None:
-        index, task, key = label
-        # A file that changed during the run may have been read in either state.
-        if execution.cache and outcome.value and not outcome.value.error and _key(task) == key:
+        index, key = label
+        if execution.cache and outcome.value and not outcome.value.error:
             execution.cache.put(key, outcome)
         self._keep(index, outcome)
 
@@ -177,10 +177,6 @@ class _Progress:
             warn(f"run {min(numbers)}{others}: {message}")
         if len(ordered) > _MOST_WARNINGS:
             warn(f"the runs gave {len(ordered) - _MOST_WARNINGS} further warnings; see each run's in results.json")
-
-
-def _key(task: Task) -> str:
-    return fingerprint(task.function, task.arguments[:2], task.files)
 
 
 def _as_data(value: Any) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from fe_pipeline.errors import InputError, blaming
+from fe_pipeline.inputs.settings import refuse_deep
 from fe_pipeline.model import Model
 from fe_pipeline.units import quantity
 
@@ -66,6 +67,7 @@ Plan = Grid | tuple[dict[str, Any], ...]
 
 def plan_of(given: Any) -> Plan:
     """From a table of keys with their values, or from a list of tables."""
+    refuse_deep(given)
     if isinstance(given, Mapping) and given:
         return _grid(given)
     if not isinstance(given, list | tuple) or not given or not all(isinstance(each, Mapping) for each in given):
@@ -106,6 +108,7 @@ def _distinct(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
     if len(pairs) > 100:
         raise InputError(f"has {len(pairs)} keys, above the limit of 100; move those that stay alike into the case")
     for key, _ in pairs:
+        refuse_deep(None, key)
         if key.partition(".")[0] in ("kind", "format", "sweep"):
             raise InputError("cannot be swept; write a case for each value", key=key)
     for (key, _), (other, _) in permutations(pairs, 2):

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fe_pipeline.errors import InputError, collecting_warnings
+from fe_pipeline.reads import Checksums
 from fe_pipeline.report import Table
 from fe_pipeline.report.inputs import input_files, input_tables
 from fe_pipeline.report.provenance import case_file, checksums
@@ -22,7 +23,7 @@ def assumptions(sweep: Any, kind: str, runs: Sequence[Run]) -> list[str]:
     return [*OF_KIND.get(kind, ()), *judged, "Each run is an analysis of its own; nothing is interpolated."]
 
 
-def record(sweep: Any, inputs: Mapping[str, Any], runs: Sequence[Run]) -> dict[str, Any]:
+def record(sweep: Any, inputs: Mapping[str, Any], runs: Sequence[Run], read: Checksums) -> dict[str, Any]:
     """The values that are swept, and then the inputs of the first valid run."""
     cases = _cases(sweep, runs, "")
     files = input_files(*cases.values())
@@ -38,7 +39,7 @@ def record(sweep: Any, inputs: Mapping[str, Any], runs: Sequence[Run]) -> dict[s
         text = case_file(inputs, files)
     else:
         text = case_file(sweep.case, files, sweep=inputs["sweep"])
-    return {"inputs": tables, "files": checksums(files), "case_file": text}
+    return {"inputs": tables, "files": checksums(files, read), "case_file": text}
 
 
 def _keys(runs: Sequence[Run]) -> list[str]:

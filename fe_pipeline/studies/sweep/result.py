@@ -85,7 +85,7 @@ class SweepResult(Result):
         return [Chapter("The figures against the parameters", figures), Chapter("The runs", longer)]
 
     def _record(self, case: Model) -> dict[str, Any]:
-        return report.record(case, self.inputs, self.runs)
+        return report.record(case, self.inputs, self.runs, self.files_read)
 
     def _plotted(self) -> dict[str, str]:
         """The heading that each picture shows."""
