@@ -7,9 +7,11 @@ from pydantic import BaseModel
 
 from fe_pipeline.errors import warn
 
+USUAL_MODULUS = (2e4, 1e6)
+"""The range of Young's modulus of structural metals, in MPa."""
 # By the end of its key: the usual range in bare units, that unit, and how to write a usual value.
 _USUAL = {
-    "youngs_modulus": (2e4, 1e6, "MPa", "200 GPa"),
+    "youngs_modulus": (*USUAL_MODULUS, "MPa", "200 GPa"),
     "yield_strength": (60.0, 2500.0, "MPa", "50 ksi"),
     "tensile_strength": (100.0, 3000.0, "MPa", "65 ksi"),
     "hull.length": (3e3, 6e5, "mm", "190 m"),

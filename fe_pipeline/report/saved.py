@@ -14,7 +14,7 @@ from fe_pipeline.units import MN_M, Floats
 
 PER_LOAD = ("displacement", "stress", "bending_stress", "von_mises")
 """An array of one of these names, a space and a load case belongs to that load case."""
-_WHOLES = ("meshes/hull.vtu", "crack.vtu", "model.vtu", "girder.vtu", "barge.vtu")
+_WHOLES = ("meshes/hull.vtu", "meshes/global.vtu", "crack.vtu", "model.vtu", "girder.vtu", "barge.vtu")
 _MAPS = ("meshes/flaw_map.vtu", "meshes/fatigue_map.vtu")
 AMOUNTS = {"N*mm": (1000 * MN_M, "1 GN m"), "N": (1e6, "1 MN"), "MPa": (0.01, "10 kPa"), "mm/s**2": (1000.0, "1 m/s²")}
 """By the unit of a load case: how much of it is shown, and that in words."""
@@ -130,8 +130,8 @@ def _front(points: Any, by_load: Mapping[str, Any]) -> SavedFront:
 
 
 def _loads(data: Mapping[str, Any], whole: Any) -> dict[str, Load]:
-    if data["kind"] == "vessel":
-        found = {name: Load(name, *AMOUNTS.get(unit, (1.0, f"1 {unit}"))) for name, unit in data["load_units"].items()}
+    if "load_units" in data:
+        found = {name: Load(name, *AMOUNTS.get(unit, (1.0, unit and f"1 {unit}"))) for name, unit in data["load_units"].items()}
         return found | ({"residual": Load("residual", 100.0, "100 MPa on the faces")} if data["submodels"] else {})
     keys = [name.partition(" ")[2] for name in whole.cell_data if name.startswith("von_mises ")]
     names = [case["name"] for case in data["load_cases"]] if data["kind"] == "model" else keys

@@ -112,7 +112,7 @@ class View:
     @property
     def label(self) -> str:
         unit = None if self.is_map else _UNITS.get(self.field.partition("_")[0])
-        if unit and self.result.kind == "model":
+        if unit and self.result.whole.name == "model.vtu":
             unit = "the model's units"
         return f"{self.field} [{unit}]" if unit else self.field
 

@@ -88,6 +88,11 @@ OF_KIND: dict[str, tuple[str, ...]] = {
         "The critical corner is singular, so the life depends on the size of the cells there.",
     ),
 }
+OF_CRACKS_IN_MODEL = (
+    f"{_ELASTIC_K} A negative K_I means that the load case closes the crack, and counts only in a sum that opens it.",
+    "Each crack is solved alone, in submodels whose forces are fed back to the model. Its results are in N and mm.",
+    "K is not compared with a toughness here, so this report does not say whether a crack is safe.",
+)
 SEA_LOADS = f"{_LINEAR_SEAS} Loads are added with their phases."
 
 _INTERACTIONS = {"none": "no allowance for plasticity", "rho": "the correction ρ", "V": "the factor V"}

@@ -116,6 +116,19 @@ def solve_hull(
     return _global_model(_Recipe(hull_model.solve_hull, (hull, _elastic(material), cracks, options, loads)))
 
 
+def solve_from_files(
+    function: Callable[..., GlobalModel],
+    arguments: tuple[Any, ...],
+    files: Checksums,
+    quicker: Callable[[], GlobalModel],
+) -> GlobalModel:
+    """The model that `function(*arguments)` solves from these `files`, as a worker can for itself.
+
+    `quicker` gives the same one in this process, which has read them already.
+    """
+    return _global_model(_Recipe(function, arguments, files), quicker)
+
+
 def solve_deck(
     deck: DeckModel,
     material: Material,
@@ -123,10 +136,8 @@ def solve_deck(
     options: MeshOptions,
     loads: Mapping[str, NodalLoad],
 ) -> GlobalModel:
-    """A worker reads the deck for itself."""
-    arguments = (_elastic(material), cracks, options, loads)
-    recipe = _Recipe(_read_and_solve, (deck.hull, deck.extent, *arguments), deck.files)
-    return _global_model(recipe, lambda: deck.solve(*arguments))
+    own = (_elastic(material), cracks, options, loads)
+    return solve_from_files(_read_and_solve, (deck.hull, deck.extent, *own), deck.files, lambda: deck.solve(*own))
 
 
 def _read_and_solve(hull: DeckHull, extent: Extent, *arguments: Any) -> GlobalModel:

@@ -17,6 +17,10 @@ RESIDUAL = "residual"
 """The name of a local model's last load case, a unit pressure on the crack's faces."""
 
 
+def solved_parent(parent: GlobalModel) -> SolvedMesh:
+    return SolvedMesh(parent.mesh, parent.displacements, parent.load_cases, parent.material)
+
+
 def solved_shell(solution: CrackSolution, parent: GlobalModel) -> SolvedMesh:
     local, cases = solution.local, [*parent.load_cases, RESIDUAL]
     return SolvedMesh(local.shell.mesh, local.shell_displacements, cases, parent.material, solution.site.placed.frame)

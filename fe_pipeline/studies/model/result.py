@@ -1,4 +1,4 @@
-"""The solution of a user's model: totals, tables, fields and pictures, all in the deck's own units."""
+"""The solution of a user's model: totals, tables, fields and pictures, in the deck's own units but for its cracks."""
 
 import csv
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -19,7 +19,11 @@ from fe_pipeline.plotting import Layer, Scene
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.results import Result
 from fe_pipeline.storage import atomic, csv_cell, file_name, write_vtu
-from fe_pipeline.studies.assumptions import OF_KIND
+from fe_pipeline.studies.assumptions import OF_CRACKS_IN_MODEL, OF_KIND
+from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.studies.cracked.solved import SolvedCracks
+from fe_pipeline.studies.model import cracks
+from fe_pipeline.studies.cracked.scenes import solved_parent
 from fe_pipeline.studies.mesh_sizes import solver_used
 from fe_pipeline.units import Floats
 
@@ -33,6 +37,12 @@ class ModelResult(Result):
     title: ClassVar[str] = "Linear static analysis"
     deck: Deck
     solution: ModelSolution
+    cracks: SolvedCracks | None = None
+
+    @property
+    def transfer_functions(self) -> tuple[TransferFunction, ...]:
+        """Of the cracks, for each load case as it stands."""
+        return tuple(self.cracks.transfer_functions) if self.cracks else ()
 
     @cached_property
     def shell_stresses(self) -> tuple[Floats, Floats]:
@@ -53,7 +63,11 @@ class ModelResult(Result):
             "skipped": self.deck.skipped,
             "slack_freedoms": self.solution.slack,
             "load_cases": [self._figures(number) for number in range(len(self.deck.load_cases))],
+            **(self.cracks.fields() if self.cracks else {}),
         }
+
+    def tables(self) -> Mapping[str, Sequence[Mapping[str, Any]]]:
+        return self.cracks.tables() if self.cracks else {}
 
     def summary(self) -> Sequence[str | Table]:
         fields = self.fields()
@@ -77,10 +91,10 @@ class ModelResult(Result):
         if self.deck.skipped:
             counts = "; ".join(f"{name} ({count:,})" for name, count in self.deck.skipped.items())
             lines.append(f"Skipped, as they cannot change the answer: {counts}.")
-        return lines
+        return [*cracks.summary(self.cracks), *lines] if self.cracks else lines
 
     def assumptions(self) -> Sequence[str]:
-        return OF_KIND["model"]
+        return [*OF_KIND["model"], *(OF_CRACKS_IN_MODEL if self.cracks else ())]
 
     def chapters(self) -> Sequence[Chapter]:
         model, cases = self.deck.model, self.fields()["load_cases"]
@@ -102,12 +116,14 @@ class ModelResult(Result):
         ]
         if len(cases) > _MOST_PICTURES:
             stresses.append(f"Only the first {_MOST_PICTURES} load cases are drawn; fe-pipeline view shows them all.")
-        return [Chapter("The model", [sizes, solver_used()]), Chapter("Equilibrium and stress", stresses)]
+        own = [Chapter("The model", [sizes, solver_used()]), Chapter("Equilibrium and stress", stresses)]
+        return own + (cracks.chapters(self.cracks) if self.cracks else [])
 
     def pictures(self) -> Mapping[str, Callable[[], Any]]:
         numbers = range(min(len(self.deck.load_cases), _MOST_PICTURES))
         drawn = numbers if self.deck.model.element_labels else ()
-        return {f"stress_{self._stem(number)}": partial(self.scene, number) for number in drawn}
+        own = {f"stress_{self._stem(number)}": partial(self.scene, number) for number in drawn}
+        return {**own, **(cracks.pictures(self.cracks) if self.cracks else {})}
 
     def scene(self, number: int = 0) -> Scene:
         """A load case's stresses, on the deformed model."""
@@ -123,7 +139,8 @@ class ModelResult(Result):
             axial = None if self._has_shells else self.bar_stresses[:, number]
             label = "Axial stress, in the deck's units"
             layers.append(Layer(points, {"line": model.bars.nodes}, axial, label, colour="firebrick", edges=False))
-        return Scene(f"{self.deck.load_cases[number].name}, displacements x {scale:g}", layers)
+        markers = {name: points[node] for name, node in cracks.nearest_nodes(self.cracks).items()} if self.cracks else {}
+        return Scene(f"{self.deck.load_cases[number].name}, displacements x {scale:g}", layers, markers=markers)
 
     def save_data(self, folder: Path) -> None:
         model, (membrane, surfaces) = self.deck.model, self.shell_stresses
@@ -155,6 +172,9 @@ class ModelResult(Result):
         blocks = model.surface().cells_by_name | {"line": model.bars.nodes}
         if any(map(len, blocks.values())):
             write_vtu(folder / "model.vtu", model.points, blocks, at_points, in_cells)
+        if self.cracks and self.cracks.parent:
+            solved_parent(self.cracks.parent).save(folder / "meshes" / "global.vtu")
+            self.cracks.save(folder)
 
     @property
     def _has_shells(self) -> bool:

@@ -40,6 +40,7 @@ _FIGURES: dict[str, tuple[_Figure, ...]] = {
         ("mean_period [s]", "mean_period", max),
     ),
     "model": (
+        (f"K_I [{_K}]", "transfer_functions.K_per_moment", max),
         ("largest_displacement", "load_cases.largest_displacement", max),
         ("largest_von_mises", "load_cases.largest_von_mises", max),
     ),

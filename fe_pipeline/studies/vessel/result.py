@@ -14,7 +14,7 @@ from fe_pipeline.studies.vessel import diagram, map_pictures, report, scenes, su
 from fe_pipeline.studies.vessel import pictures as plots
 from fe_pipeline.studies.vessel.findings import VesselFindings
 from fe_pipeline.studies.vessel.maps import HullMap
-from fe_pipeline.studies.vessel.scenes import solved_hull
+from fe_pipeline.studies.cracked.scenes import solved_parent
 
 _UNITS = {
     **dict.fromkeys(("ctod", "critical_length", "shortest", "tolerable_length", *"xyz"), "mm"),
@@ -79,7 +79,7 @@ class VesselResult(VesselFindings):
         for name, hull_map in self._maps().items():
             hull_map.save(folder / "meshes" / f"{name}.vtu")
         if self.parent:
-            solved_hull(self.parent).save(folder / "meshes" / "hull.vtu")
+            solved_parent(self.parent).save(folder / "meshes" / "hull.vtu")
 
     def meets_criterion(self) -> bool | None:
         risks = summary.risks(self.assessments, self.target)

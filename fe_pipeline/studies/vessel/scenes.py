@@ -7,7 +7,7 @@ import numpy as np
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.plotting import Scene
 from fe_pipeline.plotting.scene import round_limits
-from fe_pipeline.studies.mesh_output import SolvedMesh
+from fe_pipeline.studies.cracked.scenes import solved_parent
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.units import MN_M
 
@@ -15,12 +15,8 @@ MOMENT = 1000 * MN_M
 _STRESS = "Longitudinal stress [MPa] for 1 GN m hogging"
 
 
-def solved_hull(parent: GlobalModel) -> SolvedMesh:
-    return SolvedMesh(parent.mesh, parent.displacements, parent.load_cases, parent.material)
-
-
 def hull(parent: GlobalModel, locations: Sequence[Location]) -> Scene:
-    solved = solved_hull(parent)
+    solved = solved_parent(parent)
     stress = solved.stress(0, 0) * MOMENT
     limit = round_limits(0, np.percentile(abs(stress), 98))[1]
     markers = {location.name: np.array(location.position) for location in locations}
