@@ -147,6 +147,7 @@ def _transfer(route: str, known: HandbookSite, stress: LineStress, lengths: Floa
         location=site.location.name,
         member=site.member,
         crack=site.cracks.label,
+        tips=site.tips,
         reference_stress=ligament[..., 0, 0],
         ligament_stress=ligament,
     )

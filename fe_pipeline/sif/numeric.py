@@ -160,6 +160,7 @@ def _gathered(solutions: Sequence[CrackSolution]) -> TransferFunction:
         route="numeric",
         location=site.location.name,
         member=site.member,
+        tips=site.tips,
         crack=site.cracks.label,
         load_cases=first.load_cases,
         lengths=np.array(lengths),

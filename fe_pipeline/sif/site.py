@@ -49,6 +49,11 @@ class Site:
         return self.placed.member or self.placed.part
 
     @property
+    def tips(self) -> int:
+        """How many ends of its length advance: 1 from a mouth, and otherwise 2."""
+        return 1 if self.surroundings.on_edge else 2
+
+    @property
     def series(self) -> tuple[str, str]:
         """The names of its location and of its series, which the other sizes of this crack share."""
         return self.location.name, self.cracks.label

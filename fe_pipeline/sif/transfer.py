@@ -16,6 +16,7 @@ ERROR_PARTS = ("crack_mesh", "submodel", "global_mesh")
 """The columns of `TransferFunction.error_parts`."""
 _WHAT = "a transfer function"
 _SINCE_FORMAT_2 = ("member", "ligament_stress", "error_parts")
+_FROM_A_MOUTH = ("edge", "double_edge", "hole", "hatch_corner", "corner")
 _OPTIONAL = ("K_II", "K_III", "depths", "error", "ligament_stress", "error_parts")
 
 
@@ -41,7 +42,8 @@ class TransferFunction:
       residual stress if that is more
     - `error_parts` (n, m, 3): that of each load case, from the crack's mesh, the submodel's size and the global mesh
 
-    `member` names the plate or stiffener in which the crack lies.
+    `member` names the plate or stiffener in which the crack lies. `tips` is 1 if its length is measured from a mouth,
+    and 2 if from tip to tip. Where it is not given, it follows from the fronts and from a handbook's name for the `crack`.
     """
 
     route: str
@@ -60,6 +62,7 @@ class TransferFunction:
     member: str | None = None
     ligament_stress: Floats | None = None
     error_parts: Floats | None = None
+    tips: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "load_cases", tuple(self.load_cases))
@@ -79,6 +82,11 @@ class TransferFunction:
             object.__setattr__(self, name, values)
         if n == 0 or self.lengths.min() <= 0:
             raise InputError("must hold at least one length, and all above zero", key="lengths")
+        if self.tips is None:
+            both_ways = (self.depths is not None or f > 1) and self.crack not in _FROM_A_MOUTH
+            object.__setattr__(self, "tips", 2 if both_ways else 1)
+        if self.tips not in (1, 2):
+            raise InputError("must be 1, for a crack with a mouth, or 2", key="tips")
         if self.ligament_stress is not None:
             whole = self.ligament_stress.copy()
             whole[:, :, 0, 0] = self.reference_stress

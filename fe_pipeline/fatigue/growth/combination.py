@@ -176,7 +176,7 @@ def _groups(transfer: TransferFunction, two_sizes: bool) -> tuple[list[int], lis
     """The points of a front that each of a pair of tabulated points stands for."""
     if not two_sizes:
         return [0, 1, 2], [0, 1, 2]
-    return ([0], [2]) if transfer.crack == "corner" else ([0, 2], [1])
+    return ([0], [2]) if transfer.tips == 1 else ([0, 2], [1])
 
 
 def _modes(transfer: TransferFunction) -> Floats:

@@ -26,7 +26,6 @@ _PART_THROUGH = {
     "corner": (np.geomspace(0.2, 2, 94), (1, 1)),
     "embedded": (2 ** np.linspace(-7, 1, 97), (2, 2)),
 }
-_MEASURED_FROM_A_MOUTH = ("edge", "double_edge", "hole", "hatch_corner")
 
 PartThroughDetail = SurfaceCrackedPlate | CornerCrackedPlate | EmbeddedCrackedPlate
 
@@ -73,8 +72,7 @@ def tabulated_geometry(
     lengths, first = np.unique(transfer.lengths, return_index=True)
     if len(lengths) < 2:
         raise InputError(f"the transfer function has only the length {lengths[0]:g} mm; compute it for two or more")
-    both_ways = transfer.depths is not None or transfer.K.shape[2] > 1
-    tips = tips or (2 if both_ways and transfer.crack not in (*_MEASURED_FROM_A_MOUTH, "corner") else 1)
+    tips = tips or transfer.tips or 1
     if not between:
         return Geometry(ThroughTable.through(lengths, values(transfer)[..., first], tips))
     steps = [np.geomspace(low, high, 2 + int(np.log(high / low) / _STEP))[1:] for low, high in pairwise(lengths)]
@@ -95,7 +93,7 @@ def part_through_table(detail: PartThroughDetail, bending_ratio: float = 0.0) ->
 def _through(detail: Detail, membrane: float, bending: float) -> ThroughTable:
     shortest, *_, longest = detail.lengths()
     lengths = np.geomspace(shortest, longest, LENGTHS)
-    tips = 1 if detail.crack in _MEASURED_FROM_A_MOUTH else 2
+    tips = detail.transfer_function(shortest, {_STRESS: 1.0}).tips or 1
     return ThroughTable(lengths, _values(detail, lengths, membrane, bending), tips)
 
 

@@ -7,14 +7,21 @@ from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.studies import front_plot
 from fe_pipeline.studies.cracked import fronts
 from fe_pipeline.studies.cracked.solved import SolvedCracks
+from fe_pipeline.studies.cracked.scenes import RESIDUAL
+from fe_pipeline.studies.cracked.tables import ERROR_HEADINGS, error_cells
 
 
 def local_models(cracks: SolvedCracks) -> Iterator[Item]:
     headings = ["Location", "Crack", "Length\n[mm]", "Shell\nunknowns", "Solid\nunknowns"]
     yield Table(
         "The local models. The mismatch is that before it is fed back to the parent model",
-        [*headings, "Mismatch of force\non the cut", "Change of K\nby feedback", "Estimated\nerror of K"],
+        [*headings, "Mismatch of force\non the cut", "Change of K\nby feedback"],
         [_local_row(each) for each in cracks.solutions],
+    )
+    yield Table(
+        "The parts of the error of K: under each crack's leading load case, and under the worst if that is another",
+        [*headings[:3], "Load case", *ERROR_HEADINGS],
+        [row for each in cracks.solutions for row in _error_rows(each)],
     )
     for name, solutions in cracks.series().items():
         yield Figure(f"submodel_{name}", f"The shell submodel of {solutions[-1].site}, the longest of its series.")
@@ -24,8 +31,14 @@ def local_models(cracks: SolvedCracks) -> Iterator[Item]:
 def _local_row(solution: CrackSolution) -> list[str]:
     site, local, case = solution.site, solution.local, solution.leading
     sizes = (f"{6 * len(local.shell.mesh.points):,}", f"{solution.unknowns:,}")
-    shares = (f"{each:.2%}" for each in (local.force_mismatch[case], local.feedback[case], solution.error))
+    shares = (f"{each:.2%}" for each in (local.force_mismatch[case], local.feedback[case]))
     return [*site.series, f"{site.length:g}", *sizes, *shares]
+
+
+def _error_rows(solution: CrackSolution) -> Iterator[list[str]]:
+    site, parts, names = solution.site, solution.error_parts, (*solution.load_cases, RESIDUAL)
+    for case in dict.fromkeys([solution.leading, int(parts.sum(axis=1).argmax())]):
+        yield [*site.series, f"{site.length:g}", names[case], *error_cells(parts[case])]
 
 
 def along_fronts(cracks: SolvedCracks) -> Iterator[Item]:

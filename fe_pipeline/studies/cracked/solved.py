@@ -15,7 +15,7 @@ from fe_pipeline.report import Table
 from fe_pipeline.sif.factors import METHODS
 from fe_pipeline.sif.numeric import CrackSolution, transfer_functions
 from fe_pipeline.sif.site import Site
-from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.sif.transfer import ERROR_PARTS, TransferFunction
 from fe_pipeline.studies.cracked import fronts, scenes
 from fe_pipeline.studies.cracked.amounts import Amount
 from fe_pipeline.studies.cracked.files import heading, named, unrolled
@@ -134,6 +134,10 @@ def _submodel_row(solution: CrackSolution, name: str) -> dict[str, Any]:
         "K_change_by_feedback": local.feedback[case],
         "K_unsettled": local.unsettled[case],
         "error_estimate": solution.error,
+        "error_parts": {
+            load: dict(zip(ERROR_PARTS, parts, strict=True))
+            for load, parts in zip([*solution.load_cases, scenes.RESIDUAL], solution.error_parts, strict=True)
+        },
         "method": solution.method,
         "meshes": {model: f"meshes/{name}_{model}.vtu" for model in ("shell", "solid")},
         "axes": site.placed.frame.axes,

@@ -7,6 +7,12 @@ from fe_pipeline.sif.site import Site
 from fe_pipeline.units import Floats
 
 MOST_ROWS = 24
+ERROR_HEADINGS = ("From the\ncrack's mesh", "From the\nsubmodel", "From the\nglobal mesh", "Estimated\nerror of K")
+
+
+def error_cells(parts: Floats) -> list[str]:
+    """Under `ERROR_HEADINGS`, for the `parts` (3) of a relative error."""
+    return [f"{each:.2%}" for each in (*parts, parts.sum())]
 
 
 def site_table(sites: Sequence[Site]) -> Table:

@@ -53,7 +53,7 @@ class HullCrack:
             if not (error.key or "").startswith("mesh."):
                 error.key = f"{'crack' if error.key in ('length', 'depth') else 'detail'}.{error.key or 'position'}"
             raise
-        self.thickness, self.tips = self.site.placed.thickness, 1 if self.site.surroundings.on_edge else 2
+        self.thickness, self.tips = self.site.placed.thickness, self.site.tips
         loads = {name: UNIT_MOMENTS[name] for name in self.load_cases}
         self._solve_hull = partial(model.solve, material, [self.site], loads)
         self.solved: dict[tuple[float, float | None], TransferFunction] = {}

@@ -8,7 +8,7 @@ from fe_pipeline.fatigue.growth.life import Life
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment
-from fe_pipeline.studies.cracked.tables import site_table
+from fe_pipeline.studies.cracked.tables import ERROR_HEADINGS, error_cells, site_table
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
 from fe_pipeline.studies.growth.words import METHODS, span
@@ -83,11 +83,12 @@ def _models(growing: Growing) -> Iterator[Item]:
             f"{each.lengths[0]:.4g}" + ("" if each.depths is None else f" × {each.depths[0]:.3g}"),
             f"{each.stress[0, 0] * 1000 * MN_M:.1f}",
             f"{max(each.K[0, 0].ravel(), key=abs) * 1000 * MN_M / MPA_SQRT_M:.2f}",
-            "" if each.error is None else f"{each.error[0]:.1%}",
+            *error_cells(each.error_parts[0, 0]),
         ]
         for each in hull.solutions()
+        if each.error_parts is not None
     ]
-    headings = ["Size [mm]", "Stress [MPa]", "Largest K [MPa √m]", "Estimated error"]
+    headings = ["Size [mm]", "Stress [MPa]", "Largest K [MPa √m]", *ERROR_HEADINGS]
     yield Table("The transfer function: each solved crack under 1 GN m of hogging", headings, rows)
 
 

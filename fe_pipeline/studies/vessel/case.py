@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError, blaming, suggest, warn
 from fe_pipeline.failure import Criteria, Target
-from fe_pipeline.geometry.crack_series import AnyCracks
+from fe_pipeline.geometry.crack_series import AnyCracks, ThroughCracks
 from fe_pipeline.geometry.hull import GirderSection, Hull
 from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.structure import Structure
@@ -276,8 +276,7 @@ class VesselCase(Case[VesselResult]):
             return flaw_map.panel_width
         hull = self.plated_hull()
         given = [
-            flaw_map.panel_width,
-            *(each.panel_width for each in self.cracks if each.type in ("through", "directed")),
+each.panel_width for each in self.cracks if isinstance(each, ThroughCracks)
         ]
         rows = [plate.longitudinals for plate in hull.plates if plate.longitudinals]
         gaps = [gap for row in rows for gap in ([row.spacing] if row.spacing else np.diff(sorted(row.positions)))]
