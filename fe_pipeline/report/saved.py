@@ -131,7 +131,10 @@ def _front(points: Any, by_load: Mapping[str, Any]) -> SavedFront:
 
 def _loads(data: Mapping[str, Any], whole: Any) -> dict[str, Load]:
     if "load_units" in data:
-        found = {name: Load(name, *AMOUNTS.get(unit, (1.0, unit and f"1 {unit}"))) for name, unit in data["load_units"].items()}
+        found = {
+            name: Load(name, *AMOUNTS.get(unit, (1.0, unit and f"1 {unit}")))
+            for name, unit in data["load_units"].items()
+        }
         return found | ({"residual": Load("residual", 100.0, "100 MPa on the faces")} if data["submodels"] else {})
     keys = [name.partition(" ")[2] for name in whole.cell_data if name.startswith("von_mises ")]
     names = [case["name"] for case in data["load_cases"]] if data["kind"] == "model" else keys

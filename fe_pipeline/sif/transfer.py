@@ -43,7 +43,7 @@ class TransferFunction:
     - `error_parts` (n, m, 3): that of each load case, from the crack's mesh, the submodel's size and the global mesh
 
     `member` names the plate or stiffener in which the crack lies. `tips` is 1 if its length is measured from a mouth,
-    and 2 if from tip to tip. Where it is not given, it follows from the fronts and from a handbook's name for the `crack`.
+    and 2 if from tip to tip. Unless given, it follows from the fronts and a handbook's name for the `crack`.
     """
 
     route: str

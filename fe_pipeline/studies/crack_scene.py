@@ -40,7 +40,8 @@ def opened_crack(
     cells = np.concatenate([layer.points[block].mean(axis=1) for block in layer.cells.values()])
     near = np.linalg.norm(cells - centre, axis=1) < size
     # The stress is unbounded at the front, where most of the cells are, so the colours stop well short of its peak.
-    layer = replace(layer, limits=round_limits(*np.percentile(values[near], [2, 60])))
+    low, high = np.percentile(values[near], 2), np.percentile(abs(values[near]), 60)
+    layer = replace(layer, limits=round_limits(max(low, -high), high))
     if crack.through:
         flat = cracked.mesh.points.shape[1] == 2
         view, up = Z if flat else unit([0.15, -0.55, 1.0]), Y

@@ -63,9 +63,12 @@ class SolvedMesh:
         scale: float = 0.0,
         limits: tuple[float, float] | None = None,
     ) -> Layer:
-        """Displaced by `scale` times a load case, less its mean over the nodes."""
-        moved = self._moved(case)
-        points = self.frame.to_outer(self.mesh.points) + scale * (moved - moved.mean(axis=0))
+        """Displaced by `scale` times a load case, less the rigid motion that fits it best."""
+        points, moved = self.frame.to_outer(self.mesh.points), self._moved(case)
+        arms = points - points.mean(axis=0)
+        inertia = np.sum(arms**2) * np.eye(3) - arms.T @ arms
+        rotation = np.linalg.lstsq(inertia, np.cross(arms, moved).sum(axis=0))[0]
+        points = points + scale * (moved - moved.mean(axis=0) - np.cross(rotation, arms))
         signed = values.min() < 0 and limits is not None and limits[0] == -limits[1]
         return Layer(
             points, self.mesh.cells_by_name, values, label, limits, colour_map="RdBu_r" if signed else "viridis"

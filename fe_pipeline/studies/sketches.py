@@ -110,7 +110,9 @@ def _specimen(structure: Structure, crack: PlacedCrack) -> Any:
 def _in_its_plane(axes: Any, plated: Structure, crack: PlacedCrack) -> None:
     """The crack, on the section of a plated and faceted structure."""
     box = crack.bounds.grown(max(crack.bounds.size / 2, min(crack.thickness, 3 * crack.bounds.size)))
-    for trace in traces_of(plated.near(box.grown(crack.thickness), crack.frame).seen_from(crack.frame).panels, 1e-6 * box.size):
+    for trace in traces_of(
+        plated.near(box.grown(crack.thickness), crack.frame).seen_from(crack.frame).panels, 1e-6 * box.size
+    ):
         axes.fill(*shapely.get_coordinates(trace.line.buffer(trace.width / 2, cap_style="flat")).T, color="0.8")
     for region in shapely.get_parts(crack.region):
         axes.fill(*shapely.get_coordinates(region).T, color="C3", alpha=0.8)

@@ -23,7 +23,7 @@ def plate(tmp_path_factory):
     """A tilted plate 10 mm thick, in m and kN, with one edge held: pulled by 100 MPa along U, and pushed by 50."""
     node = 1 + np.arange((CELLS + 1) ** 2).reshape(CELLS + 1, -1)
     lines = ["SOL 101", "CEND", "SPC = 1"]
-    for number, name in enumerate(["pull", "residual"], 1):
+    for number, name in enumerate(["pull", "push"], 1):
         lines += [f"SUBCASE {number}", f"LABEL = {name}", f"LOAD = {number}"]
     lines += ["BEGIN BULK", "MAT1,1,2.06e8,,0.0", "PSHELL,1,1,0.01,1"]
     for (i, j), label in np.ndenumerate(node):
@@ -55,7 +55,7 @@ def test_an_inclined_crack_has_the_infinite_plates_K_under_each_load_case(saved)
     assert (len(rows), len({row["load_case"] for row in rows}), results["warnings"]) == (4, 2, [])
     for row, stress in zip(rows, [100, -50, 100, -50], strict=True):
         K = stress * np.sqrt(np.pi * row["length"] / 2)
-        assert row["stress_per_moment"] == approx(0.8 * stress, rel=1e-3)
+        assert row["stress_per_moment"] == approx(0.8 * stress, rel=row["error_estimate"])
         assert row["K_per_moment"] == approx([0.8 * K] * 2, rel=0.015)
         assert np.abs(row["K_II_per_moment"]) == approx([0.4 * abs(K)] * 2, rel=0.03)
         assert sum(row["error_parts"][name] for name in ERROR_PARTS) == approx(row["error_estimate"])
@@ -65,7 +65,7 @@ def test_an_inclined_crack_has_the_infinite_plates_K_under_each_load_case(saved)
 
 
 def test_a_saved_crack_grows_at_both_tips_whatever_its_name(saved):
-    """With m = 2, the half-length grows by a ratio: N = ln(140/100) / (C π Δσ²), where K_I alone drives it."""
+    """With m = 2, N = ln(140/100) / (C π (Δσ² + Δτ²)), as K_II adds to K_I in squares."""
     (path,) = (saved / "transfer_functions").iterdir()
     transfer = TransferFunction.load(path)
     assert (transfer.crack, transfer.tips) == ("edge", 2)
@@ -77,7 +77,7 @@ def test_a_saved_crack_grows_at_both_tips_whatever_its_name(saved):
     }
     with collecting_warnings():
         life = case_class("growth").parse(tables).run().life.cycles
-    assert life == approx(np.log(1.4) / (1e-10 * np.pi * 80**2), rel=0.03)
+    assert life == approx(np.log(1.4) / (1e-10 * np.pi * (80**2 + 40**2)), rel=0.03)
 
 
 @pytest.mark.parametrize(

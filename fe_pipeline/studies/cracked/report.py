@@ -6,8 +6,8 @@ from fe_pipeline.report import Figure, Item, Table
 from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.studies import front_plot
 from fe_pipeline.studies.cracked import fronts
-from fe_pipeline.studies.cracked.solved import SolvedCracks
 from fe_pipeline.studies.cracked.scenes import RESIDUAL
+from fe_pipeline.studies.cracked.solved import SolvedCracks
 from fe_pipeline.studies.cracked.tables import ERROR_HEADINGS, error_cells
 
 

@@ -10,7 +10,6 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.fem.imported import solve_model
 from fe_pipeline.geometry.crack_series import AnyCracks
 from fe_pipeline.geometry.location import Location
-from fe_pipeline.inputs.decks import Deck
 from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.sif.factors import Method
 from fe_pipeline.sif.refinement import Tolerance
@@ -72,14 +71,16 @@ class ModelCase(Case[ModelResult], ModelSource):
         sites = self._sites(rebuilt) if rebuilt else []
         limit = None if self.memory_limit is None else 1e9 * self.memory_limit
         solution = solve_model(deck.model, deck.load_cases, limit)
-        result = ModelResult(deck=deck, solution=solution, cracks=rebuilt and self._solved(rebuilt, sites))
+        result = ModelResult(
+            deck=deck, solution=solution, cracks=self._solved(deck, rebuilt, sites) if rebuilt else None
+        )
         if result.cracks and (failures := result.cracks.failures):
             raise Unfinished(f"{len(failures)} of the cracks were not solved, first {failures[0]}", result)
         return result
 
-    def _solved(self, rebuilt: Rebuilt, sites: Sequence[Site]) -> SolvedCracks:
+    def _solved(self, deck: Deck, rebuilt: Rebuilt, sites: Sequence[Site]) -> SolvedCracks:
         source = ModelSource.parse({key: getattr(self, key) for key in ModelSource.model_fields})
-        parent = stages.solve_from_files(read_and_solve, (source, *self._extent), source, rebuilt.solve)
+        parent = stages.solve_from_files(read_and_solve, (source, *self._extent), deck.files, rebuilt.solve)
         outcomes = stages.solve_cracks(parent, sites, self.options, self.method, self.tolerance)
         solutions, failures = sorted_out(sites, outcomes)
         transfers = [transfer for _, transfer in by_series(solutions)]

@@ -13,15 +13,13 @@ from fe_pipeline.studies.cracked.report import along_fronts, local_models
 from fe_pipeline.studies.cracked.solved import SolvedCracks
 from fe_pipeline.studies.cracked.tables import MOST_ROWS
 from fe_pipeline.studies.front_plot import one_legend
-from fe_pipeline.units import MPA_SQRT_M, Floats
+from fe_pipeline.units import MPA_SQRT_M
 
 _MOST_SERIES, _MOST_LOAD_CASES = 6, 8
 
 
 def summary(cracks: SolvedCracks) -> Iterator[str | Table]:
-    found = [
-        (each, size, case) for each in cracks.transfer_functions for size, case in np.ndindex(each.K.shape[:2])
-    ]
+    found = [(each, size, case) for each in cracks.transfer_functions for size, case in np.ndindex(each.K.shape[:2])]
     if found:
         worst, size, case = max(found, key=lambda row: row[0].K[row[1:]].max())
         highest = worst.K[size, case].max() / MPA_SQRT_M
@@ -49,7 +47,18 @@ def _table(found: Sequence[tuple[TransferFunction, int, int]]) -> Table:
         error = "" if each.error_parts is None else f"{each.error_parts[size, case].sum():.1%}"
         head = [each.location, each.crack, f"{each.lengths[size]:g}", each.load_cases[case]]
         rows.append([*head, f"{each.stress[size, case]:.4g}", *(f"{K:z.{digits}f}" for K in modes), error])
-    headings = ["Location", "Crack", "Length\n[mm]", "Load case", "Stress", "Highest\nK_I", "Lowest\nK_I", "K_II", "K_III", "Error\nof K"]
+    headings = [
+        "Location",
+        "Crack",
+        "Length\n[mm]",
+        "Load case",
+        "Stress",
+        "Highest\nK_I",
+        "Lowest\nK_I",
+        "K_II",
+        "K_III",
+        "Error\nof K",
+    ]
     return Table(title, headings, rows)
 
 

@@ -18,13 +18,13 @@ from fe_pipeline.inputs.decks.mesh_file import FREEDOMS
 from fe_pipeline.plotting import Layer, Scene
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.results import Result
+from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.storage import atomic, csv_cell, file_name, write_vtu
 from fe_pipeline.studies.assumptions import OF_CRACKS_IN_MODEL, OF_KIND
-from fe_pipeline.sif.transfer import TransferFunction
-from fe_pipeline.studies.cracked.solved import SolvedCracks
-from fe_pipeline.studies.model import cracks
 from fe_pipeline.studies.cracked.scenes import solved_parent
+from fe_pipeline.studies.cracked.solved import SolvedCracks
 from fe_pipeline.studies.mesh_sizes import solver_used
+from fe_pipeline.studies.model import cracks
 from fe_pipeline.units import Floats
 
 _MOST_PICTURES = 6
@@ -139,7 +139,9 @@ class ModelResult(Result):
             axial = None if self._has_shells else self.bar_stresses[:, number]
             label = "Axial stress, in the deck's units"
             layers.append(Layer(points, {"line": model.bars.nodes}, axial, label, colour="firebrick", edges=False))
-        markers = {name: points[node] for name, node in cracks.nearest_nodes(self.cracks).items()} if self.cracks else {}
+        markers = (
+            {name: points[node] for name, node in cracks.nearest_nodes(self.cracks).items()} if self.cracks else {}
+        )
         return Scene(f"{self.deck.load_cases[number].name}, displacements x {scale:g}", layers, markers=markers)
 
     def save_data(self, folder: Path) -> None:

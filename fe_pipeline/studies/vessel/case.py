@@ -275,9 +275,7 @@ class VesselCase(Case[VesselResult]):
         if flaw_map.panel_width:
             return flaw_map.panel_width
         hull = self.plated_hull()
-        given = [
-each.panel_width for each in self.cracks if isinstance(each, ThroughCracks)
-        ]
+        given = [each.panel_width for each in self.cracks if isinstance(each, ThroughCracks)]
         rows = [plate.longitudinals for plate in hull.plates if plate.longitudinals]
         gaps = [gap for row in rows for gap in ([row.spacing] if row.spacing else np.diff(sorted(row.positions)))]
         return float(next(filter(None, given), min(gaps or [strake.width for strake in hull.strakes])))

@@ -10,11 +10,11 @@ from fe_pipeline.loads import SeaLoading
 from fe_pipeline.report import Chapter, Table
 from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.studies.cracked.files import heading, unrolled
+from fe_pipeline.studies.cracked.scenes import solved_parent
 from fe_pipeline.studies.vessel import diagram, map_pictures, report, scenes, summary
 from fe_pipeline.studies.vessel import pictures as plots
 from fe_pipeline.studies.vessel.findings import VesselFindings
 from fe_pipeline.studies.vessel.maps import HullMap
-from fe_pipeline.studies.cracked.scenes import solved_parent
 
 _UNITS = {
     **dict.fromkeys(("ctod", "critical_length", "shortest", "tolerable_length", *"xyz"), "mm"),
