@@ -10,6 +10,7 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.fem.imported import solve_model
 from fe_pipeline.geometry.crack_series import AnyCracks
 from fe_pipeline.geometry.location import Location
+from fe_pipeline.inputs.decks import Deck
 from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.sif.factors import Method
 from fe_pipeline.sif.refinement import Tolerance

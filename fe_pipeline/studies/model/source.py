@@ -14,6 +14,7 @@ from fe_pipeline.inputs.decks import Deck, MeshSetup, read_deck, read_mesh
 from fe_pipeline.inputs.decks.hull import Profiles
 from fe_pipeline.inputs.decks.mesh_file import MESH_FORMATS
 from fe_pipeline.model import InputFile, Model
+from fe_pipeline.reads import checksum
 from fe_pipeline.slips import USUAL_MODULUS
 from fe_pipeline.studies.cracked.scenes import RESIDUAL
 from fe_pipeline.submodel.imported import Rebuilt
@@ -93,7 +94,7 @@ class ModelSource(Model):
         for case in cases:
             if not (case.forces.any() or case.prescribed.any()):
                 warn(f"{case.name!r} has no load, so nothing moves; check what it selects, and the densities")
-        return replace(deck, load_cases=cases)
+        return replace(deck, load_cases=cases, files=deck.files or {self.deck.absolute(): checksum(self.deck)})
 
     def rebuilt(self, deck: Deck, positions: Sequence[Sequence[float]], longest: float) -> Rebuilt:
         """The `deck` in N and mm, with its structure round the `positions` (n, 3) for the `longest` crack, in mm."""
