@@ -1,9 +1,13 @@
 """The edges of a shell mesh's cells, as pairs of nodes."""
 
 import numpy as np
+from scipy import sparse
 
 from fe_pipeline.fem import ShellMesh
 from fe_pipeline.units import Indices, Mask
+
+_SAG = 0.03
+"""How far a hanging node may lie from its edge, over the edge's length."""
 
 
 def edge_keys(mesh: ShellMesh, pairs: Indices) -> Indices:
@@ -26,3 +30,23 @@ def spanning(mesh: ShellMesh, nodes: Mask) -> Indices:
     edges = cell_edges(mesh).reshape(-1, 2)
     edges = np.unique(np.sort(edges[nodes[edges].all(axis=1) & (edges[:, 0] != edges[:, 1])]), axis=0)
     return np.vstack([np.repeat(np.flatnonzero(nodes)[:, None], 2, axis=1), edges])
+
+
+def hanging_nodes(mesh: ShellMesh, cells: Indices) -> Indices:
+    """Rows (n, 3): a node, and the ends of the edge on which it lies without being a corner of that edge's cell.
+
+    A quadratic shell has one where it meets a linear one, and so has a mesh that halves its cells without triangles.
+    """
+    corners, count = mesh.corners[cells], len(mesh.points)
+    edges = np.unique(np.sort(cell_edges(mesh)[cells].reshape(-1, 2)), axis=0)
+    edges = edges[edges[:, 0] != edges[:, 1]]
+    links = sparse.csr_array((np.ones(len(edges)), tuple(edges.T)), shape=(count, count))
+    links = links + links.T
+    edge, node = (links[edges[:, 0]] * links[edges[:, 1]]).nonzero()
+    found = np.column_stack([node, edges[edge]])
+    point, start, end = mesh.points[found].swapaxes(0, 1)
+    squared = ((end - start) ** 2).sum(axis=1)
+    between = abs(((point - start) * (end - start)).sum(axis=1) / squared - 0.5) < 0.4
+    found = found[between & (np.linalg.norm(np.cross(point - start, end - start), axis=1) < _SAG * squared)]
+    in_one_cell = [(corners[..., None] == row).any(axis=1).all(axis=1).any() for row in found]
+    return found[~np.array(in_one_cell, bool)]

@@ -9,6 +9,7 @@ from fe_pipeline.fem import ShellMesh
 from fe_pipeline.geometry.panel import JOINED, Panel
 from fe_pipeline.geometry.sheets import onto_planes
 from fe_pipeline.geometry.space import Frame, unit
+from fe_pipeline.submodel.edges import hanging_nodes
 from fe_pipeline.units import Floats, Indices
 
 FLATNESS = 0.02
@@ -45,6 +46,10 @@ def rebuild_plating(mesh: ShellMesh, chosen: Indices) -> Plating:
     np.minimum.at(slack, nodes, FLATNESS * thickness[:, None])
     # Two planes at a slight angle meet far from where a rounded node is.
     points = np.where((np.linalg.norm(points - mesh.points, axis=1) > 5 * slack)[:, None], mesh.points, points)
+    # The slit beside a hanging node is no part of the structure.
+    hanging, start, end = hanging_nodes(mesh, chosen).T
+    ways = unit(points[end] - points[start])
+    points[hanging] = points[start] + ways * ((points[hanging] - points[start]) * ways).sum(axis=1, keepdims=True)
     corners = points[nodes]
     heights = np.einsum("cai,ci->ca", corners, equations[plane, :3]) - equations[plane, 3:]
     plane[abs(heights).max(axis=1) > JOINED] = -1
@@ -113,5 +118,7 @@ def _merged(name: str, corners: Floats, normal: Floats, thickness: float) -> lis
     y = np.cross(normal, np.eye(3)[abs(normal).argmin()])
     frame = Frame.of(corners[0, 0], np.cross(y, normal), y)
     whole = shapely.union_all(shapely.polygons(frame.to_local(corners)[..., :2]))
+    if len(shapely.get_rings(shapely.get_parts(whole))) > 1:  # Round-off leaves a hairline beside a hanging node.
+        whole = whole.buffer(JOINED / 100, join_style="mitre").buffer(-JOINED / 100, join_style="mitre")
     shapes = (shapely.simplify(shapely.normalize(piece), JOINED) for piece in shapely.get_parts(whole))
     return [Panel(name, frame, shape, float(thickness)) for shape in shapes]

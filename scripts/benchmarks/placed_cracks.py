@@ -40,6 +40,7 @@ LENGTHS = 2.0, 20.0
 """In thicknesses."""
 CLEAR = 3.0
 """In lengths of a crack, from its centre to any edge, knuckle or member, if it is to count as in an infinite plate."""
+_FLAT = np.cos(np.radians(1))
 AGREES = 0.03
 OPTIONS = MeshOptions()
 
@@ -117,34 +118,34 @@ def _outcomes(subject: Subject, seeds: Sequence[tuple[int, int]]) -> Iterator[tu
 def drawn(panels: Sequence[Panel], random: np.random.Generator, name: str) -> tuple[Location, CrackSeries, bool]:
     """A crack whose line lies on plating, and whether it is a through crack that is clear of all else.
 
-    Every member is as likely as any other, and so is every place on it and every direction. One in five is a surface
+    Every place on a plate, web or flange is as likely as any other, and so is every direction. One in five is a surface
     crack. Nothing keeps one from a junction, a knuckle, a support or a load.
     """
-    member = random.choice(sorted({panel.name for panel in panels}))
-    own = [panel for panel in panels if panel.name == member]
-    areas = np.array([panel.shape.area for panel in own])
+    areas = np.array([panel.shape.area for panel in panels])
     while True:
-        panel = own[random.choice(len(own), p=areas / areas.sum())]
+        panel = panels[random.choice(len(panels), p=areas / areas.sum())]
         while not panel.shape.contains(shapely.Point(place := random.uniform(*np.reshape(panel.shape.bounds, (2, 2))))):
             pass
         angle, length = random.uniform(0, np.pi), panel.thickness * np.exp(random.uniform(*np.log(LENGTHS)))
         point, direction = panel.frame.to_outer(place), np.array([np.cos(angle), np.sin(angle)]) @ panel.frame.axes[:2]
         near = [each for each in panels if each.bounds.grown(CLEAR * length).holds(point)]
         plating = [each for each in near if abs(each.normal @ panel.normal) > SAME_PLATING and each.body == panel.body]
-        line = point + np.outer(np.linspace(-0.6, 0.6, 25), length * direction)
+        line = point + np.outer(np.linspace(-0.5, 0.5, 25), (length + panel.thickness) * direction)
         if (np.min([each.distances(line) for each in plating], axis=0) < 0.25 * panel.thickness).all():
             break
-    location, sizes = Location(name=name, position=point.tolist(), member=member), {"lengths": [round(length, 1)]}
+    location, sizes = Location(name=name, position=point.tolist(), member=panel.name), {"lengths": [round(length, 1)]}
     if random.random() < 0.2:
         depths = [min(random.uniform(0.2, 0.7) * panel.thickness, length / 2)]
+        sizes = {"lengths": [round(min(length, 19 * depths[0]), 1)]}  # No shallower shape is taken.
         face = random.choice([-1, 1]) * panel.normal
         return location, WeldToeCracks(**sizes, depths=depths, direction=direction.tolist(), face=face.tolist()), False
-    gaps = [
-        panel.shape.boundary.distance(shapely.Point(place)),
-        *(each.distance(point) for each in near if each is not panel),
-    ]
+    turns = np.linspace(0, 2 * np.pi, 24)
+    disc = np.vstack([r * length * np.column_stack([np.cos(turns), np.sin(turns)]) for r in np.linspace(0.5, CLEAR, 6)])
+    near = [each for each in near if each.body == panel.body and each.distance(point) < CLEAR * length]
+    is_plain = all(abs(each.normal @ panel.normal) > _FLAT and each.thickness == panel.thickness for each in near)
+    gaps = np.min([each.distances(panel.frame.to_outer(place + disc)) for each in near], axis=0)
     cracks = ThroughCracks(**sizes, direction=direction.tolist(), stiffener="intact")
-    return location, cracks, min(gaps) > CLEAR * length
+    return location, cracks, is_plain and gaps.max() < 0.25 * panel.thickness
 
 
 def _from_infinite_plate(solution: CrackSolution) -> float:
