@@ -1,5 +1,7 @@
 """Small Nastran decks, in N and mm, for the tests of submodels."""
 
+import itertools
+
 import numpy as np
 
 from fe_pipeline.geometry.location import Location
@@ -37,7 +39,7 @@ class Deck:
 
     def shells(self, grid, thickness, offset=0.0):
         """Over points (m, n, 3). The normal is along the first index crossed with the second, even in a mirror."""
-        section, way = len(self.cards), int(round(np.linalg.det(self.turn)))
+        section, way = len(self.cards), round(np.linalg.det(self.turn))
         self.cards.append(f"PSHELL,{section},1,{thickness:f},1,,1")
         corners = np.stack([grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]], axis=2).reshape(-1, 4, 3)
         return [self.element("CQUAD4", section, each[::way], f",,{offset:f}") for each in corners]
@@ -45,13 +47,13 @@ class Deck:
     def rods(self, points, area):
         section = len(self.cards)
         self.cards.append(f"PROD,{section},1,{area:f}")
-        for pair in zip(points[:-1], points[1:], strict=True):
+        for pair in itertools.pairwise(points):
             self.element("CROD", section, pair)
 
     def beams(self, points, section, offset):
         """Of a section that the caller gives as a card, with its y axis along the `offset`."""
         rest = f",{self.vector(offset / np.linalg.norm(offset))}\n,,,{self.vector(offset)},{self.vector(offset)}"
-        for pair in zip(points[:-1], points[1:], strict=True):
+        for pair in itertools.pairwise(points):
             self.element("CBEAM", section, pair, rest)
 
     def hold(self, points, dofs="123456"):
