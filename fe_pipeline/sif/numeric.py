@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -31,9 +32,7 @@ class CrackSolution:
     """The local models of one crack, and K on its `fronts` for the `load_cases` and then a unit face pressure.
 
     `stress` and `reference_stress` are per unit of each of the load cases, in the uncracked shell, and so is
-    `ligament_stress` (load cases, 2, 3). `error_parts` (load cases and then the face pressure, 3) is the estimated
-    error of K, in the parts that `ERROR_PARTS` names. Each is a share of the largest K on any front, or of
-    `local.scale` where K is near a cancellation.
+    `ligament_stress` (load cases, 2, 3).
     """
 
     site: Site
@@ -43,8 +42,20 @@ class CrackSolution:
     fronts: tuple[FrontFactors, ...]
     stress: Floats
     reference_stress: Floats
-    ligament_stress: Floats
-    error_parts: Floats
+    ligament_stress: Floats | None = None
+
+    @cached_property
+    def error_parts(self) -> Floats:
+        """The estimated error of K (load cases and then the face pressure, 3), in the parts that `ERROR_PARTS` names.
+
+        Each is a share of the largest K on any front, or of `local.scale` where K is near a cancellation.
+        """
+        chain = self.local.boundary_error, self.local.parent_error
+        sizes = np.array([np.linalg.norm(front.K(self.method), axis=1).max(axis=0) for front in self.fronts])
+        own = np.array(
+            [front.with_error(-sum(chain, np.zeros(1))).relative_error(self.method) for front in self.fronts]
+        )
+        return np.column_stack([(own * sizes).max(axis=0) / np.maximum(sizes.max(axis=0), self.local.scale), *chain])
 
     @property
     def leading(self) -> int:
@@ -86,14 +97,9 @@ def solve_crack(
         points = np.vstack([site.placed.stress_point, site.section.points])
         uncracked = stress_at(whole, parent.material, u, site.placed, points)
         ligament = site.section.stress(uncracked[1:])
-        sizes = np.array([np.linalg.norm(front.K(method), axis=1).max(axis=0) for front in fronts])
-        own = (np.array([front.relative_error(method) for front in fronts]) * sizes).max(axis=0)
-        parts = np.column_stack(
-            [own / np.maximum(sizes.max(axis=0), local.scale), local.boundary_error, local.parent_error]
-        )
         fronts = tuple(front.with_error(local.boundary_error + local.parent_error) for front in fronts)
         stresses = uncracked[0, 0, 0], ligament[:, 0, 0], ligament
-        return CrackSolution(site, parent.load_cases, method, local, fronts, *stresses, parts)
+        return CrackSolution(site, parent.load_cases, method, local, fronts, *stresses)
 
     logging.getLogger(__name__).info("Solving %s", site)
     solution = solve(chosen.refinement)
@@ -167,7 +173,7 @@ def _gathered(solutions: Sequence[CrackSolution]) -> TransferFunction:
         depths=None if site.depth is None else np.array([each.site.depth for each in solutions]),
         stress=np.array([each.stress for each in solutions]),
         reference_stress=np.array([each.reference_stress for each in solutions]),
-        ligament_stress=np.array([each.ligament_stress for each in solutions]),
+        ligament_stress=None if first.ligament_stress is None else np.array([s.ligament_stress for s in solutions]),
         K=opening[:, :-1],
         K_II=sliding[:, :-1],
         K_III=tearing[:, :-1],

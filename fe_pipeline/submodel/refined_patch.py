@@ -16,9 +16,10 @@ from fe_pipeline.submodel.cell_loads import at_nodes
 from fe_pipeline.submodel.edges import cell_edges, edge_keys, on_plating
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.submodel.transfer import shell_to_shell
-from fe_pipeline.units import Floats, Mask
+from fe_pipeline.units import Floats, Indices, Mask
 
 _LEAST_CELLS = 2000
+_TINY = 1e-300
 _BEYOND = 1.3
 """The patch reaches so many times as far as the cut."""
 
@@ -41,9 +42,9 @@ def refined_patch(parent: GlobalModel, centre: Floats, cut: Floats) -> tuple[She
         coarse, nodes = _compact(mesh.only(cells, on_plating(mesh, cells)))
         moved = parent.displacements[nodes]
         concentrated = assemble(coarse, parent.material) @ moved - at_nodes(coarse, parent.on_cells(coarse), cases)
-        fine, held = _quartered(coarse, _held(coarse, np.isin(nodes, mesh.corners[~cells]), centre))
+        fine, held, edges = _quartered(coarse, _held(coarse, np.isin(nodes, mesh.corners[~cells]), centre))
         forces, driven = at_nodes(fine, parent.on_cells(fine), cases), np.zeros((len(fine.points), 6, cases))
-        forces[: len(nodes)] += concentrated
+        forces[: len(nodes) + len(edges)] += _along_edges(coarse.points, edges, concentrated)
         to_rim = shell_to_shell(coarse, fine, np.flatnonzero(held))
         driven[held] = (to_rim @ moved.reshape(-1, cases)).reshape(-1, 6, cases)
         solver = Solver(assemble(fine, parent.material), np.repeat(held[:, None], 6, axis=1))
@@ -71,8 +72,11 @@ def _held(mesh: ShellMesh, rim: Mask, centre: Floats) -> Mask:
     return held
 
 
-def _quartered(mesh: ShellMesh, held: Mask) -> tuple[ShellMesh, Mask]:
-    """With a node added on each edge and in each quadrilateral; and `held`, with the new nodes between held ones."""
+def _quartered(mesh: ShellMesh, held: Mask) -> tuple[ShellMesh, Mask, Indices]:
+    """With a node added on each edge, and then one in each quadrilateral.
+
+    Also returns `held`, with the new nodes between held ones, and those edges (n, 2).
+    """
     count, quads, triangles = len(mesh.points), mesh.quads.reshape(-1, 4), mesh.triangles.reshape(-1, 3)
     sides = [edge_keys(mesh, np.stack([each, np.roll(each, -1, axis=1)], axis=2)) for each in (quads, triangles)]
     keys = np.unique(np.concatenate(sides, axis=None))
@@ -91,4 +95,23 @@ def _quartered(mesh: ShellMesh, held: Mask) -> tuple[ShellMesh, Mask]:
         offset=None if mesh.offset is None else np.repeat(mesh.offset, 4),
         beams=replace(mesh.beams[np.repeat(np.arange(len(two)), 2)], nodes=halves),
     )
-    return fine, np.concatenate([held, held[ends].all(axis=1), held[quads].all(axis=1)])
+    return fine, np.concatenate([held, held[ends].all(axis=1), held[quads].all(axis=1)]), ends
+
+
+def _along_edges(points: Floats, edges: Indices, forces: Floats) -> Floats:
+    """Loads (nodes, 6, cases), shared with the middles of the edges, which follow the nodes in the result.
+
+    A row of like loads stands for a load along a line. Each end of an edge gives up as much as the other, so resultant
+    and moment are kept, and a load that is unlike its neighbours stays where it is.
+    """
+    vectors = forces.reshape(len(points), 2, 3, -1)
+    sizes = np.linalg.norm(vectors, axis=2, keepdims=True)
+    is_loaded = sizes > 1e-6 * sizes.max(axis=0)
+    lengths = np.linalg.norm(points[edges[:, 1]] - points[edges[:, 0]], axis=1)[:, None, None, None]
+    lengths, totals = lengths * is_loaded[edges].all(axis=1), np.zeros_like(sizes)
+    np.add.at(totals, edges, lengths[:, None])
+    first, second = (vectors[end] * lengths / np.maximum(totals[end], _TINY) for end in edges.T)
+    likeness = 2 * (first * second).sum(axis=2) / np.maximum((first**2 + second**2).sum(axis=2), _TINY)
+    middles, left = np.maximum(likeness, 0)[:, :, None] * (first + second) / 2, vectors.copy()
+    np.add.at(left, edges, -middles[:, None] / 2)
+    return np.concatenate([left, middles]).reshape(-1, *forces.shape[1:])

@@ -55,7 +55,7 @@ def test_an_inclined_crack_has_the_infinite_plates_K_under_each_load_case(saved)
     assert (len(rows), len({row["load_case"] for row in rows}), results["warnings"]) == (4, 2, [])
     for row, stress in zip(rows, [100, -50, 100, -50], strict=True):
         K = stress * np.sqrt(np.pi * row["length"] / 2)
-        assert row["stress_per_moment"] == approx(0.8 * stress, rel=row["error_estimate"])
+        assert row["stress_per_moment"] == approx(0.8 * stress, rel=1e-4)
         assert row["K_per_moment"] == approx([0.8 * K] * 2, rel=0.015)
         assert np.abs(row["K_II_per_moment"]) == approx([0.4 * abs(K)] * 2, rel=0.03)
         assert sum(row["error_parts"][name] for name in ERROR_PARTS) == approx(row["error_estimate"])

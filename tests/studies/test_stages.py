@@ -33,7 +33,7 @@ def test_only_a_change_of_structure_or_crack_solves_a_model(tmp_path, factorised
             return load_case(CASE, [*SMALL, *changes]).run()
 
     first = run()
-    assert len(factorised) == 5  # The hull, the hybrid route's submodel, two shells and a solid.
+    assert len(factorised) == 6  # The hull, its refined patch, the hybrid route's submodel, two shells and a solid.
     tougher = run("assessment.ctod=[0.5]", "material.yield_strength=355", "loads.cycles=1e7")
     assert factorised == []
     for before, after in zip(first.assessments, tougher.assessments, strict=True):
@@ -47,7 +47,7 @@ def test_only_a_change_of_structure_or_crack_solves_a_model(tmp_path, factorised
     assert pytest.approx(first.transfer_functions[1].K, rel=1e-6) == run().transfer_functions[1].K
     assert factorised
     run("material.poisson_ratio=0.25", "routes=['hybrid']")
-    assert len(factorised) == 2
+    assert len(factorised) == 3
 
 
 def test_cracks_on_two_workers_equal_those_solved_in_turn(factorised):

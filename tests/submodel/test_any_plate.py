@@ -74,6 +74,16 @@ def test_a_key_gives_the_decks_axes(tmp_path):
     assert stress_on_line(parent, site.placed, np.array([0.0, 50]))[0, 0, 0, 0] == approx(stress, rel=0.01)
 
 
+def test_a_load_along_an_edge_leaves_the_refined_patch_in_even_stress(tmp_path):
+    deck, grid = Deck(), swept([(y, 0) for y in (-900, -500, -300, 200, 900)], np.linspace(0, 2000, 5))
+    deck.shells(grid, 10)
+    deck.hold(grid[0], "1345")
+    deck.hold(grid[0, 0], "2")
+    deck.pull(grid[-1], (1000, 0, 0))
+    parent, site, _ = deck.laid(tmp_path, (1000, 0, 0), ThroughCracks(lengths=[50], direction=(0.5, 1, 0)))
+    assert stress_on_line(parent, site.placed, np.array([0.0, 25]))[0, 0, :, 0] == approx([80, 20, -40], rel=1e-3)
+
+
 TEE = Profile(profile="tee", height=250, thickness=10, flange_width=90, flange_thickness=14)
 
 
