@@ -1,48 +1,142 @@
-"""Values that are valid, but far likelier to be a slip of units than meant."""
+"""Values that are valid, but far likelier to be a slip than meant: plausible ranges, and inputs that must agree.
 
-from collections.abc import Iterator
-from typing import Any
+`warn_of_slips` judges each number of a case by its key. An input that implies a further quantity, or that describes
+something twice, has a method `warn_of_slips(key)` of its own, which is given the key at which it stands.
+"""
 
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BaseModel
 
-from fe_pipeline.errors import warn
+from fe_pipeline.errors import InputError, warn
+from fe_pipeline.units import MPA_SQRT_M
 
-USUAL_MODULUS = (2e4, 1e6)
-"""The range of Young's modulus of structural metals, in MPa."""
-# By the end of its key: the usual range in bare units, that unit, and how to write a usual value.
-_USUAL = {
-    "youngs_modulus": (*USUAL_MODULUS, "MPa", "200 GPa"),
-    "yield_strength": (60.0, 2500.0, "MPa", "50 ksi"),
-    "tensile_strength": (100.0, 3000.0, "MPa", "65 ksi"),
-    "hull.length": (3e3, 6e5, "mm", "190 m"),
-    "ship.length": (1e4, 6e5, "mm", "190 m"),
-    "ship.breadth": (2e3, 1e5, "mm", "27.6 m"),
-    "ship.draught": (500.0, 4e4, "mm", "10.9 m"),
-    "ctod": (2e-3, 10.0, "mm", "0.007 in"),
+
+class Range(NamedTuple):
+    """The plausible magnitudes of a quantity in its bare `unit`, and a `sample` of how to write one.
+
+    `keys` is a pattern for the ends of the dotted keys that hold it.
+    """
+
+    low: float
+    high: float
+    unit: str
+    sample: str
+    keys: str = ""
+
+
+_HULL = r"(hull|girder|barge|frame)\.(.*[._])?"
+RANGES = {
+    "Young's modulus": Range(2e4, 1e6, "MPa", "200 GPa", "youngs_modulus"),
+    "yield strength": Range(60, 2500, "MPa", "50 ksi", "yield_strength"),
+    "tensile strength": Range(100, 3000, "MPa", "65 ksi", "tensile_strength"),
+    "flow stress": Range(
+        60, 6000, "MPa", "1.2 GPa", r"(stress_strain|hardening)\.stress|(strength|cyclic)_coefficient"
+    ),
+    "residual stress": Range(2, 2000, "MPa", "50 ksi", r"residual|residual_profile\.stress"),
+    "working stress": Range(
+        1, 4000, "MPa", "20 ksi", r"load\.membrane|(stress|extreme)_range|extreme_amplitude|ranges|amplitudes"
+    ),
+    "stress": Range(0, 4000, "MPa", "20 ksi", r"tension|bending|membrane|steady|means?|scale_range|profile\.stress"),
+    "fatigue strength": Range(10, 1500, "MPa", "13 ksi"),
+    "pressure": Range(0, 500, "MPa", "150 kPa", "pressure"),
+    "CTOD": Range(2e-3, 10, "mm", "0.007 in", "ctod"),
+    "J": Range(0.5, 5000, "N/mm", "100 kJ/m**2", r"(assessment|toughness)\.J"),
+    "toughness": Range(10 * MPA_SQRT_M, 1000 * MPA_SQRT_M, "MPa √mm", "100 MPa*sqrt(m)", r"(assessment|toughness)\.K"),
+    "Charpy energy": Range(3, 500, "J", "20 ft*lbf", "energy|upper_shelf_energy"),
+    "threshold": Range(0.5 * MPA_SQRT_M, 20 * MPA_SQRT_M, "MPa √mm", "2 MPa*sqrt(m)"),
+    # Ferritic steels lie from 4e-5 in air to 1e-3 in sea water, and aluminium alloys reach 3e-3.
+    "growth rate at 20 MPa √m": Range(1e-5, 3.5e-3, "mm a cycle", ""),
+    "temperature": Range(0, 200, "°C", "263 K", "temperature|test_temperature|T0"),
+    "ship's length": Range(1e4, 6e5, "mm", "190 m", r"ship\.length|ship_lengths?"),
+    "hull model's length": Range(3e3, 6e5, "mm", "190 m", r"hull\.length"),
+    "ship's breadth": Range(2e3, 1e5, "mm", "27.6 m", r"(ship|hull)\.breadth"),
+    "ship's depth": Range(1e3, 6e4, "mm", "15.2 m", r"(ship|hull)\.depth"),
+    "draught": Range(500, 4e4, "mm", "10.9 m", "draught"),
+    "hull plating": Range(2, 200, "mm", "0.5 in", _HULL + "thickness"),
+    "spacing": Range(100, 5e4, "mm", "0.8 m", _HULL + r"spacing|sections\.frame_spacing"),
+    "thickness": Range(0.4, 500, "mm", "0.5 in", r"(detail|curve|toughness)\.(.*_)?thickness"),
+    "width": Range(5, 1e7, "mm", "0.85 m", r"detail\.(plate_)?width|panel_width|web_depth"),
+    "weld's size": Range(1, 1e4, "mm", "0.25 in", "weld_leg|attachment_length|front_length"),
+    "crack's length": Range(0.2, 5e4, "mm", "0.1 m", r"cracks\.lengths|final_length|(?<!sif\.)(crack|repair)\.length"),
+    "crack's depth": Range(
+        0.02, 500, "mm", "0.1 in", r"cracks\.depths|final_depth|X0|(?<!sif\.)(crack|repair)\.(depth|height)"
+    ),
+    "hull's moment": Range(1e7, 1e14, "N mm", "900 MN*m", r"moments\.(vertical|horizontal)"),
+    "wave height": Range(100, 3e4, "mm", "4.5 m", r"sea_states\.height"),
+    "wave period": Range(1, 40, "s", "8 s", r"sea_states\.period"),
+    "cycle's period": Range(1e-3, 4e7, "s", "8 s", r"load\.period"),
+    "service life": Range(86400, 1e10, "s", "25 year", "life|design_life"),
 }
-_HULL_PLATING = (2.0, 200.0, "mm", "0.5 in")
+"""By physical quantity. A key takes the first that names it, and zero is always plausible."""
+USUAL_MODULUS = RANGES["Young's modulus"][:2]
+_MOST_ITEMS = 1000
 
 
 def warn_of_slips(case: BaseModel) -> None:
-    for key, value in _numbers(case, ""):
-        name = key.rstrip("[]0123456789")
-        usual = next((row for ending, row in _USUAL.items() if f".{name}".endswith(f".{ending}")), None)
-        if name.startswith("hull.") and name.endswith("thickness"):
-            usual = _HULL_PLATING
-        if usual and not usual[0] <= value <= usual[1]:
-            low, high, unit, sample = usual
-            warn(
-                f"{key} is {value:g} {unit}, outside the usual {low:g} to {high:g}; a bare number is in {unit}, so "
-                f'write any other unit, as in "{sample}"'
-            )
+    """Warn of each implausible value of a `case`, and of inputs that disagree."""
+    kind = getattr(case, "kind", "")
+    for key, value in _inputs(case, ""):
+        if isinstance(value, BaseModel):
+            with suppress(InputError):  # The case's own checks report it, at its key.
+                getattr(value, "warn_of_slips", str)(key)
+            continue
+        if quantity := quantity_at(re.sub(r"\[\d+]", "", f"{kind}.{key}")):
+            # A list of stresses is judged by its largest, and a list of anything else by each.
+            warn_if_implausible(quantity, key, max(value, key=abs) if "stress" in quantity else value)
 
 
-def _numbers(node: Any, key: str) -> Iterator[tuple[str, float]]:
+@cache
+def quantity_at(key: str) -> str | None:
+    """The name in `RANGES` of what a dotted `key` holds, which starts with the kind of its case."""
+    return next((name for name, row in RANGES.items() if re.search(rf"\.({row.keys})$", key)), None)
+
+
+def warn_if_implausible(quantity: str, what: str, values: ArrayLike, remedy: str = "") -> None:
+    """Warn once if `what`, whose `values` are in bare units, lies outside the range of its `quantity` in `RANGES`."""
+    low, high, unit, sample, _ = RANGES[quantity]
+    for value in np.ravel(values):
+        if value and not low <= abs(value) <= high:
+            span = f"outside the usual {low:.4g} to {high:.4g}" if low else f"beyond the usual {high:.4g}"
+            remedy = remedy or f'a bare number is in {unit}, so write any other unit, as in "{sample}"'
+            warn(f"{what} is {value:.4g} {unit}, {span}; {remedy}")
+            return
+
+
+def warn_if_unlike(unit: str, values: Mapping[str, float | None], tolerance: float = 0.05, effect: str = "") -> None:
+    """Warn if `values`, by what each is called, describe one thing and differ by more than the relative `tolerance`."""
+    known = {name: value for name, value in values.items() if value is not None}
+    if known and max(known.values()) > (1 + tolerance) * min(known.values()):
+        listed = ", but ".join(f"{name} is {value:.6g} {unit}" for name, value in known.items())
+        warn(f"{listed}{effect and f', and {effect}'}; make them agree")
+
+
+def warn_if_above(unit: str, values: Mapping[str, float | None], tolerance: float = 0.01) -> None:
+    """Warn if the first of two `values`, by what each is called, is more than the second, which bounds it."""
+    (name, value), (bound, most) = values.items()
+    if value is not None and most is not None and value > (1 + tolerance) * most:
+        warn(f"{name} is {value:.6g} {unit}, more than {bound}, {most:.6g} {unit}; correct one of them")
+
+
+def _inputs(node: Any, key: str) -> Iterator[tuple[str, Any]]:
+    """Each model, and each number or list of numbers as a tuple, with its key. Defaults are left out."""
     if isinstance(node, BaseModel):
-        for name in type(node).model_fields:
-            yield from _numbers(getattr(node, name), f"{key}.{name}" if key else name)
-    elif isinstance(node, tuple):
-        for number, item in enumerate(node[:1000], 1):
-            yield from _numbers(item, f"{key}[{number}]")
-    elif isinstance(node, float):
         yield key, node
+        given = node.model_fields_set - {"uncertain"}  # A distribution's median stands at its own key.
+        node = {name: getattr(node, name) for name in type(node).model_fields if name in given}
+    if isinstance(node, Mapping):
+        for name, inner in node.items():
+            yield from _inputs(inner, f"{key}.{name}" if key else name)
+    elif isinstance(node, float):
+        yield key, (node,)
+    elif isinstance(node, tuple) and node and all(isinstance(item, float) for item in node):
+        yield key, node
+    elif isinstance(node, tuple):
+        for number, item in enumerate(node[:_MOST_ITEMS], 1):
+            yield from _inputs(item, f"{key}[{number}]")

@@ -10,10 +10,13 @@ from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.failure.arrays import Combination, Curve, Interaction, Method, Relief
 from fe_pipeline.failure.curves import MEASURED
 from fe_pipeline.materials import Constraint, Material, Toughness, ToughnessUnits
+from fe_pipeline.materials.correlations import weakest_link
 from fe_pipeline.materials.strength import QUASI_STATIC, StrainRate
-from fe_pipeline.materials.toughness import Energy, Metal
+from fe_pipeline.materials.toughness import Charpy, Energy, MasterCurve, Metal
 from fe_pipeline.model import Model
-from fe_pipeline.units import MPA_SQRT_M, Floats, Intensity, PositiveLength, Stress
+from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.slips import warn_if_above, warn_if_implausible
+from fe_pipeline.units import Floats, Intensity, PositiveLength, Stress
 
 
 def _listed(value: Any) -> Any:
@@ -31,6 +34,7 @@ class Resistance:
     """The steel at each toughness of an assessment, as arrays of that length.
 
     `K` is in MPa √mm, and `ctod` in mm is the value given or its equivalent. `temperature` is NaN where none was given.
+    A cleavage toughness that depends on the length of the crack's front is for a `front_length` in mm.
     """
 
     K: Floats
@@ -38,6 +42,14 @@ class Resistance:
     temperature: Floats
     yield_strength: Floats
     tensile_strength: Floats | None
+    front_length: float | None = None
+
+    def K_of(self, transfer: TransferFunction) -> Floats:
+        """The toughness of each crack of a `transfer` function, (sizes or 1, toughnesses), in MPa √mm."""
+        if self.front_length is None or transfer.depths is None:
+            return self.K[None]
+        fronts = transfer.lengths * transfer.K.shape[2]
+        return weakest_link(self.K, self.front_length, fronts[:, None])
 
 
 class Assessment(Model):
@@ -80,12 +92,31 @@ class Assessment(Model):
             raise InputError(f"give one, or one for each of the {len(values)} values of {given[0]}", key="temperature")
         return self
 
+    @property
+    def has_scatter(self) -> bool:
+        """Whether the toughness is a fractile of a known distribution."""
+        model = self.toughness
+        return isinstance(model, MasterCurve) or (isinstance(model, Charpy) and model.correlation == "transition")
+
+    def at_fractiles(self, probabilities: Floats) -> Self:
+        """Where it `has_scatter`, a copy at one temperature with a toughness for each of the `probabilities` (n)."""
+        assert self.toughness is not None
+        model = self.toughness.model_copy(update={"probability": np.clip(probabilities, 1e-300, 1 - 1e-16)})
+        return self.model_copy(update={"toughness": model})
+
     def method(self, material: Material) -> Method:
         """The choices of this assessment for the array-level functions."""
         plastic_strain = None
         if self.curve in MEASURED:
             with blaming("material"):
                 plastic_strain = material.plastic_strain()
+        if self.cutoff and material.yield_strength and material.tensile_strength:
+            flow = (1 + material.tensile_strength / material.yield_strength) / 2
+            if self.cutoff > 1.005 * flow:
+                warn(
+                    f"the cut-off of {self.cutoff:g} lies above the flow strength, so the curve ends there instead, at "
+                    f"Lr = {flow:.3f}; remove assessment.cutoff, or lower it"
+                )
         return Method(
             curve=self.curve,
             interaction=self.interaction,
@@ -95,6 +126,11 @@ class Assessment(Model):
             plateau_strain=material.plateau_strain,
             plastic_strain=plastic_strain,
         )
+
+    def warn_of_steel(self, material: Material) -> None:
+        """Of a residual stress that the `material` cannot hold."""
+        residual = {"assessment.residual": max(self.residual or [0.0])}
+        warn_if_above("MPa", residual | {"material.tensile_strength": material.tensile_strength})
 
     def residuals(self, material: Material) -> Floats:
         """The residual stresses in MPa."""
@@ -125,13 +161,11 @@ class Assessment(Model):
                     f"the toughness is used as given, not shifted to the strain rate of {self.strain_rate:g}/s; give a "
                     "value measured at that rate, or a transition curve"
                 )
-        if K.min() < 10 * MPA_SQRT_M:
-            warn(
-                f"the toughness is {K.min() / MPA_SQRT_M:.3g} MPa √m, below that of any steel (20); a bare K is in "
-                'MPa √mm, so write its unit, as in "100 MPa*sqrt(m)"'
-            )
+        if self.K:
+            warn_if_implausible("toughness", "assessment.K", K)
         ctod = np.array(self.ctod) if self.ctod else units.from_K("ctod", K)
-        return Resistance(K, ctod, temperature, strength, tensile)
+        front = self.toughness.front_length if isinstance(self.toughness, MasterCurve) else None
+        return Resistance(K, ctod, temperature, strength, tensile, front)
 
 
 def _yield_strength(material: Material) -> float:

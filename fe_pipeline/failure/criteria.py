@@ -34,6 +34,7 @@ class Criteria:
         """Raises `InputError` if the material lacks what the assessment needs."""
         self.assessment.resistance(self.material)
         self.assessment.method(self.material)
+        self.assessment.warn_of_steel(self.material)
 
     def combinations(self) -> Iterator[tuple[tuple[int, int], dict[str, Any]]]:
         """Each toughness with each residual stress: their indices, and their part of a row of results."""

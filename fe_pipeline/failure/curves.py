@@ -20,12 +20,15 @@ MEASURED = ("level_2b", "option_2")
 
 
 def cutoff(flaws: Flaws, method: Method) -> Values:
-    """The largest Lr: 1 for the simplified curve, and otherwise the flow strength over the yield strength."""
+    """The largest Lr: 1 for the simplified curve, and otherwise the flow strength over the yield strength.
+
+    The `method`'s own cut-off, or the end of its measured curve, counts where it is less.
+    """
     if method.curve == "simplified_2b":
         return min(1.0, method.cutoff or 1.0)
-    largest = method.cutoff or flaws.flow_strength / flaws.yield_strength
-    if method.curve == "strip_yield":
-        return np.minimum(largest, flaws.flow_strength / flaws.yield_strength)
+    largest: Values = method.cutoff or np.inf
+    if method.cutoff is None or flaws.tensile_strength is not None or method.curve == "strip_yield":
+        largest = np.minimum(largest, flaws.flow_strength / flaws.yield_strength)
     if method.curve in MEASURED and method.plastic_strain is not None:
         return np.minimum(largest, method.plastic_strain[0][-1])
     return largest

@@ -178,5 +178,6 @@ def _stacked(transfer: TransferFunction, size: int, direction: Floats, steadies:
         if (values := getattr(transfer, name)) is not None
     }
     again = np.full(len(steadies), size)
-    changes |= {"lengths": transfer.lengths[again], "K_residual": transfer.K_residual[again]}
-    return replace(transfer, load_cases=("wave", "steady"), depths=None, error=None, error_parts=None, **changes)
+    for name in ("lengths", "depths", "K_residual", "K_residual_between"):
+        changes[name] = None if (values := getattr(transfer, name)) is None else values[again]
+    return replace(transfer, load_cases=("wave", "steady"), error=None, error_parts=None, **changes)

@@ -32,7 +32,7 @@ class CriticalLoads:
     - `load`: the factor on the direction that reaches the curve; 0 if the flaw fails without it, infinite if never
     - `stress`: the magnitude of the crack's stress at that load, the steady load's included, in MPa
     - `collapse`: whether plastic collapse governs, rather than fracture
-    - `sign`: the sense of the load that governs, +1 or −1; `front` and `point`: where
+    - `sign`: the sense of the load that governs, +1 or −1; `front` and `point`: where, as `flaws_of` counts them
 
     Along the axes: `lengths`; `ctod` (mm), `toughness` (MPa √mm) and `temperature` (°C or NaN); `residual` (MPa).
     """
@@ -122,11 +122,14 @@ def flaws_of(
     both_signs: bool = True,
     steady: Shares | None = None,
 ) -> Flaws:
-    """The arrays of an assessment, which broadcast to (sizes, toughnesses, residuals, signs, fronts, 3 points)."""
+    """The arrays of an assessment, which broadcast to (sizes, toughnesses, residuals, signs, fronts, points).
+
+    The points are the three of the `transfer` function, and then any that it has between them.
+    """
     signs = np.array([1.0, -1.0] if both_signs else [1.0])[:, None, None]
     primary: dict[str, Any] = {}
     for name in ("K", "K_II", "K_III"):
-        values = getattr(transfer, name)
+        values = transfer.along_fronts(name)
         if values is not None:
             primary[name] = signs * _combined(transfer, values, direction)[:, None, None, None]
             if steady:
@@ -140,9 +143,9 @@ def flaws_of(
     tensile = resistance.tensile_strength
     return Flaws(
         **primary,
-        K_residual=transfer.K_residual[:, None, None, None],
+        K_residual=np.expand_dims(transfer.along_fronts("K_residual"), (1, 2, 3)),
         residual=assessment.residuals(material).reshape(-1, 1, 1, 1),
-        toughness=resistance.K.reshape(-1, 1, 1, 1, 1),
+        toughness=resistance.K_of(transfer)[..., None, None, None, None],
         yield_strength=resistance.yield_strength.reshape(-1, 1, 1, 1, 1),
         tensile_strength=None if tensile is None else tensile.reshape(-1, 1, 1, 1, 1),
         youngs_modulus=material.youngs_modulus,

@@ -78,6 +78,12 @@ class LoadedCrack:
                 "length is a lower bound; to find it, cover larger cracks, and take a deep surface crack as through"
             )
         verdicts, governs = {}, loads.governs[0]
+        toughness = self.assessment.resistance(self.material).K_of(self.present)[0]
+        if (toughness < 0.99 * loads.toughness).any():
+            warn(
+                "the crack's front is longer than assessment.toughness.front_length, so the toughness is that of its "
+                f"own {self.present.lengths[0] * self.present.K.shape[2]:.4g} mm; give that length"
+            )
         for i, j in np.ndindex(Lr.shape):
             length, under = float(sizes.length[i, j]), sizes.below_range[i, j] and shortest > SHORTEST
             if under:
@@ -86,8 +92,8 @@ class LoadedCrack:
                 )
             depths = self.growing.depths
             verdicts[i, j] = Verdict(
-                ctod=float(loads.ctod[i]),
-                toughness=float(loads.toughness[i]),
+                ctod=float(loads.ctod[i] * (toughness[i] / loads.toughness[i]) ** 2),
+                toughness=float(toughness[i]),
                 temperature=float(loads.temperature[i]),
                 residual=float(loads.residual[j]),
                 Lr=float(Lr[i, j]),

@@ -67,6 +67,14 @@ class Contribution:
     counted: CountedCycles | None = None
     by_method: Mapping[SpectralMethod, float] = field(default_factory=dict)
     allowable_range: float | None = None
+    mean: float = 0.0
+
+    @property
+    def peak(self) -> float:
+        """The greatest stress in MPa. Counted cycles have their own means, and a distribution has the one `mean`."""
+        if self.counted is None:
+            return self.mean + self.largest_range / 2
+        return float((self.counted.cycles.means + self.counted.cycles.ranges / 2).max(initial=-np.inf))
 
 
 def counted_contribution(

@@ -13,6 +13,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.fatigue.standards import CN_30_2, RP_C203, SSC_369_INTERCEPT, SSC_369_SLOPE
 from fe_pipeline.model import Model
+from fe_pipeline.slips import warn_if_implausible
 from fe_pipeline.units import Floats, PositiveLength, PositiveStress
 
 LOW_CYCLE = 1e4
@@ -74,6 +75,11 @@ class SNCurve(Model):
         if self.thickness:
             self.thickness_factor(self.thickness)
         return self
+
+    def warn_of_slips(self, key: str) -> None:
+        strength = _range_at(self._design(), 2e6)
+        remedy = "its constants are for ranges in MPa, so check their units"
+        warn_if_implausible("fatigue strength", f"the range that {key} gives at 2e6 cycles", strength, remedy)
 
     @property
     def label(self) -> str:

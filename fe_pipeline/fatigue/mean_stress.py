@@ -12,6 +12,7 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.fatigue.curves import Branch, SNCurve
 from fe_pipeline.fatigue.standards import KSI
 from fe_pipeline.model import Model
+from fe_pipeline.slips import warn_if_above
 from fe_pipeline.units import Floats, PositiveStress
 
 
@@ -55,6 +56,9 @@ class MeanStress(Model):
         if getattr(self, self._key) is None:
             raise InputError(f"the method {self.method!r} needs it; add it", key=self._key)
         return self
+
+    def warn_of_slips(self, key: str) -> None:
+        warn_if_above("MPa", {f"{key}.{name}": getattr(self, name) for name in ("yield_strength", "tensile_strength")})
 
     @property
     def _key(self) -> str:

@@ -65,13 +65,17 @@ class IacsS11(Model):
         (length, breadth, _), block, along = ship.metres, max(ship.block, 0.6), _fractions(ship, positions)
         rule = "IACS UR S11 (rev. 6) and S7"
         validity = _check(rule, [("L", length, 90, 500), ("Cb", ship.block, 0.6, 1)], "Cb is never taken below 0.6")
+        slender, shallow = length / breadth, ship.breadth / (ship.depth or np.inf)
+        for name, value, aside in (("L/B ≤ 5", slender, slender <= 5), ("B/D ≥ 2.5", shallow, shallow >= 2.5)):
+            if aside:
+                warn(f"{rule} sets aside ships with {name}, and this one has {value:.3g}. Compute the loads directly.")
         coefficient = wave_coefficient(length)
         base, ratio = coefficient * length**2 * breadth, block / (block + 0.7)
         shear = 0.3 * _KN * base / length * (block + 0.7)
         wave, still = _KN_M * base * _wave_shape(along), _KN_M * base * _still_shape(along)
         return RuleLoads(
             rule=rule,
-            validity=validity,
+            validity=f"L/B above 5; B/D under 2.5; {validity}",
             wave_coefficient=coefficient,
             positions=along * ship.length,
             wave_hogging=0.19 * block * wave,

@@ -2,10 +2,13 @@
 
 from typing import Annotated, Self
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import AfterValidator, Field, model_validator
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.model import Model
+from fe_pipeline.slips import warn_if_above, warn_if_unlike
 from fe_pipeline.units import PositiveLength, measured_in
 
 SEA_WATER = 1025.0
@@ -50,6 +53,19 @@ class Ship(Model):
         if self.length <= self.breadth:
             raise InputError("must be more than the breadth; a bare length is in mm, so write '190 m'", key="length")
         return self
+
+    def warn_of_slips(self, key: str) -> None:
+        warn_if_above("mm", {f"{key}.draught": self.draught, f"{key}.depth": self.depth})
+
+    def warn_of_hull(self, key: str, size: ArrayLike) -> None:
+        """Where this ship, at `key`, is not that of a model whose `size` is its length, breadth and depth in mm."""
+        length, breadth, depth = np.asarray(size, float).tolist()
+        effect = "the loads go with the ship's"
+        warn_if_unlike("mm", {f"{key}.breadth": self.breadth, "the hull's breadth": breadth}, 0.1, effect)
+        # A model may rise above the moulded depth with its coamings, and reach beyond the rule length.
+        warn_if_unlike("mm", {f"{key}.depth": self.depth, "the hull's depth": depth}, 0.25)
+        warn_if_above("mm", {f"{key}.draught": self.draught, "the hull's depth": depth})
+        warn_if_above("mm", {"the hull's length": length, f"{key}.length": self.length}, 0.15)
 
     @property
     def metres(self) -> tuple[float, float, float]:

@@ -21,6 +21,11 @@ def size_adjusted(K: ArrayLike, front_length: ArrayLike, new_length: ArrayLike) 
     return _THRESHOLD + np.subtract(K, _THRESHOLD) * np.divide(front_length, new_length) ** 0.25
 
 
+def weakest_link(K: ArrayLike, front_length: ArrayLike, own_length: ArrayLike) -> Floats:
+    """The toughness of a crack whose front has its `own_length`, from `K` at `front_length`. It never rises."""
+    return size_adjusted(K, front_length, np.maximum(front_length, own_length))
+
+
 def charpy_toughness(energy: ArrayLike, thickness: ArrayLike) -> Floats:
     """K = (12 √Cv − 20) (25/B)^¼ + 20 MPa √m, on the lower shelf and in the transition; Cv is in joules."""
     return size_adjusted(12 * np.sqrt(energy) * MPA_SQRT_M, 25.0, thickness)

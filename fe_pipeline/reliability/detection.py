@@ -25,13 +25,17 @@ CURVES: dict[str, tuple[float, float, str]] = {
 
 
 class Detection(Model):
-    """POD = ceiling × (1 − 1/(1 + (size/X0)^b)). A `name` brings X0, b and `size` with it."""
+    """POD = ceiling × (1 − 1/(1 + (size/X0)^b)). A `name` brings X0, b, `size` and `surface_only` with it.
+
+    A method that is `surface_only` sees nothing of a buried flaw until it breaks through.
+    """
 
     name: str | None = None
     X0: PositiveLength
     b: Annotated[float, Field(gt=0, le=50, strict=True)]
     size: Literal["length", "depth"]
     ceiling: Annotated[float, Field(gt=0, le=1, strict=True)] = 1.0
+    surface_only: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -41,7 +45,7 @@ class Detection(Model):
             return data
         if name not in CURVES:
             raise InputError(f"{name!r} is not a known detection curve; {suggest(name, CURVES)}")
-        return dict(zip(("X0", "b", "size"), CURVES[name], strict=True)) | data
+        return dict(zip(("X0", "b", "size"), CURVES[name], strict=True)) | {"surface_only": name != "ultrasonic"} | data
 
     def missed(self, sizes: ArrayLike) -> Floats:
         """1 − POD."""

@@ -8,7 +8,7 @@ import numpy as np
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import Floats
 
-PER_LOAD = ("stress", "reference_stress", "ligament_stress", "K", "K_II", "K_III")
+PER_LOAD = ("stress", "reference_stress", "ligament_stress", "K", "K_II", "K_III", "K_between")
 """The fields whose second axis is that of the load cases."""
 _CANCELLED = 0.25
 """Where K cancels to under this share of the sum of its terms' sizes, its error is given as a share of that."""

@@ -15,9 +15,9 @@ FORMAT = 2
 ERROR_PARTS = ("crack_mesh", "submodel", "global_mesh")
 """The columns of `TransferFunction.error_parts`."""
 _WHAT = "a transfer function"
-_SINCE_FORMAT_2 = ("member", "ligament_stress", "error_parts")
+_SINCE_FORMAT_2 = ("member", "ligament_stress", "error_parts", "K_between", "K_residual_between")
+_OPTIONAL = ("K_II", "K_III", "depths", "error", *_SINCE_FORMAT_2)
 _FROM_A_MOUTH = ("edge", "double_edge", "hole", "hatch_corner", "corner")
-_OPTIONAL = ("K_II", "K_III", "depths", "error", "ligament_stress", "error_parts")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +38,8 @@ class TransferFunction:
       Without it, Lr comes from `reference_stress` alone
     - `K` (n, m, f, 3): mode I; `K_II` and `K_III` likewise, where the route gives them
     - `K_residual` (n, f, 3): mode I per unit uniform residual stress
+    - `K_between` (n, m, f, p) and `K_residual_between` (n, f, p): the same at p further points of a curved front, where
+      K can be greater than at its ends and its middle
     - `error` (n): the estimated relative error of K, where the route gives one; of the leading load case, or of the
       residual stress if that is more
     - `error_parts` (n, m, 3): that of each load case, from the crack's mesh, the submodel's size and the global mesh
@@ -63,6 +65,8 @@ class TransferFunction:
     ligament_stress: Floats | None = None
     error_parts: Floats | None = None
     tips: int | None = None
+    K_between: Floats | None = None
+    K_residual_between: Floats | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "load_cases", tuple(self.load_cases))
@@ -73,6 +77,10 @@ class TransferFunction:
         shapes |= dict.fromkeys(("lengths", "depths", "error"), (n,))
         shapes |= dict.fromkeys(("stress", "reference_stress"), (n, m))
         shapes |= dict.fromkeys(("K", "K_II", "K_III"), (n, m, f, 3))
+        p = np.shape(self.K_between if self.K_between is not None else [])[-1:]
+        shapes |= {"K_between": (n, m, f, *p), "K_residual_between": (n, f, *p)}
+        if (self.K_between is None) != (self.K_residual_between is None):
+            raise InputError("goes with K_residual_between; give both or neither", key="K_between")
         for name, shape in shapes.items():
             if getattr(self, name) is None and name in _OPTIONAL:
                 continue
@@ -98,6 +106,17 @@ class TransferFunction:
     def names(self) -> dict[str, str | None]:
         """Its route, location, member and crack, with which each of its rows in `results.json` starts."""
         return {"route": self.route, "location": self.location, "member": self.member, "crack": self.crack}
+
+    def along_fronts(self, name: str) -> Any:
+        """The array `name` (K, K_II, K_III or K_residual) at the three points, and then at those between them.
+
+        Shear between the points is taken as at the middle one.
+        """
+        values = getattr(self, name)
+        if values is None or self.K_between is None:
+            return values
+        between = getattr(self, f"{name}_between", values[..., [1] * self.K_between.shape[-1]])
+        return np.concatenate([values, between], axis=-1)
 
     def at(self, lengths: ArrayLike) -> Self:
         """The same function at other lengths. Outside the computed lengths it refuses.

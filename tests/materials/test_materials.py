@@ -54,7 +54,7 @@ def test_measures_of_toughness_agree():
     assert ctod(K=np.sqrt(2e5 * 63)) == pytest.approx(0.2)
     strain = Assessment(ctod=0.2, constraint="plane_strain").resistance(STEEL)
     assert strain.K.item() == pytest.approx(np.sqrt(2 * 315 * 0.2 * 2e5 / 0.91))
-    with pytest.warns(AnalysisWarning, match="write its unit"):
+    with pytest.warns(AnalysisWarning, match="write any other unit"):
         ctod(K=100)
 
 

@@ -99,10 +99,10 @@ def test_a_saved_transfer_function(tmp_path):
 
 
 def test_a_saved_transfer_function_that_collapses_at_its_shortest_crack_gives_only_a_bound(tmp_path):
-    CentreCrackedPanel(width=830).transfer_function([100, 200], {"vertical": 1.0}).save(tmp_path / "deck.json")
+    CentreCrackedPanel(width=830).transfer_function([100, 200], {"vertical": 1e-9}).save(tmp_path / "deck.json")
     with pytest.warns(AnalysisWarning, match="shortest"):
         detail = {"type": "transfer_function", "file": "deck.json"}
-        found = run(tmp_path, detail=detail, load={"moments": {"vertical": 300}}, assessment={"ctod": 5}).worst
+        found = run(tmp_path, detail=detail, load={"moments": {"vertical": 3e11}}, assessment={"ctod": 5}).worst
     assert found.critical_length_bound == "under"
 
 

@@ -123,7 +123,7 @@ def test_uncertain_resistance_at_once(key, median, power):
 def test_a_crack_that_hardly_grows_fails_as_the_lifetime_extreme_says():
     result = case(
         crack={"length": 100, "final_length": None},
-        law={"C": 1e-20},
+        law={"factor": 2e-8},
         load={"stress_range": None, "weibull": {"shape": 1, "extreme_range": 300, "cycles": 1e8}},
         material=STEEL,
         assessment={"ctod": 0.18},
@@ -144,7 +144,7 @@ def test_a_crack_that_hardly_grows_fails_as_the_lifetime_extreme_says():
             0,
             "no life",
         ),
-        ({"law": {"name": "forman", "Kc": 150}}, "already_critical", 0, "already critical"),
+        ({"law": {"name": "forman", "Kc": 350}, "crack": {"length": 10}}, "already_critical", 0, "already critical"),
         (
             {
                 "law": {
@@ -359,7 +359,7 @@ def test_the_answer_follows_the_target(target, first, second):
 
 def test_a_slip_in_the_constants_and_a_missing_time_are_pointed_out():
     with pytest.warns(AnalysisWarning, match="check the law and its units"):
-        case(law={"C": 5.21e-7}).run()
+        case(law={"factor": 1e6}).run()
     with pytest.warns(AnalysisWarning, match="no probability was computed"):
         assert case(law={"threshold": lognormal(300, 0.1)}).run().life.ending == "below_threshold"
 

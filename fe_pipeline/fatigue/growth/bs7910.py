@@ -6,12 +6,16 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from fe_pipeline.errors import warn
 from fe_pipeline.failure.arrays import Values
 from fe_pipeline.fatigue.growth.laws import Cycle, Law, Stage
+from fe_pipeline.slips import warn_if_implausible
 from fe_pipeline.units import Intensity
 
 Environment = Literal["air", "free_corrosion", "cathodic_850mV", "cathodic_1100mV"]
 
+SHALLOW = 1.0
+"""The depth in mm under which a long crack's threshold does not hold."""
 _LOW, _HIGH = (8.16, 1.21e-26, 4.37e-26), (5.10, 4.80e-18, 2.10e-17)
 # By environment and by whether R ≥ 0.5: for stages A and B, the slope, the mean constant, and that plus two deviations.
 _TWO_STAGE = {
@@ -27,11 +31,26 @@ _TWO_STAGE = {
 
 
 class _Standard(Law):
-    """A `welded` joint is taken at R ≥ 0.5, whatever the load. `threshold` replaces the standard's."""
+    """A `welded` joint is taken at R ≥ 0.5, whatever the load, so its crack never closes.
+
+    `threshold` replaces the standard's. In a crack under 1 mm deep, which has too little wake to close on, the
+    standard's is no more than a weld's.
+    """
 
     environment: Environment
     welded: bool = True
     threshold: Annotated[Intensity, Field(ge=0)] | None = None
+
+    @property
+    def closes(self) -> bool:
+        return self.closure and not self.welded
+
+    def warn_of_slips(self, key: str) -> None:
+        warn_if_implausible("threshold", f"{key}.threshold", self.threshold or 0.0)
+        if self.closure and self.welded:
+            warn(
+                f"{key}.closure is not applied, as a welded joint is taken at R ≥ 0.5; remove it, or set welded = false"
+            )
 
     @abstractmethod
     def _lines(self, high_ratio: bool) -> list[tuple[Values, float]]:
@@ -49,7 +68,8 @@ class _Standard(Law):
 
         if self.welded:
             return np.where(self._threshold(1.0) < K, lowest(True), 0.0)
-        return np.where(cycle.ratio >= 0.5, lowest(True), lowest(False)) * (self._threshold(cycle.ratio) < K)
+        threshold = self._threshold(np.where(np.less(cycle.depth, SHALLOW), 1.0, cycle.ratio))
+        return np.where(cycle.ratio >= 0.5, lowest(True), lowest(False)) * (threshold < K)
 
     def _stages(self) -> list[Stage] | None:
         if not self.welded:

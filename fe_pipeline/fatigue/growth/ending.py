@@ -15,6 +15,7 @@ from fe_pipeline.fatigue.growth.laws import Law
 from fe_pipeline.fatigue.growth.steel import SampledSteel
 from fe_pipeline.fatigue.growth.tables import Front, Geometry
 from fe_pipeline.loads.ranges import Waves
+from fe_pipeline.materials.correlations import weakest_link
 from fe_pipeline.units import Floats, Mask
 
 _UNBREAKABLE = 1e9
@@ -54,6 +55,10 @@ def strength(
     """
     judged = geometry.waves if steel is not None or law.K_limit is not None else ()
     fronts, sides = [(_front(wave, histories), wave.is_parallel) for wave in judged], []
+    if steel is not None and steel.front_length is not None and (part := geometry.part_through):
+        broken = np.arange(histories.lengths.shape[1]) >= histories.part_through
+        own = np.where(broken, part.tips[0] * part.thickness, part.tips[1] * histories.lengths)
+        steel = replace(steel, toughness=weakest_link(steel.toughness, steel.front_length, own))
     for side, sign in enumerate((1, -1)):
         found: list[tuple[Values, Any]] = []
         if sign > 0 and law.stress_limit is not None:

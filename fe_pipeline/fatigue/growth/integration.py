@@ -79,10 +79,19 @@ class Histories:
         return np.asarray(sizes[rows, left] * (sizes[rows, left + 1] / sizes[rows, left]) ** part, float)
 
 
-def mean_rate(law: Law, loading: CyclicStress, drive: Floats, root: Values, size: Floats, fine: bool = True) -> Floats:
+def mean_rate(
+    law: Law,
+    loading: CyclicStress,
+    drive: Floats,
+    root: Values,
+    size: Floats,
+    fine: bool = True,
+    depth: Floats | None = None,
+) -> Floats:
     """da/dN in mm, (samples, points), averaged over the spectrum at tips of `size` a.
 
-    `drive` (quantities, samples, points) is as `tables.drive_of` gives it, with each K over `root`.
+    `drive` (quantities, samples, points) is as `tables.drive_of` gives it, with each K over `root`. `depth` is a of a
+    part-through crack.
     """
     K, factor = drive[0] * root * loading.K_factor, drive[2] if len(drive) > 2 else 1.0
     per_range = np.maximum(np.abs(K) * loading.scale, 1e-30)
@@ -94,7 +103,7 @@ def mean_rate(law: Law, loading: CyclicStress, drive: Floats, root: Values, size
     for part in (slice(start, start + count) for start in range(0, len(shares), count)):
         stress, mean = loading.scale * ranges[part], loading.scale * means[part]
         K_range, peak = per_range * ranges[part], loading.mean + mean + stress / 2
-        cycle = Cycle(K_range, held + K * mean + K_range / 2, stress, peak, size)
+        cycle = Cycle(K_range, held + K * mean + K_range / 2, stress, peak, size, size if depth is None else depth)
         total = total + (shares[part] * law.rate(cycle)).sum(axis=0)
     return np.asarray(total * factor + np.zeros(held.shape))
 
@@ -127,7 +136,8 @@ def grow(
     """From the initial size to the final one, or to the end of the geometry. Sizes are numbers or columns.
 
     A part-through crack that reaches the greatest depth of its solution breaks through at once, and its length then
-    gains half the thickness at each tip, as in BS 7910. Fewer `steps` also sum the spectrum in fewer classes.
+    gains half the thickness at each tip, as in BS 7910; a `final_depth` beyond that depth is reached then.
+    Fewer `steps` also sum the spectrum in fewer classes.
     """
     lengths, fine = np.atleast_2d(np.asarray(length, float)), steps >= FINE_STEPS
     part, through = geometry.part_through, geometry.through
@@ -138,7 +148,7 @@ def grow(
     limits = (np.minimum(final_length, part.longest), np.minimum(final_depth, part.depths[-1]))
     cycles, lengths, depths = _part_through(part, law, loading, lengths, depth, limits, min(steps, 500), fine)
     last_length, last_depth = lengths[:, -1:] * (1 + 1e-6), depths[:, -1:] * (1 + 1e-6)
-    complete = (last_length >= final_length) | (last_depth >= final_depth)
+    complete = (last_length >= final_length) | ((last_depth >= limits[1]) & np.isfinite(final_depth))
     broken = (last_depth >= part.depths[-1]) & ~complete
     outside = np.asarray(~part.covers(lengths, depths).all(axis=1))
     count = cycles.shape[1]
@@ -190,7 +200,7 @@ def _part_through(
         """d ln(length, depth)/dN: (samples, 2)."""
         sizes = np.exp(logarithms)
         drive = table.driving(sizes[:, 0], sizes[:, 1]).transpose(0, 2, 1)
-        rate = mean_rate(law, loading, drive, np.sqrt(sizes[:, 1:]), sizes / tips, fine)
+        rate = mean_rate(law, loading, drive, np.sqrt(sizes[:, 1:]), sizes / tips, fine, sizes[:, 1:] / tips[1])
         return np.maximum(tips * rate / sizes, _SLOWEST)
 
     def advance(speed: Floats, room: Floats, left: int) -> Floats:

@@ -11,25 +11,31 @@ from pydantic import Field, model_validator
 from fe_pipeline.errors import InputError, blaming
 from fe_pipeline.failure.arrays import Values
 from fe_pipeline.model import Model
-from fe_pipeline.units import Floats, PositiveStress, quantity
+from fe_pipeline.slips import warn_if_implausible
+from fe_pipeline.units import MPA_SQRT_M, Floats, PositiveStress, quantity
 
 Positive = Annotated[float, Field(gt=0, le=1e30, strict=True)]
 NotNegative = Annotated[float, Field(ge=0, strict=True)]
 Exponent = Annotated[float, Field(gt=0, le=15, strict=True)]
 
+_USUAL_K = 20 * MPA_SQRT_M
 _NEAREST = 1e-4
 """How near Kmax is let come to Kc, so that the cycle that breaks a crack has a finite rate."""
 
 
 @dataclass(frozen=True)
 class Cycle:
-    """Load cycles at a crack tip, in MPa and mm. `K_max` includes residual stress; `size` is a, the length a tip."""
+    """Load cycles at a crack tip, in MPa and mm. `K_max` includes residual stress; `size` is a, the length a tip.
+
+    `depth` is the crack's least size: a of a part-through crack at any point of its front.
+    """
 
     K_range: Values
     K_max: Values
     stress_range: Values = 0.0
     stress_max: Values = 0.0
     size: Values = 0.0
+    depth: Values = np.inf
 
     @cached_property
     def ratio(self) -> Floats:
@@ -59,15 +65,20 @@ class Law(Model):
 
     def rate(self, cycle: Cycle) -> Floats:
         """da/dN in mm a cycle."""
-        K = np.clip(cycle.K_max, 0, cycle.K_range) if self.closure else cycle.K_range
+        K = np.clip(cycle.K_max, 0, cycle.K_range) if self.closes else cycle.K_range
         if np.any(self.walker != 1):
             K = K * (1 - np.clip(cycle.ratio, 0, 0.99)) ** (self.walker - 1)
         return np.asarray(self.factor * self._rate(K, cycle))
 
     def stages(self) -> list[Stage] | None:
         """The law as powers of ΔK alone, if it is that; a spectrum can then be summed by its moments."""
-        stages = None if self.closure or np.any(self.walker != 1) else self._stages()
+        stages = None if self.closes or np.any(self.walker != 1) else self._stages()
         return stages and [Stage(self.factor * stage.C, stage.m, stage.start) for stage in stages]
+
+    @property
+    def closes(self) -> bool:
+        """Whether the compressive part of a cycle is left out."""
+        return self.closure
 
     @property
     def K_limit(self) -> Values | None:
@@ -112,6 +123,18 @@ class _InUnits(Law):
             with blaming(key):
                 converted[key] = quantity(data[key], cls.dimensions[key].format(data["units"]))
         return converted
+
+    def warn_of_slips(self, key: str) -> None:
+        """Of constants that seem to be in the other `units`."""
+        remedy = f"its bare constants are read with units = {self.units!r}, so check that key"
+        K = {name: getattr(self, name, 0.0) * self._K for name in ("threshold", "Kc")}
+        warn_if_implausible("threshold", f"{key}.threshold", K["threshold"], remedy)
+        warn_if_implausible("toughness", f"{key}.Kc", K["Kc"], remedy)
+        # Only a law of the Paris regime can be judged there: a steep or a flat one is for another stage.
+        in_regime = K["threshold"] < _USUAL_K / 2 and not 0 < K["Kc"] < 1.5 * _USUAL_K
+        if in_regime and 1.5 <= getattr(self, "m", 2) <= 5 and isinstance(self, Paris | Donahue | _WithToughness):
+            rate = self._rate(_USUAL_K, Cycle(_USUAL_K, _USUAL_K))
+            warn_if_implausible("growth rate at 20 MPa √m", f"the rate of the {key} at 20 MPa √m", rate, remedy)
 
     @property
     def _length(self) -> float:

@@ -41,7 +41,7 @@ def handbook_geometry(detail: Detail, bending_ratio: float = 0.0) -> Geometry:
         after = _through(EdgeCrackedPlate(width=detail.width), 1 + abs(bending_ratio), 0.0)
     else:
         after = _through(CentreCrackedPanel(width=detail.width), 1.0, bending_ratio)
-    return Geometry(after, part_through_table(detail, bending_ratio))
+    return Geometry.breaking_through(part_through_table(detail, bending_ratio), after)
 
 
 def transfer_geometry(
@@ -87,7 +87,9 @@ def part_through_table(detail: PartThroughDetail, bending_ratio: float = 0.0) ->
     # Nodes longer than the solution allows are never reached, and only give their neighbours something to lean on.
     lengths = np.minimum(depths[:, None] / shapes, longest).ravel()
     values = _values(detail, lengths, 1.0, bending_ratio, np.repeat(depths, len(shapes)))
-    return PartThroughTable(depths, shapes, values.reshape(5, 2, _DEPTHS, -1), tips, detail.thickness, longest)
+    return PartThroughTable(
+        depths, shapes, values.reshape(*values.shape[:2], _DEPTHS, -1), tips, detail.thickness, longest
+    )
 
 
 def _through(detail: Detail, membrane: float, bending: float) -> ThroughTable:
@@ -99,4 +101,12 @@ def _through(detail: Detail, membrane: float, bending: float) -> ThroughTable:
 
 def _values(detail: Detail, lengths: Floats, membrane: float, bending: float, depths: Floats | None = None) -> Floats:
     transfer = detail.transfer_function(lengths, {_STRESS: membrane}, {_STRESS: bending}, depths=depths)
-    return proportional_values(transfer, _STRESS, 1.0, two_sizes=depths is not None)
+    values = proportional_values(transfer, _STRESS, 1.0, two_sizes=depths is not None)
+    if not bending or transfer.depths is None or transfer.K_between is None or transfer.K_residual_between is None:
+        return values
+    # Under bending, K can peak between the two points that drive growth, so the others are further pairs.
+    further = np.repeat(values[:, :1], len(detail.between), axis=1)
+    further[:2] = np.array([transfer.K_between[:, 0, 0].T, transfer.K_residual_between[:, 0].T]) / np.sqrt(
+        transfer.depths
+    )
+    return np.concatenate([values, values, further], axis=1)

@@ -12,7 +12,10 @@ from fe_pipeline.units import Values
 
 @dataclass(frozen=True, kw_only=True)
 class SampledSteel:
-    """What the failure assessment needs. Each number may be a column (samples, 1); the toughness is in MPa √mm."""
+    """What the failure assessment needs. Each number may be a column (samples, 1); the toughness is in MPa √mm.
+
+    With a `front_length` in mm, the toughness is for a crack front of that length, and a longer one has less.
+    """
 
     method: Method
     toughness: Values
@@ -20,6 +23,7 @@ class SampledSteel:
     youngs_modulus: Values
     tensile_strength: Values | None = None
     poisson_ratio: Values = 0.3
+    front_length: float | None = None
 
 
 def sampled_steel(
@@ -43,6 +47,7 @@ def sampled_steel(
         tensile_strength=None if tensile is None else np.maximum(tensile, strength),
         youngs_modulus=_column(material.youngs_modulus),
         poisson_ratio=material.poisson_ratio,
+        front_length=resistance.front_length,
     )
     return steel, _column(np.maximum(residual, 0.0))
 

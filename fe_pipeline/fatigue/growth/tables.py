@@ -196,6 +196,22 @@ class Geometry:
     through: ThroughTable | None
     part_through: PartThroughTable | None = None
 
+    @classmethod
+    def breaking_through(cls, part: PartThroughTable, through: ThroughTable) -> Self:
+        """A crack that starts in `part` and goes on in `through`.
+
+        Breaking through does not ease a crack's ends, and a weld's toe goes on raising K there. So the through crack's
+        K is never less than that at the ends of the deepest part-through crack of its length.
+        """
+        values = np.tile(through.values, (1, part.values.shape[1] // through.values.shape[1], 1))
+        deepest = np.full(len(through.lengths), part.depths[-1])
+        ends = part.at(through.lengths, deepest)[0, ::2] * np.sqrt(deepest / through.lengths)
+        if through.values.shape[1] < len(values[0]):  # The further pairs are not at the ends.
+            ends = ends[:1]
+        values[0, ::2] = np.where(ends > 0, np.maximum(values[0, ::2], ends), values[0, ::2])
+        values[0, 1::2] = np.where(ends < 0, np.minimum(values[0, 1::2], ends), values[0, 1::2])
+        return cls(replace(through, values=values), part)
+
     @cached_property
     def waves(self) -> tuple["Geometry", ...]:
         """The crack in each distinct wave that may fail it, at one pair of points."""

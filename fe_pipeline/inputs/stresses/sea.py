@@ -1,5 +1,6 @@
 """The table [sea]: a stress from the ship's responses over a wave climate, in each loading condition."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import Field, StrictInt
@@ -32,10 +33,11 @@ class SeaStress(SeaLoads, Source):
             moments, shares = loads.response.moments(influence), loads.response.states.probabilities
             if not moments[0].any():
                 warn(f"The stress is zero in every sea state in {loads.condition!r}. Check headings and coefficients.")
-            curve = resistance.curve_at(self.mean * factor + loads.steady(influence))
+            curve = resistance.curve_at(mean := self.mean * factor + loads.steady(influence))
             label = f"{name}: {loads.condition}" if len(conditions) > 1 else name
             seconds = loads.time_at_sea("life")
-            found.append(spectral_contribution(label, curve, moments, shares, self.method, seconds, self.profile.life))
+            part = spectral_contribution(label, curve, moments, shares, self.method, seconds, self.profile.life)
+            found.append(replace(part, mean=mean))
         return found
 
     def _in_segment(self, loads: tuple[SegmentLoads, ...]) -> list[SegmentLoads]:

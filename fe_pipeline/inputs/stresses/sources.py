@@ -184,7 +184,13 @@ class WeibullRanges(Source):
         extreme = self.extreme_range or 2 * (self.extreme_amplitude or 0.0)
         scale = factor * (self.scale_range or float(weibull_scale(extreme, self.shape, rare)))
         limit = float(allowable_range(curve, self.shape, self.cycles, allowed, rare)) / factor
-        return [replace(weibull_contribution(name, curve, scale, self.shape, self.cycles), allowable_range=limit)]
+        return [
+            replace(
+                weibull_contribution(name, curve, scale, self.shape, self.cycles),
+                allowable_range=limit,
+                mean=self.mean * factor,
+            )
+        ]
 
 
 class StressSpectrum(Source):
@@ -197,4 +203,5 @@ class StressSpectrum(Source):
     def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Contribution]:
         moments = spectral_moments(*read_stress_spectrum(self.file))[:, None] * factor**2
         curve = resistance.curve_at(self.mean * factor)
-        return [spectral_contribution(name, curve, moments, np.ones(1), self.method, self.duration, self.duration)]
+        part = spectral_contribution(name, curve, moments, np.ones(1), self.method, self.duration, self.duration)
+        return [replace(part, mean=self.mean * factor)]

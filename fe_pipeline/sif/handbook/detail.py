@@ -21,7 +21,10 @@ SHORTEST, LONGEST = 0.01, 1e5
 
 @dataclass(frozen=True)
 class Response:
-    """K per unit membrane, bending and residual stress, each of which broadcasts to (sizes, fronts, 3 points)."""
+    """K per unit membrane, bending and residual stress, each of which broadcasts to (sizes, fronts, points).
+
+    The points are a transfer function's three, and then the detail's `between`.
+    """
 
     membrane: Floats
     residual: Floats
@@ -41,6 +44,8 @@ class Detail(Model):
     fronts: ClassVar[int] = 2
     depth_key: ClassVar[str | None] = None
     """What a case calls the second size of this crack, if it has one."""
+    between: ClassVar[tuple[float, ...]] = ()
+    """The parametric angles of further points of a curved front, in degrees."""
 
     def transfer_function(
         self,
@@ -68,7 +73,7 @@ class Detail(Model):
         bending, profiles = bending or {}, profiles or {}
         for name in (bending.keys() | profiles.keys()) - membrane.keys():
             raise InputError(f"the load case {name!r} has no membrane stress; {suggest(name, membrane)}")
-        unit, shape = self._response(sizes, second), (len(sizes), self.fronts, 3)
+        unit, shape = self._response(sizes, second), (len(sizes), self.fronts, 3 + len(self.between))
         if unit.bending is None and any(bending.values()):
             raise InputError("this detail has no solution for bending; add it to the membrane stress", key="bending")
         K, reference = [], []
@@ -84,7 +89,8 @@ class Detail(Model):
         if residual_profile is not None:
             residual = self._profile(sizes, second, residual_profile) / (np.abs(residual_profile.stress).max() or 1.0)
         stresses = np.array(list(membrane.values()), float)
-        sliding = None if unit.sliding is None else np.broadcast_to(unit.sliding, shape)[:, None]
+        sliding = None if unit.sliding is None else np.broadcast_to(unit.sliding, shape)[:, None, :, :3]
+        opening, residual = np.stack(K, axis=1), np.broadcast_to(residual, shape)
         return TransferFunction(
             route=route,
             location=location,
@@ -94,9 +100,11 @@ class Detail(Model):
             depths=second if self.depth_key else None,
             stress=np.tile(stresses, (len(sizes), 1)),
             reference_stress=np.stack(reference, axis=1),
-            K=np.stack(K, axis=1),
+            K=opening[..., :3],
             K_II=None if sliding is None else sliding * stresses[:, None, None],
-            K_residual=np.broadcast_to(residual, shape),
+            K_residual=residual[..., :3],
+            K_between=opening[..., 3:] if self.between else None,
+            K_residual_between=residual[..., 3:] if self.between else None,
         )
 
     def lengths(self, depth_ratio: float | None = None, *profiles: StressProfile) -> Floats:

@@ -45,10 +45,30 @@ def surface_reference_stress(
 
     Where bending is not restrained (`pinned`), Pb + 3 Pm α takes the place of Pb.
     """
-    what = "collapse at a surface crack"
-    spread = np.minimum(np.add(length, np.multiply(2, thickness)), width)
-    lost = ratio(what, "depth/thickness", depth, thickness, DEEPEST) * ratio(what, "length/width", length, spread, 1)
+    lost = _lost("collapse at a surface crack", length, depth, thickness, width)
     return _ligament(membrane, bending + 3 * pinned * lost * np.asarray(membrane, float), lost)
+
+
+def embedded_reference_stress(
+    length: ArrayLike,
+    height: ArrayLike,
+    thickness: ArrayLike,
+    width: ArrayLike = np.inf,
+    membrane: ArrayLike = 1.0,
+    bending: ArrayLike = 0.0,
+    *,
+    ligament: ArrayLike | None = None,
+) -> Floats:
+    """[b + √(b² + 9 Pm² D)]/(3D), with b = Pb + 3 Pm α, D = (1 − α)² + 4pα/B, and α = (2a/B) 2c / min(2c + 2B, W).
+
+    `length` is 2c and `height` 2a. `ligament` is p, from the flaw to the nearer face; unless told, the flaw is at
+    mid-thickness. The bending is taken to act the worse way.
+    """
+    lost = _lost("collapse at an embedded crack", length, height, thickness, width)
+    nearer = np.subtract(thickness, height) / 2 if ligament is None else np.asarray(ligament, float)
+    carried = (1 - lost) ** 2 + 4 * np.divide(nearer * lost, thickness)
+    moment = np.abs(bending) + 3 * np.abs(membrane) * lost
+    return np.asarray((moment + np.sqrt(moment**2 + 9 * np.square(membrane) * carried)) / (3 * carried))
 
 
 def cylinder_reference_stress(
@@ -79,6 +99,12 @@ def bend_reference_stress(length: ArrayLike, width: ArrayLike, thickness: ArrayL
     """P S/(1.072 B c²) in plane stress, with c = W − a and S = 4W (EPRI NP-1931)."""
     share = ratio("a bend specimen", "length/width", length, width, DEEPEST)
     return 4 * np.abs(force) / (1.072 * (1 - share) ** 2 * np.multiply(thickness, width))
+
+
+def _lost(what: str, length: ArrayLike, depth: ArrayLike, thickness: ArrayLike, width: ArrayLike) -> Floats:
+    """α: the share of the section that a part-through crack takes."""
+    spread = np.minimum(np.add(length, np.multiply(2, thickness)), width)
+    return ratio(what, "depth/thickness", depth, thickness, DEEPEST) * ratio(what, "length/width", length, spread, 1)
 
 
 def _ligament(membrane: ArrayLike, bending: ArrayLike, lost: Floats | float) -> Floats:

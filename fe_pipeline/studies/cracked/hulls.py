@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Discriminator, Tag
 
-from fe_pipeline.errors import blaming
+from fe_pipeline.errors import blaming, warn
+from fe_pipeline.fem import ShellMesh
 from fe_pipeline.geometry.bulk_carrier import BulkCarrier
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.geometry.location import Location
@@ -19,6 +21,10 @@ from fe_pipeline.studies import stages
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
+from fe_pipeline.units import Floats
+
+_NEAR_NEUTRAL_AXIS = 0.2
+"""As a share of the distance to the farthest plating, and so of the greatest bending stress."""
 
 
 def _kind(given: Any) -> str:
@@ -55,9 +61,17 @@ class HullModel:
             if isinstance(hull, DeckHull):
                 options = hull.mesh_options(options)
                 deck = hull.round([each.position for each in locations], longest, options)
+                if not hull.load_cases and "axes" not in hull.model_fields_set:
+                    _warn_near_neutral_axis(deck.rebuilt.mesh, locations)
                 return cls(deck, deck.structure, options)
             plated = hull if isinstance(hull, Hull) else hull.hull()
             return cls(plated, plated.structure(), options)
+
+    @property
+    def size(self) -> Floats:
+        """The whole model's length, breadth and depth, in mm."""
+        points = self.structure.vertices if isinstance(self.source, Hull) else self.source.rebuilt.mesh.points
+        return np.asarray(np.ptp(points, axis=0))
 
     def solve(self, material: Material, sites: Sequence[Site], loads: Mapping[str, NodalLoad]) -> GlobalModel:
         """The global model under each of the unit `loads`, by name, fit to drive the submodels of the `sites`."""
@@ -66,3 +80,17 @@ class HullModel:
             return stages.solve_hull(self.source, material, cracks, self.options, loads)
         with blaming("hull"):
             return stages.solve_deck(self.source, material, cracks, self.options, loads)
+
+
+def _warn_near_neutral_axis(mesh: ShellMesh, locations: Sequence[Location]) -> None:
+    """A deck whose y is up is bent sideways, and all that shows is that its deck and bottom carry almost nothing."""
+    corners = mesh.points[mesh.corners]  # (cells, 4, 3)
+    normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
+    # Weighted so, transverse plating counts for nothing.
+    level = np.average(corners[..., 2].mean(axis=1), weights=mesh.thickness * np.hypot(*normals[:, 1:].T))
+    shares = {each.name: abs(each.position[2] - level) / abs(corners[..., 2] - level).max() for each in locations}
+    for name in [name for name, share in shares.items() if share < _NEAR_NEUTRAL_AXIS][:1]:
+        warn(
+            f"with z up, {name!r} lies by the neutral axis, where the vertical moment gives {shares[name]:.0%} of its "
+            'greatest stress; give hull.axes, such as { up = "y" }, even if z up is right'
+        )

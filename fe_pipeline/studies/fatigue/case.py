@@ -97,5 +97,10 @@ class FatigueCase(Case[FatigueResult]):
             message = f"{self.duration:g} s is less than the loading's own {own:g} s; give a unit, as '25 year'"
             raise InputError(message, key="duration")
         return FatigueResult(
-            parts=tuple(parts), resistance=resistance, allowed_damage=self.allowed_damage, duration=self.duration or own
+            parts=tuple(parts),
+            resistance=resistance,
+            allowed_damage=self.allowed_damage,
+            duration=self.duration or own,
+            # A notch yields, so it is the section that breaks.
+            peak_stress=max(part.peak for part in parts) / max(self.stress_concentration, 1.0),
         )

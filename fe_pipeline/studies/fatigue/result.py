@@ -28,6 +28,13 @@ class FatigueResult(Result):
     resistance: Resistance
     allowed_damage: float
     duration: float | None
+    peak_stress: float = 0.0
+
+    @property
+    def ruptures(self) -> bool:
+        """Whether the `peak_stress`, in MPa, reaches a tensile strength that the case gives."""
+        correction = None if isinstance(self.resistance, NotchLife) else self.resistance.correction
+        return bool(correction and self.peak_stress >= (correction.tensile_strength or np.inf))
 
     @property
     def damage(self) -> float:
@@ -36,6 +43,8 @@ class FatigueResult(Result):
     @property
     def repeats_to_failure(self) -> float:
         """How many times the whole loading can occur before the damage is the allowed one."""
+        if self.ruptures:
+            return 0.0
         return self.allowed_damage / self.damage if self.damage else np.inf
 
     @property
@@ -50,7 +59,7 @@ class FatigueResult(Result):
         found: dict[str, Any] = {
             "damage": self.damage,
             "allowed_damage": self.allowed_damage,
-            "acceptable": self.damage <= self.allowed_damage,
+            "acceptable": self.meets_criterion(),
             "repeats_to_failure": self.repeats_to_failure,
             "duration": self.duration,
             "life": self.life,
@@ -70,7 +79,10 @@ class FatigueResult(Result):
     def summary(self) -> Sequence[str | Table]:
         verdict = "acceptable" if self.damage <= self.allowed_damage else "not acceptable"
         lines: list[str | Table] = [f"Damage {self.damage:.4g} against the allowed {self.allowed_damage:g}: {verdict}."]
-        if self.duration and self.life:
+        if self.ruptures:
+            lines = [f"Not acceptable: the stress reaches {self.peak_stress:.4g} MPa, the tensile strength or more."]
+            lines.append(f"The section breaks in one cycle, whatever the damage of {self.damage:.4g}.")
+        elif self.duration and self.life:
             lines.append(f"Life: {spoken_duration(self.life)}; the loading lasts {spoken_duration(self.duration)}.")
         elif self.damage:
             lines.append(f"The loading can occur {self.repeats_to_failure:.4g} times.")
@@ -99,7 +111,7 @@ class FatigueResult(Result):
         return {"exceedance": exceedance} | ({"cycles": cycles} if cycles else {})
 
     def meets_criterion(self) -> bool:
-        return bool(self.damage <= self.allowed_damage)
+        return bool(self.damage <= self.allowed_damage and not self.ruptures)
 
     def assumptions(self) -> Sequence[str]:
         found = [*OF_KIND["fatigue"], f"The resistance is: {self.resistance.label}."]

@@ -12,9 +12,10 @@ from fe_pipeline.failure import Assessment
 from fe_pipeline.failure.stage import Shares
 from fe_pipeline.failure.verdicts import LoadedCrack
 from fe_pipeline.results import Case
-from fe_pipeline.sif.handbook import Detail, OutOfRange
+from fe_pipeline.sif.handbook import Detail, OutOfRange, SurfaceCrackedPlate
 from fe_pipeline.sif.handbook.catalogue import Details
 from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.slips import warn_if_above
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial, CaseProfile
 from fe_pipeline.studies.flaw.inputs import Crack, Load, PrimaryLoad, SavedTransfer
 from fe_pipeline.studies.flaw.result import FlawResult
@@ -62,6 +63,15 @@ class FlawCase(Case[FlawResult]):
             raise InputError("are for a saved transfer function; give membrane and bending stress", key="moments")
         if not saved and not (load.membrane or load.bending) and (load is self.load or load.profile):
             raise InputError("give a membrane or bending stress that is not zero; a profile needs it too, for Lr")
+
+    def warn_of_slips(self, key: str) -> None:
+        self.assessment.warn_of_steel(self.material)
+        wall = self.detail.thickness if isinstance(self.detail, SurfaceCrackedPlate) else np.inf
+        for name, load in self._loads().items():
+            if load.profile and load.profile.position[-1] >= wall:
+                mean = np.interp(np.linspace(0, wall, 1001), *load.profile.samples()).mean()
+                given = {f"the mean of {name}.profile through the wall": abs(mean)}
+                warn_if_above("MPa", given | {f"{name}.membrane, which gives Lr": abs(load.membrane)}, 0.2)
 
     def checks(self) -> Sequence[Callable[[], object]]:
         return (self.analyse,)  # It is all closed forms.

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from fe_pipeline.failure.verdicts import LoadedCrack
 from fe_pipeline.report import Chapter, Figure, Table
 from fe_pipeline.studies.assumptions import OF_KIND, of_assessment
@@ -48,11 +46,16 @@ def chapters(crack: LoadedCrack) -> list[Chapter]:
 def _intensities(crack: LoadedCrack) -> Table:
     present = crack.present
     loads = {"Load": crack.direction} | ({"Steady load": crack.steady} if crack.steady else {})
-    columns = {name: crack.combined(present.K, shares)[0] for name, shares in loads.items()}
-    columns["100 MPa of residual stress"] = 100 * present.K_residual[0]
+    columns = {name: crack.combined(present.along_fronts("K"), shares)[0] for name, shares in loads.items()}
+    columns["100 MPa of residual stress"] = 100 * present.along_fronts("K_residual")[0]
     points = ("one surface", "mean", "other surface") if present.depths is None else ("one end", "middle", "other end")
     rows = [
-        [str(front + 1), points[point], *(f"{K[front, point] / MPA_SQRT_M:.4g}" for K in columns.values())]
-        for front, point in np.ndindex(present.K_residual.shape[1:])
+        [
+            str(front + 1),
+            points[point] if point < 3 else "peak between them",
+            *(f"{K[front, point] / MPA_SQRT_M:.4g}" for K in columns.values()),
+        ]
+        for front, along in enumerate(columns["Load"])
+        for point in sorted({0, 1, 2, int(along.argmax())})
     ]
     return Table(f"K_I [MPa √m] of the {present.lengths[0]:.4g} mm crack", ["Front", "Point", *columns], rows)

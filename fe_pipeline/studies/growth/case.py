@@ -7,6 +7,7 @@ from fe_pipeline.errors import AnalysisError, blaming, warn
 from fe_pipeline.fatigue.growth import Fit
 from fe_pipeline.reliability import Lognormal
 from fe_pipeline.results import Case, Unfinished
+from fe_pipeline.slips import warn_if_unlike
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.life import median_life
 from fe_pipeline.studies.growth.reliability import reliability_of
@@ -16,6 +17,26 @@ from fe_pipeline.studies.growth.tables import GrowthTables
 
 class GrowthCase(GrowthTables, Case[GrowthResult]):
     """One crack, grown at the medians of its inputs; and, if any are uncertain, its probability of failure."""
+
+    def warn_of_slips(self, key: str) -> None:
+        law, steel, inspection = self.law, self.material, self.inspection
+        if self.assessment and steel:
+            self.assessment.warn_of_steel(steel)
+        for name in ("yield_strength", "youngs_modulus"):
+            both = {f"law.{name}": getattr(law, name, None), f"material.{name}": getattr(steel, name, None)}
+            warn_if_unlike("MPa", both, 0.1)
+        at_toe = getattr(self.detail, "attachment_length", None) is not None
+        residual = self.assessment and (self.assessment.residual or self.assessment.residual_ratio)
+        if law and at_toe and not residual and (law.closes or not getattr(law, "welded", True)):
+            warn(
+                "the crack is at a weld's toe, but the law takes credit for a low stress ratio, with no residual "
+                "stress; use a law for welds, or give assessment.residual"
+            )
+        if inspection and self.is_buried and inspection.detection.surface_only:
+            warn(
+                "inspection.detection sees only what breaks the surface, so it finds nothing of this buried flaw until "
+                'that breaks through; "ultrasonic" sees it'
+            )
 
     def checks(self) -> Sequence[Callable[[], object]]:
         return (lambda: Growing.check(self._with_law(self._fitted())),)

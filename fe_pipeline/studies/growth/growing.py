@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+from scipy.special import ndtr
 
 from fe_pipeline.errors import blaming, collecting_warnings, warn
 from fe_pipeline.fatigue.growth import (
@@ -26,6 +27,7 @@ from fe_pipeline.fatigue.growth.steel import sampled_steel
 from fe_pipeline.fatigue.growth.tables import PartThroughTable, static_of
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.slips import warn_if_implausible
 from fe_pipeline.studies.cracked.hulls import moments_of
 from fe_pipeline.studies.flaw.inputs import SavedTransfer
 from fe_pipeline.studies.growth.hull import HullCrack
@@ -36,6 +38,8 @@ from fe_pipeline.studies.growth.uncertain import sampled
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.units import Floats
 
+TOUGHNESS = "scatter of toughness"
+"""The name of the normal score at which a toughness with a known distribution is sampled."""
 _SMALL = -3.09
 """The normal score of the smallest initial crack that is solved by finite elements: one in a thousand is smaller."""
 _STRONG = 4.0
@@ -82,7 +86,12 @@ class Growing:
     @classmethod
     def _loaded(cls, case: GrowthTables, geometry: Geometry, crack: TransferFunction | Mapping[str, float]) -> Self:
         with blaming("load"):
-            return cls(case, geometry, case.load.stresses(crack))
+            growing = cls(case, geometry, case.load.stresses(crack))
+        if case.load.in_moments or case.load.history:
+            low, high = case.load.loading(growing.stresses, 1.0, 1.0).extremes(case.load.design_exceedance)
+            remedy = "check the units of the load, and of what turns it into stress"
+            warn_if_implausible("working stress", "the largest range of stress at the crack", high - low, remedy)
+        return growing
 
     @classmethod
     def check(cls, case: GrowthTables) -> None:
@@ -99,7 +108,11 @@ class Growing:
         with collecting_warnings():  # Whatever is wrong with the load is found before the first solve.
             cls._loaded(case, Geometry(None), dict.fromkeys(moments_of(case.hull), 1e-10))
         size = case.crack.whole_length(case.is_corner), case.crack.depth
-        return HullCrack(case.detail, case.hull, case.material, case.mesh or MeshOptions(), size, _longest(case))
+        crack = HullCrack(case.detail, case.hull, case.material, case.mesh or MeshOptions(), size, _longest(case))
+        for name, load in {"sea": case.load.sea, "rule": case.load.rule}.items():
+            if load and load.ship:
+                load.ship.warn_of_hull(f"load.{name}.ship", crack.hull_size)
+        return crack
 
     @classmethod
     def _in_hull(cls, case: GrowthTables, length: float) -> Self:
@@ -138,7 +151,10 @@ class Growing:
 
         With an `allowance` the cracks fail by `end_in_waves`, and otherwise under the design load.
         """
-        case = sampled(self.case, self.case.uncertain, values or {})
+        inputs = {name: each for name, each in (values or {}).items() if name != TOUGHNESS}
+        case = sampled(self.case, self.case.uncertain, inputs)
+        if values and TOUGHNESS in values and case.assessment:
+            case = case.model_copy(update={"assessment": case.assessment.at_fractiles(ndtr(values[TOUGHNESS]))})
         assert case.law is not None
         steel, loading = self._steel_and_stress(case)
         finals = (np.inf if final is None else final for final in (case.crack.final_length, case.crack.final_depth))

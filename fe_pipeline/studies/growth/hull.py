@@ -46,6 +46,7 @@ class HullCrack:
         self.detail, self.size, self.load_cases = detail, size, moments_of(hull)
         self.refiner = Refiner(detail.tolerance, detail.most_solutions)
         model = HullModel.of(hull, [detail.location], min(max(final_length, 2 * size[0]), _WHOLE_SHIP), mesh)
+        self.hull_size = model.size
         self.mesh, self.layout = model.options, Layout(model.structure, X, model.options)
         try:
             self.site = detail.site(self.layout, *size)
@@ -93,12 +94,11 @@ class HullCrack:
             # No crack is shorter than twice its depth, and breaking through adds the thickness.
             smallest = max(0.9 * path(surface)[0][-1], 1.6 * self.thickness) + self.thickness
 
-        def is_enough(table: ThroughTable) -> bool:
-            return enough(Geometry(table, surface))
+        def whole(table: ThroughTable) -> Geometry:
+            return Geometry(table) if surface is None else Geometry.breaking_through(surface, table)
 
-        return Geometry(
-            self.refiner.through(solve, smallest, max(final_length, 1.1 * smallest), self.tips, is_enough), surface
-        )
+        longest = max(final_length, 1.1 * smallest)
+        return whole(self.refiner.through(solve, smallest, longest, self.tips, lambda table: enough(whole(table))))
 
     def solutions(self) -> list[TransferFunction]:
         """By length, those with a depth first."""

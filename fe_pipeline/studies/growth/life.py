@@ -3,6 +3,7 @@
 import numpy as np
 
 from fe_pipeline.errors import warn
+from fe_pipeline.fatigue.growth.bs7910 import SHALLOW
 from fe_pipeline.fatigue.growth.life import Life
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.studies.growth.growing import Growing
@@ -23,6 +24,18 @@ def _caution(life: Life, growing: Growing, outside: bool) -> None:
         warn(
             f"the solution for K ends at a length of {length:.4g} mm, before the crack fails or reaches its final "
             "size, so the life is a lower bound; extend the solution, or end growth sooner"
+        )
+    part = geometry.part_through
+    if part and (case.crack.final_depth or 0) > part.depths[-1] * (1 + 1e-6) and life.ending == "final_size":
+        warn(
+            f"crack.final_depth lies beyond {part.depths[-1]:.4g} mm, where the solution for K ends and the crack is "
+            "taken to break through, so growth ends there at the latest"
+        )
+    size = life.depths[-1] / part.tips[1] if part else length / geometry.through.tips  # type: ignore[union-attr]
+    if np.isinf(life.cycles) and size < SHALLOW and getattr(case.law, "threshold", None):
+        warn(
+            f"the crack stops at a = {size:.2g} mm, but a short crack, under {SHALLOW:g} mm, can grow below a long "
+            "crack's threshold; check that law.threshold holds for it"
         )
     if outside:
         warn(

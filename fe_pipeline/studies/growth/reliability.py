@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from fe_pipeline.errors import InputError, suggest, warn
+from fe_pipeline.fatigue.growth import Bs7910Simple, Bs7910TwoStage
 from fe_pipeline.loads.clock import Clock
 from fe_pipeline.reliability import (
     Forecast,
@@ -23,6 +24,7 @@ from fe_pipeline.reliability.design_points import importance_factors
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.inputs import DatedFinding, Inspection, Reliability
 from fe_pipeline.studies.growth.samples import WAVES, Sampler
+from fe_pipeline.studies.growth.tables import GrowthTables
 from fe_pipeline.studies.growth.uncertain import check_signs
 from fe_pipeline.units import Floats
 
@@ -78,6 +80,7 @@ def reliability_of(growing: Growing, median_life: float) -> ReliabilityResult:
     if not sampler.dimension:
         raise InputError("nothing is uncertain; make an input a distribution, or remove this", key="reliability")
     check_signs(case.uncertain)
+    _warn_of_frozen_scatter(case)
     voyage = now + clock.voyage * clock.rate if clock and clock.voyage else None
     times = _times(growing, settings, now, voyage, median_life)
     horizon, shared = times[-1], _shared(sampler, settings)
@@ -122,6 +125,28 @@ def reliability_of(growing: Growing, median_life: float) -> ReliabilityResult:
         groups = [Group(sampler.stressed(group.stress_factor).life, group.count) for group in settings.details]
         reliability = replace(reliability, ship=system_probability(groups, shared, horizon, settings))
     return replace(reliability, evaluations=lifetime.life.evaluations)
+
+
+def _warn_of_frozen_scatter(case: GrowthTables) -> None:
+    """Of characteristic values, which stand for a distribution that the case does not give."""
+    frozen, law, assessment = [], case.law, case.assessment
+    bound = isinstance(law, Bs7910Simple) or (
+        isinstance(law, Bs7910TwoStage) and "deviations" not in law.model_fields_set
+    )
+    if bound and not any(name.startswith("law.") for name in case.uncertain):
+        frozen.append(("the growth law", "law.factor"))
+    if (
+        assessment
+        and assessment.toughness
+        and not (assessment.has_scatter or "model_error.toughness" in case.uncertain)
+    ):
+        frozen.append(("the toughness", "model_error.toughness"))
+    if frozen:
+        names, keys = (" and ".join(each) for each in zip(*frozen, strict=True))
+        warn(
+            f"every sample has the characteristic value of {names}, so a probability under a few per cent leaves out "
+            f"the worse ones; give a distribution for {keys}"
+        )
 
 
 def _needs(clock: Clock | None, key: str) -> Clock:
@@ -230,7 +255,7 @@ def _percentiles(
 def _planner(growing: Growing, settings: Reliability, population: Population, horizon: float, clock: Clock) -> Planner:
     inspection, sampler = growing.case.inspection, Sampler.of(growing, repairs=1)
     assert inspection is not None
-    fresh = partial(sampler.population, repairs=1, by_depth=inspection.detection.size == "depth")
+    fresh = partial(sampler.population, repairs=1)
     lifetime = Lifetime(sampler.life, sampler.dimension, settings.replace(seed=settings.seed + 1))
     renewed = lifetime.population([horizon - population.now], fresh)
     return Planner(population, renewed, inspection.detection, horizon, clock.year)

@@ -10,9 +10,9 @@ import numpy as np
 from fe_pipeline.errors import blaming
 from fe_pipeline.fatigue.growth import Histories
 from fe_pipeline.fatigue.growth.life import Grown, fewest_steps
-from fe_pipeline.reliability import Joint, Normal, Population, Variable, repaired, updated
+from fe_pipeline.reliability import Detection, Joint, Normal, Population, Variable, repaired, updated
 from fe_pipeline.reliability.variables import unit_exponential
-from fe_pipeline.studies.growth.growing import Growing
+from fe_pipeline.studies.growth.growing import TOUGHNESS, Growing
 from fe_pipeline.studies.growth.inputs import CrackSize, DatedFinding
 from fe_pipeline.units import Floats
 
@@ -20,6 +20,8 @@ WAVES = "largest waves"
 _REPAIR = "inspection.repair."
 _SIZES = tuple(CrackSize.model_fields)
 _CHUNK = 1000
+_UNSEEN = 1e-20
+"""The size that a method sees of a flaw that it cannot reach. Sizes are interpolated by ratio, so it is not 0."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class Sampler:
         case, after = growing.case, _after_repair(growing)
         waves: dict[str, Variable] = {WAVES: Normal(mean=0, sd=1)} if growing.meets_waves else {}
         variables = {name: each for name, each in case.uncertain.items() if not name.startswith(_REPAIR)} | waves
+        if case.assessment and case.assessment.has_scatter:
+            variables[TOUGHNESS] = Normal(mean=0, sd=1)
         for number in range(1, repairs + 1):
             fresh = {name: each for name, each in after.case.uncertain.items() if _is_size(name)} | waves
             variables |= {_of_repair(name, number): each for name, each in fresh.items()}
@@ -51,6 +55,7 @@ class Sampler:
         number, values = range(len(self.cracks))[repairs], self.joint.values(u)
         growing = self.cracks[number]
         own = {name: _of_repair(name, number) if _is_size(name) else name for name in growing.case.uncertain}
+        own[TOUGHNESS] = TOUGHNESS
         allowance = unit_exponential(values[_of_repair(WAVES, number)]) if growing.meets_waves else None
         return growing.grow({name: values[key] for name, key in own.items() if key in values}, allowance, self.steps)
 
@@ -58,20 +63,21 @@ class Sampler:
         """In cycles from the crack's own start."""
         return np.concatenate([np.broadcast_to(self.grow(part, repairs).end.life, len(part)) for part in _chunks(u)])
 
-    def population(self, u: Floats, weights: Floats, repairs: int, by_depth: bool) -> Population:
-        """With the sizes of its cracks, which are kept in single precision."""
-        lives, sizes = [], []
+    def population(self, u: Floats, weights: Floats, repairs: int) -> Population:
+        """With the sizes that inspection sees of its cracks, which are kept in single precision."""
+        case, lives, sizes = self.cracks[0].case, [], []
+        assert case.inspection is not None
         for part in _chunks(u):
             grown = self.grow(part, repairs)
             lives.append(np.broadcast_to(grown.end.life, len(part)))
-            sizes.append(_sizes(grown.histories, by_depth, len(part)))
+            sizes.append(_sizes(grown.histories, case.inspection.detection, case.is_buried, len(part)))
         return Population(weights, np.concatenate(lives), lambda age: np.concatenate([at(age) for at in sizes]), u=u)
 
     def informed(self, findings: Sequence[tuple[float, DatedFinding]], u: Floats, weights: Floats) -> Population:
         """After the findings, each with its time in cycles."""
         inspection = self.cracks[0].case.inspection
         assert inspection is not None
-        crack = partial(self.population, u, weights, by_depth=inspection.detection.size == "depth")
+        crack = partial(self.population, u, weights)
         population, repairs = crack(0), 0
         for time, finding in findings:
             population = updated(population, time, finding, inspection.detection)
@@ -89,8 +95,10 @@ def _chunks(u: Floats) -> list[Floats]:
     return [u[start : start + _CHUNK] for start in range(0, len(u), _CHUNK)]
 
 
-def _sizes(histories: Histories, by_depth: bool, count: int) -> Callable[[float], Floats]:
-    sizes: Any = (histories.depths if by_depth else histories.lengths).astype(np.float32)
+def _sizes(histories: Histories, detection: Detection, buried: bool, count: int) -> Callable[[float], Floats]:
+    sizes: Any = (histories.depths if detection.size == "depth" else histories.lengths).astype(np.float32)
+    if buried and detection.surface_only:
+        sizes[:, : histories.part_through] = _UNSEEN
     cycles: Any = np.minimum(histories.cycles, 1e35).astype(np.float32)
     kept = replace(histories, cycles=cycles, lengths=sizes, depths=sizes)
     return lambda age: np.broadcast_to(kept.size_at(age), count)

@@ -74,6 +74,10 @@ class GrowthTables(Model):
     def is_corner(self) -> bool:
         return isinstance(self.detail, Detail) and self.detail.crack == "corner"
 
+    @property
+    def is_buried(self) -> bool:
+        return self.crack.height is not None
+
     def _check_sizes(self) -> None:
         wanted = None if isinstance(self.detail, SavedTransfer) else self.detail.depth_key
         repair = self.inspection and self.inspection.repair

@@ -17,6 +17,7 @@ from fe_pipeline.execution.hashing import fingerprint
 from fe_pipeline.execution.tasks import Outcome, Task
 from fe_pipeline.reads import checksum
 from fe_pipeline.results import Case, Unfinished
+from fe_pipeline.slips import warn_of_slips
 from fe_pipeline.storage import plain
 from fe_pipeline.studies.files import files_of
 from fe_pipeline.studies.sweep.changes import WrittenCase, changed_case
@@ -76,7 +77,8 @@ class Sweep(Case[SweepResult]):
         errors, sample = {}, self._sample()
         for index in sample:
             try:
-                for check in self.case_of(index).checks():
+                warn_of_slips(case := self.case_of(index))
+                for check in case.checks():
                     check()
             except InputError as error:
                 errors[index] = error

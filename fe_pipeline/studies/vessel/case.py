@@ -162,6 +162,10 @@ class VesselCase(Case[VesselResult]):
             del units["horizontal"]
         return units
 
+    def warn_of_slips(self, key: str) -> None:
+        if self.hull and isinstance(self.loads, SeaLoads) and self.loads.ship:
+            self.loads.ship.warn_of_hull("loads.ship", self._model.size)
+
     def checks(self) -> Sequence[Callable[[], object]]:
         each_crack = series_checks(self._of_kind(HullLocation), self.cracks, self.sites)
         return [lambda: self._judging(self.loadings()), *each_crack]
