@@ -39,13 +39,15 @@ class Cutter:
     """Lays a crack in the plane y = 0 of `frame`, in the plating that has z as its normal there. `reach` bounds it.
 
     A place x along the crack is its arc length on that plating, which may curve or go round a knuckle. `stiffeners`
-    names those panels that are stiffeners, if the structure has them as panels already.
+    names those panels that are stiffeners, if the structure has them as panels already. Only one `body` is cut: by
+    default the nearest.
     """
 
     structure: Structure
     frame: Frame
     reach: float
     stiffeners: frozenset[str] = frozenset()
+    body: int | None = None
 
     def __post_init__(self) -> None:
         self.slack = 1e-6 * self.reach
@@ -57,7 +59,9 @@ class Cutter:
         self.panels = near.seen_from(self.frame).faceted(degrees=1).panels
         if len({panel.body for panel in self.panels}) > 1:
             home = min(self.panels, key=lambda each: each.distance(np.zeros(3)) + 1 - abs(each.normal[2]))
-            self.panels = tuple(panel for panel in self.panels if panel.body == home.body)
+            self.panels = tuple(
+                panel for panel in self.panels if panel.body == (home.body if self.body is None else self.body)
+            )
         self._touch = max(self.slack, 1e-4 * min((panel.thickness for panel in self.panels), default=0.0))
         self._traces = traces_of(self.panels, self.slack)
         self._runs = runs_of(self._traces, self.slack, self._touch)
@@ -270,15 +274,10 @@ class Cutter:
         plan = welded(plans, self._touch) if len(sheet) > 1 else panel.shape
         own = plan.boundary.distance(shapely.Point(panel.frame.to_local(point)[:2]))
         rooms = [(own, f"the edge of {panel.name!r}")]
+        through = point + np.outer(panel.offset + np.linspace(-0.5, 0.5, 9) * panel.thickness, panel.normal)
         for other in (each for row, each in enumerate(near) if row not in sheet):
-            level, distance = abs(other.normal @ panel.normal), other.distance(point)
-            if level < np.cos(GENTLE) or distance > 1.1 * own + self.slack:
-                rooms.append(
-                    (
-                        distance - other.thickness / 2 - abs(other.offset) * (1 - level) - panel.thickness / 2 * level,
-                        repr(other.name),
-                    )
-                )
+            if abs(other.normal @ panel.normal) < np.cos(GENTLE) or other.distance(point) > 1.1 * own + self.slack:
+                rooms.append((float(other.clearances(through).min()), repr(other.name)))
         room, what = min(rooms)
         least = LEAST_ROOM * min(size, panel.thickness)
         if room < least:

@@ -43,7 +43,7 @@ class Location(Model):
         lengthwise = [] if axis is None else [each for each in found if abs(each.normal @ axis) < ASKEW]
         holding = [each for each in found if each.distance(point) <= each.thickness / 2] or found
         if plates := [each for each in lengthwise if each.name not in stiffeners]:
-            panel = plates[0]
+            panel = self._only([each for each in plates if abs(each.normal @ plates[0].normal) > SAME_PLATING], None)
         else:
             plates = [each for each in holding if each.name not in stiffeners]
             is_one = any_part and not plates and len({each.name for each in holding}) == 1
@@ -76,7 +76,9 @@ class Location(Model):
             holding = [each for each in holding if abs(each.normal @ unit(direction)) < 0.1] or holding
         first = holding[0]
         for other in holding:
-            if abs(other.normal @ first.normal) < SAME_PLATING:
+            gap = abs(other.distance(np.array(self.position)) - first.distance(np.array(self.position)))
+            is_lapped = other.body != first.body and other.name != first.name and gap < 0.1 * first.thickness
+            if is_lapped or abs(other.normal @ first.normal) < SAME_PLATING:
                 what = (
                     f"two parts of {first.name!r}" if other.name == first.name else f"{first.name!r} and {other.name!r}"
                 )

@@ -37,6 +37,7 @@ class Origin:
 
     A crack runs along x. It is centred on the frame's origin, or starts there if that is `on_edge`. `stiffener` is the
     one whose web it runs down. `weld` is the one at whose toe it lies, on the face +z, with the weld towards +y.
+    `body` tells apart sheets that lie on each other without being joined.
     """
 
     frame: Frame
@@ -45,6 +46,7 @@ class Origin:
     on_edge: bool = False
     stiffener: Stiffener | None = None
     weld: Weld | None = None
+    body: int | None = None
 
     def lay(
         self, structure: Structure, length: float, depth: float | None = None, crossing: Crossing = "intact"
@@ -53,7 +55,7 @@ class Origin:
 
         A stiffener that it passes is `crossing`, intact or broken. Raises `InputError` if it does not fit.
         """
-        cutter = Cutter(structure, self.frame, length)
+        cutter = Cutter(structure, self.frame, length, body=self.body)
         if depth is None:
             span = self.span(length)
             crack = cutter.through(span, stress_at=max(span[0], 0), length=length, crossing=crossing)
@@ -124,7 +126,7 @@ def in_plating(
             raise InputError(f"does not point out of the plate, whose normal is {shown}; correct it", key="face")
         normal = normal * np.sign(normal @ face)
     across = np.cross(normal, direction)
-    return Origin(Frame.of(point, np.cross(across, normal), across), panel.name, panel.thickness)
+    return Origin(Frame.of(point, np.cross(across, normal), across), panel.name, panel.thickness, body=panel.body)
 
 
 def at_free_edge(structure: Structure, location: Location, direction: Floats, axis: Floats | None) -> Origin:
@@ -250,9 +252,8 @@ def at_weld_toe(
     side = towards @ (nearest.foot - point)
     towards *= np.sign(side if abs(side) > 1e-9 else towards[abs(towards).argmax()])
     toe = nearest.foot - towards * (member.thickness / 2 + leg)
-    return Origin(
-        Frame.of(toe, np.cross(towards, nearest.face), towards), plate.name, plate.thickness, weld=Weld(member, leg)
-    )
+    frame = Frame.of(toe, np.cross(towards, nearest.face), towards)
+    return Origin(frame, plate.name, plate.thickness, weld=Weld(member, leg), body=plate.body)
 
 
 @dataclass(frozen=True)
@@ -267,7 +268,7 @@ class _Standing:
 
 
 def _standing(structure: Structure, plate: Panel, point: Floats, leg: float) -> Iterator[_Standing]:
-    for member in structure.plated().panels:
+    for member in (each for each in structure.plated().panels if each.body == plate.body):
         if abs(member.normal @ plate.normal) > SAME_PLATING or not (joint := member.meeting(plate.frame)):
             continue
         start, along = joint
@@ -293,29 +294,29 @@ def _stiffener_of(structure: Structure, panel: Panel, point: Floats) -> Stiffene
 def _on_web(stiffener: Stiffener, abreast: Floats) -> Origin:
     along, _, up = stiffener.frame.axes
     edge = stiffener.frame.to_outer([stiffener.frame.to_local(abreast)[0], 0, stiffener.depth])
-    return Origin(
-        Frame.of(edge, -up, along), stiffener.name, stiffener.profile.thickness, on_edge=True, stiffener=stiffener
-    )
+    frame, thickness = Frame.of(edge, -up, along), stiffener.profile.thickness
+    return Origin(frame, stiffener.name, thickness, on_edge=True, stiffener=stiffener, body=stiffener.body)
 
 
 def _ends(structure: Structure, start: Origin) -> list[tuple[float, Origin]]:
     """The two ends of the plating on a crack's line, each with its x and facing into the plating."""
-    cutter = Cutter(structure, start.frame, 10 * start.thickness)
+    cutter = Cutter(structure, start.frame, 10 * start.thickness, body=start.body)
     # A location may lie up to a thickness beyond its plate's edge.
     span = cutter.plating(-1.01 * start.thickness)
     if span is None or span[0] > 2 * start.thickness:
         return []
     ends = []
     for x, sign in zip(span, (1, -1), strict=True):
-        along, across, _ = sign * start.frame.axes
-        ends.append((x, replace(start, frame=Frame.of(start.frame.to_outer(x * X), along, across), on_edge=True)))
+        along, across, _ = sign * cutter.frames(x)[0] @ start.frame.axes
+        frame = Frame.of(start.frame.to_outer(cutter.point(x)), along, across)
+        ends.append((x, replace(start, frame=frame, on_edge=True)))
     return ends
 
 
 def _is_free(structure: Structure, end: Origin) -> bool:
     point, normal = end.frame.origin, end.frame.axes[2]
     joined = (each for each in panels_at(structure.plated(), point) if each.distance(point) < 0.05 * end.thickness)
-    return all(abs(each.normal @ normal) > SAME_PLATING for each in joined)
+    return all(abs(each.normal @ normal) > SAME_PLATING for each in joined if end.body in (None, each.body))
 
 
 def _square_to_edge(structure: Structure, panel: Panel, point: Floats) -> Floats | None:
@@ -329,7 +330,7 @@ def _square_to_edge(structure: Structure, panel: Panel, point: Floats) -> Floats
     ring = min(shapely.get_rings(shapely.get_parts(plan)), key=at.distance)
     stations = (ring.project(at) + np.array([-0.5, 0, 0.5]) * reach) % ring.length
     before, mouth, after = panel.frame.to_outer(shapely.get_coordinates(shapely.line_interpolate_point(ring, stations)))
-    edge = Origin(replace(panel.frame, origin=mouth), panel.name, reach)
+    edge = Origin(replace(panel.frame, origin=mouth), panel.name, reach, body=panel.body)
     return np.cross(panel.normal, after - before) if ring.distance(at) <= reach and _is_free(structure, edge) else None
 
 

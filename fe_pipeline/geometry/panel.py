@@ -179,6 +179,12 @@ class Panel:
         local = self.frame.to_local(points)
         return np.hypot(shapely.distance(self.shape, shapely.points(local[:, :2])), local[:, 2])
 
+    def clearances(self, points: Floats) -> Floats:
+        """From points (n, 3) to the metal of a faceted panel, or zero within it."""
+        local = self.frame.to_local(points)
+        above = np.maximum(abs(local[:, 2] - self.offset) - self.thickness / 2, 0)
+        return np.hypot(shapely.distance(self.shape, shapely.points(local[:, :2])), above)
+
     def _pieces(self, shape: Any) -> list["Panel"]:
         parts = [part for part in shapely.get_parts(shape) if part.area > 1e-14 * self.shape.area]
         return [replace(self, shape=part, openings=()) for part in parts]

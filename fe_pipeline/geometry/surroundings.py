@@ -49,11 +49,11 @@ class Surroundings:
         if origin.stiffener:
             own = _cracked(structure, origin.stiffener, origin.frame.origin)
             return cls((0.0, own.depth), on_edge=True, stiffener=own)
-        cutter = Cutter(structure, origin.frame, length)
+        cutter = Cutter(structure, origin.frame, length, body=crack.body)
         supports = cutter.supports(origin.span(length))
         if max(abs(cutter.point(x)[2]) for x in supports[[0, -1]]) > length:
             # The plating bends out of the cutter's sight, and members may stand on it there.
-            supports = Cutter(structure, origin.frame, 10 * length).supports(origin.span(length))
+            supports = Cutter(structure, origin.frame, 10 * length, body=crack.body).supports(origin.span(length))
         severed = sum(each.profile.section().area for each in structure.stiffeners if _is_severed(each, crack))
         return cls(tuple(supports.tolist()), origin.on_edge, None, severed)
 

@@ -148,7 +148,8 @@ def _merged(flat: Floats, faces: Sequence[Face], plane: Frame, stiffeners: froze
     for (thickness, offset, _), members in groups.items():
         whole = shapely.union_all([plan_of([flat[loop] for loop in face.loops], plane) for face in members])
         shapes = shapely.get_parts(whole.simplify(1e-7 * thickness))
-        panels += [Panel(members[0].panel.name, plane, shape, thickness, offset=offset) for shape in shapes]
+        first = members[0].panel
+        panels += [Panel(first.name, plane, shape, thickness, offset=offset, body=first.body) for shape in shapes]
     return [panel for panel in panels if panel.shape.area > 1e-6 * panel.thickness**2]
 
 

@@ -31,9 +31,15 @@ from fe_pipeline.meshing.tube import Tube
 from fe_pipeline.units import Floats, Indices
 
 _SECONDS = 120
-_ATTEMPTS = ((HXT, 1.0, 0.05), (DELAUNAY, 1.0, 0.2), (HXT, 0.87, 0.15), (DELAUNAY, 0.75, 0.3), (HXT, 0.6, 0.2))
-"""The algorithm, the scale of the free mesh and the quality it strives for. Where one leaves a flat cell, the next
-as a rule does not."""
+_ATTEMPTS = (
+    (HXT, 1.0, 0.05, 0.0),
+    (DELAUNAY, 1.0, 0.2, 1e-4),
+    (HXT, 0.87, 0.15, 1e-3),
+    (DELAUNAY, 0.75, 0.3, 0.0),
+    (HXT, 0.6, 0.2, 4e-3),
+)
+"""The algorithm, the scale of the free mesh, the quality it strives for, and the share of the thickness within which
+plates' faces count as one. Where one leaves a flat cell or a sliver, the next as a rule does not."""
 
 
 def mesh_cracked_solid(
@@ -89,10 +95,10 @@ def _meshed(
     mapping: Callable[[Floats], Floats] | None,
 ) -> CrackMesh[ContinuumMesh]:
     tubes, sizing = [Tube.swept(each, resolution) for each in crack.fronts], _finer_at_fronts(sizing, crack, resolution)
-    for algorithm, scale, quality in _ATTEMPTS:
+    for algorithm, scale, quality, fuzz in _ATTEMPTS:
         scaled = replace(sizing, largest=sizing.largest * scale, growth=sizing.growth * scale)
         try:
-            joined, cells = _linear_mesh(structure, crack, tubes, scaled, box, seam, algorithm, quality)
+            joined, cells = _linear_mesh(structure, crack, tubes, scaled, box, seam, algorithm, quality, fuzz)
             points, (cells,), fronts, doubled = joined.split(crack, joined.quadratic(cells))
             cut = np.flatnonzero(box.on_faces(points) if box else [])
             cracked = CrackMesh(ContinuumMesh(points, cells), fronts, doubled, cut=cut)
@@ -117,9 +123,12 @@ def _linear_mesh(
     seam: Floats | None,
     algorithm: int,
     quality: float,
+    fuzz: float,
 ) -> tuple[Assembly, Indices]:
-    with gmsh_session({"Mesh.Algorithm": 6}) as gmsh:
-        points, outer, faces = _mesh_surfaces(gmsh, structure, crack, tubes, sizing, box, seam)
+    with gmsh_session({"Mesh.Algorithm": 6, "Geometry.ToleranceBoolean": fuzz * crack.thickness}) as gmsh:
+        body = _body(gmsh.model.occ, structure, box)
+        gmsh.option.setNumber("Geometry.ToleranceBoolean", 0)
+        points, outer, faces = _mesh_surfaces(gmsh, body, crack, tubes, sizing, seam)
     # Rim nodes that lie on no surface are new.
     rims = np.vstack([tube.points[tube.rim.ravel()] for tube in tubes])
     used = np.union1d(outer, faces)
@@ -139,16 +148,14 @@ def _linear_mesh(
 
 def _mesh_surfaces(
     gmsh: Any,
-    structure: Structure,
+    body: list[tuple[int, int]],
     crack: PlacedCrack,
     tubes: Sequence[Tube],
     sizing: Sizing,
-    box: Box | None,
     seam: Floats | None,
 ) -> tuple[Floats, Indices, Indices]:
     """The nodes, and the triangles of the outer surface and of the crack, of the piece of the body that is cracked."""
     occ, model = gmsh.model.occ, gmsh.model
-    body = _body(occ, structure, box)
     region = crack.region.difference(shapely.union_all([tube.footprint() for tube in tubes]))
     rings = [[in_space(ring.coords[:-1]) for ring in shapely.get_rings(part)] for part in shapely.get_parts(region)]
     faces = occ.intersect([_polygon(occ, *each) for each in rings], body, removeTool=False)[0]
@@ -200,6 +207,8 @@ def _body(occ: Any, structure: Structure, box: Box | None) -> list[tuple[int, in
         run = panel.normal * panel.thickness
         rings = shapely.get_rings(panel.shape.simplify(1e-9 * panel.thickness))
         prisms.append(([panel.frame.to_outer(ring.coords[:-1]) - run / 2 for ring in rings], run))
+    if box is not None:
+        prisms = [(rings, run) for rings, run in prisms if box.meets(Box.around([*rings[0], *(rings[0] + run)]))]
     body = [entity for rings, run in prisms for entity in occ.extrude([_polygon(occ, *rings)], *run) if entity[0] == 3]
     if len(body) > 1:
         body = occ.fuse(body[:1], body[1:])[0]

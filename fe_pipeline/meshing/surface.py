@@ -14,6 +14,8 @@ from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.units import Floats, Indices
 
 _SIMPLE, _BLOSSOM = 0, 1
+_ATTEMPTS = (_BLOSSOM, 3), (_SIMPLE, 3), (_SIMPLE, 0)
+"""How triangles are paired, and the steps of smoothing. A perfect matching can fail, and smoothing can fold a cell."""
 
 
 @dataclass(frozen=True)
@@ -47,37 +49,45 @@ def mesh_panels(
         in_rim[np.linalg.norm(points - centre, axis=1) < np.linalg.norm(rim[0] - centre) + tolerance] = number
     faces = [face for face in faces if not _in_one_rim(in_rim[face.loops[0]])]
 
-    def generate(recombination: int) -> tuple[Floats, list[list[Indices]]]:
-        options = {"Mesh.Algorithm": 6, "Mesh.Smoothing": 3, "Mesh.RecombinationAlgorithm": recombination}
-        with gmsh_session(options) as gmsh:
-            _Drawing(gmsh, points, sizing, in_rim).draw(faces, quads)
-            if seam is not None:
-                match_seam(gmsh, 1, seam)
-            gmsh.model.mesh.generate(2)
-            tags = range(1, len(faces) + 1)
-            return node_table(gmsh), [[cells_of(gmsh, corners, 2, tag) for tag in tags] for corners in (4, 3)]
+    for recombination, smoothing in _ATTEMPTS:
+        options = {"Mesh.Algorithm": 6, "Mesh.Smoothing": smoothing, "Mesh.RecombinationAlgorithm": recombination}
+        try:
+            with gmsh_session(options) as gmsh:
+                _Drawing(gmsh, points, sizing, in_rim).draw(faces, quads)
+                if seam is not None:
+                    match_seam(gmsh, 1, seam)
+                gmsh.model.mesh.generate(2)
+                return _gathered(gmsh, panels, points, faces)
+        except AnalysisError as error:
+            reason = error.args[0]
+    raise AnalysisError(reason)
 
-    try:
-        nodes, blocks = generate(_BLOSSOM)
-    except AnalysisError:  # Its perfect matching can fail. The simple way leaves more triangles.
-        nodes, blocks = generate(_SIMPLE)
 
+def _gathered(gmsh: Any, panels: Sequence[Panel], points: Floats, faces: Sequence[Face]) -> SurfaceMesh:
+    """The cells that gmsh has made of the faces, unless it has left one out or folded one."""
+    nodes, tags = node_table(gmsh), range(1, len(faces) + 1)
+    blocks = [[cells_of(gmsh, corners, 2, tag) for tag in tags] for corners in (4, 3)]
     for face, *cells in zip(faces, *blocks, strict=True):
         if not any(map(len, cells)):
             where = np.round(points[face.loops[0]].mean(axis=0), 1).tolist()
             raise AnalysisError(f"gmsh left a face of {face.panel.name!r} at {where} unmeshed; look for a sliver there")
-    places = {id(panel): i for i, panel in enumerate(panels)}
+    places, normals = {id(panel): i for i, panel in enumerate(panels)}, np.array([panel.normal for panel in panels])
     owners = [places[id(face.panel)] for face in faces]
     quad_panel, triangle_panel = (np.repeat(owners, [len(cells) for cells in block]) for block in blocks)
     four, three = (np.vstack(block) for block in blocks)
-    halves, poor = _halve_poor_quads(nodes, four, np.array([panel.normal for panel in panels])[quad_panel])
+    halves, poor = _halve_poor_quads(nodes, four, normals[quad_panel])
     four, three = four[~poor], np.vstack([three, halves])
+    triangle_panel = np.concatenate([triangle_panel, np.tile(quad_panel[poor], 2)])
+    sides = nodes[three[:, 1:]] - nodes[three[:, :1]]
+    if (folded := (np.cross(sides[:, 0], sides[:, 1]) * normals[triangle_panel]).sum(axis=1) < 0).any():
+        where = np.round(nodes[three[folded.argmax()]].mean(axis=0), 1).tolist()
+        raise AnalysisError(f"gmsh folded a cell at {where}; look for a sliver there")
     used, renumbered = np.unique(np.concatenate([four.ravel(), three.ravel()]), return_inverse=True)
     return SurfaceMesh(
         nodes[used],
         renumbered[: four.size].reshape(-1, 4),
         renumbered[four.size :].reshape(-1, 3),
-        np.concatenate([quad_panel[~poor], triangle_panel, np.tile(quad_panel[poor], 2)]),
+        np.concatenate([quad_panel[~poor], triangle_panel]),
     )
 
 

@@ -39,8 +39,8 @@ def room_round(structure: Structure, region: Box, box: Box, least: float) -> Box
         face, gap = int(gaps[along, nearest].argmax()), float(gaps[along, nearest].max())
         if gap < least:
             raise InputError(
-                f"is {max(gap, 0):.3g} mm from {inside.names[nearest]}, which a submodel cannot hold, and needs "
-                f"{least:.3g} mm; move it away",
+                f"is {round(max(gap, 0), 2):.3g} mm from {inside.names[nearest]}, which a submodel cannot hold, "
+                f"and needs {least:.3g} mm; move it away",
                 key="position",
             )
         drawn = np.concatenate([-box.low, box.high])

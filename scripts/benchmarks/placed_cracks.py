@@ -20,6 +20,7 @@ from fe_pipeline import load_case
 from fe_pipeline.errors import FePipelineError, InputError, collecting_warnings
 from fe_pipeline.geometry.crack_series import CrackSeries, ThroughCracks, WeldToeCracks
 from fe_pipeline.geometry.location import SAME_PLATING, Location
+from fe_pipeline.geometry.obstacles import LOADED_END
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks.reading import read_deck
@@ -39,7 +40,8 @@ EACH, BATCH = 50, 5
 LENGTHS = 2.0, 20.0
 """In thicknesses."""
 CLEAR = 3.0
-"""In lengths of a crack, from its centre to any edge, knuckle or member, if it is to count as in an infinite plate."""
+"""In lengths of a crack, from its centre to any edge, knuckle or member, if it is to count as in an infinite plate.
+Supports and loads must be twice as far."""
 _FLAT = np.cos(np.radians(1))
 AGREES = 0.03
 OPTIONS = MeshOptions()
@@ -95,7 +97,11 @@ def _outcomes(subject: Subject, seeds: Sequence[tuple[int, int]]) -> Iterator[tu
     for seed in seeds:
         location, cracks, is_clear = drawn(panels, np.random.default_rng(seed), f"seed {seed[1]}")
         try:
-            laid.append((layout.site(location, cracks, cracks.lengths[0]), is_clear))
+            site = layout.site(location, cracks, cracks.lengths[0])
+            obstacles = subject.structure.obstacles.of_body(site.placed.body).seen_from(site.placed.frame).segments
+            laid.append(
+                (site, is_clear and not site.placed.bounds.grown(2 * CLEAR * site.length).clip(obstacles)[1].any())
+            )
         except InputError as error:
             print(f"  {location.name}, in {location.member}: refused: {error}", flush=True)
             yield "refused", None
@@ -119,9 +125,10 @@ def drawn(panels: Sequence[Panel], random: np.random.Generator, name: str) -> tu
     """A crack whose line lies on plating, and whether it is a through crack that is clear of all else.
 
     Every place on a plate, web or flange is as likely as any other, and so is every direction. One in five is a surface
-    crack. Nothing keeps one from a junction, a knuckle, a support or a load.
+    crack. Nothing keeps one from a junction, a knuckle, a support or a load. The bulkheads on a
+    hull's two ends take none: they are its boundary, and the same as those between.
     """
-    areas = np.array([panel.shape.area for panel in panels])
+    areas = np.array([panel.shape.area * (panel.barred != LOADED_END) for panel in panels])
     while True:
         panel = panels[random.choice(len(panels), p=areas / areas.sum())]
         while not panel.shape.contains(shapely.Point(place := random.uniform(*np.reshape(panel.shape.bounds, (2, 2))))):

@@ -75,11 +75,11 @@ class Deck:
         path.write_text("\n".join(["SOL 101", "CEND", *control, "BEGIN BULK", *self.cards, "ENDDATA", ""]))
         return path
 
-    def laid(self, folder, position, cracks, profiles=None, **options):
+    def laid(self, folder, position, cracks, profiles=None, member=None, **options):
         """The solved deck, a site in it and the options, as `solve_crack` takes them."""
         deck, options = read_deck(self.write(folder)), MeshOptions(**options)
         rebuilt = Rebuilt.of(deck.model, deck.load_cases, profiles=profiles)
-        location = Location(name="here", position=self.point(position).tolist())
+        location = Location(name="here", position=self.point(position).tolist(), member=member)
         cracks = cracks.replace(direction=(self.turn @ cracks.direction).tolist())
         return (
             rebuilt.solve(),

@@ -153,6 +153,29 @@ def test_a_web_is_joined_along_plating_that_has_twice_its_nodes(tmp_path):
     assert mean_k(solution) == approx(100 * np.sqrt(np.pi * 15), rel=0.04)
 
 
+def test_a_crack_is_in_the_named_one_of_two_sheets_that_lie_on_each_other(tmp_path):
+    deck, cracks = Deck(), ThroughCracks(lengths=[50], **ACROSS)
+    for height, thickness in ((0, 4), (1e-4, 8)):
+        deck.shells(grid := swept([(y, height) for y in (-400, 0, 400)], (0, 500, 1000)), thickness)
+        deck.hold(grid[0])
+        deck.pull(grid[-1], (100, 0, 0))
+    for thickness in (4, 8):
+        site = deck.laid(tmp_path, (480, 30, 0), cracks, member=f"{thickness} mm plating")[1]
+        assert site.placed.thickness == thickness
+    with pytest.raises(InputError, match="name one as `member`"):
+        deck.laid(tmp_path, (480, 30, 0), cracks)
+
+
+def test_an_edge_crack_starts_on_the_edge_of_curved_plating(tmp_path):
+    angles = np.linspace(0, 0.5, 11)
+    deck, grid = Deck(), swept(400 * np.column_stack([np.sin(angles), np.cos(angles)]), (0, 200, 400))
+    deck.shells(grid, 4)
+    deck.hold(grid[0])
+    deck.pull(grid[-1], (100, 0, 0))
+    cracks = EdgeCracks(lengths=[20], direction=(grid[1, 3] - grid[1, 2]).tolist())
+    assert deck.laid(tmp_path, grid[1, 2:4].mean(axis=0), cracks)[1].placed.frame.origin == approx(grid[1, 0], abs=1e-3)
+
+
 def box(*more):
     plates = [((0, 0), (3000, 0)), ((3000, 0), (3000, 4000)), ((3000, 4000), (0, 4000)), *more]
     return Hull(
