@@ -35,6 +35,7 @@ RENAMED = {
     "fem.mesh.freedoms": "fem.mesh.dofs_per_node",
     "fem.quadrature.FacetQuadrature": "fem.basis.FacetQuadrature",
     "fem.skin.Skin": "fem.facets.BoundaryFacets",
+    "inputs.fatigue_tables.read_histogram": "inputs.histogram.read_histogram",
     "studies.fatigue.parts.Counted": "fatigue.contributions.CountedCycles",
     "studies.fatigue.parts.Part": "fatigue.contributions.Contribution",
     "studies.fatigue.parts.counted_part": "fatigue.contributions.counted_contribution",

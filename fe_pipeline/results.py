@@ -11,8 +11,9 @@ from fe_pipeline.errors import AnalysisError, InputError, collecting_warnings, s
 from fe_pipeline.folders import FORMAT, RESULTS, Delivery, delivering
 from fe_pipeline.model import Model
 from fe_pipeline.plotting import save_pictures
+from fe_pipeline.readings import Reading, collecting_readings
 from fe_pipeline.reads import Checksums, recording_reads
-from fe_pipeline.report import Chapter, Table
+from fe_pipeline.report import Chapter, Table, readings
 from fe_pipeline.report.inputs import input_files, input_tables
 from fe_pipeline.report.page import Page
 from fe_pipeline.report.provenance import case_file, checksums, software
@@ -25,7 +26,7 @@ class Result(ABC):
     """The outcome of a case. A kind gives its fields, tables, summary, pictures and chapters; `save` writes them.
 
     `unfinished` says why the analysis stopped part-way, if it did. `title` heads the report. `files_read` has the
-    SHA-256 of each input file as the run read it.
+    SHA-256 of each input file as the run read it, and `readings` say how it understood the tables among them.
     """
 
     kind: ClassVar[str]
@@ -35,6 +36,7 @@ class Result(ABC):
     case: Model | None = field(default=None, repr=False, compare=False)
     unfinished: str | None = None
     files_read: Checksums = field(default_factory=dict, repr=False, compare=False)
+    readings: tuple[Reading, ...] = field(default=(), repr=False, compare=False)
 
     @abstractmethod
     def fields(self) -> dict[str, Any]:
@@ -98,6 +100,7 @@ class Result(ABC):
             self.save_data(scratch)
         with collecting_warnings():  # The report only goes over what the run has already warned of.
             page, drawings, name = self._page(), self.pictures(), delivery.folder.resolve().name
+        drawings = {**drawings, **readings.pictures(self.readings)}
         with delivery.stage() as scratch:
             page.write(scratch, dict.fromkeys(drawings), name)
         if not (pictures and drawings):
@@ -111,10 +114,14 @@ class Result(ABC):
                 self._write_results(scratch, warnings)
         return warnings
 
-    def warned(self, earlier: Sequence[str], files_read: Checksums | None = None) -> Self:
-        """With the warnings that were given, and the files that were read, before the run."""
+    def warned(
+        self, earlier: Sequence[str], files_read: Checksums | None = None, tables: Sequence[Reading] = ()
+    ) -> Self:
+        """With the warnings that were given, and the files and tables that were read, before the run."""
         files = {**(files_read or {}), **self.files_read}
-        return replace(self, warnings=tuple(dict.fromkeys([*earlier, *self.warnings])), files_read=files)
+        warnings = tuple(dict.fromkeys([*earlier, *self.warnings]))
+        understood = tuple(dict.fromkeys([*tables, *self.readings]))
+        return replace(self, warnings=warnings, files_read=files, readings=understood)
 
     def _head(self, warnings: Sequence[str]) -> dict[str, Any]:
         head = {"format": FORMAT, "kind": self.kind, "version": version("fe-pipeline"), "warnings": warnings}
@@ -133,7 +140,8 @@ class Result(ABC):
         )
 
     def _page(self) -> Page:
-        body: dict[str, Any] = {"assumptions": self.assumptions(), "chapters": self.chapters(), "software": software()}
+        chapters = [*self.chapters(), readings.chapter(self.readings)]
+        body: dict[str, Any] = {"assumptions": self.assumptions(), "chapters": chapters, "software": software()}
         return replace(self._verdict_page(), **body, **(self._record(self.case) if self.case else {}))
 
     def _record(self, case: Model) -> dict[str, Any]:
@@ -164,20 +172,22 @@ class Case(Model, Generic[R]):
 
     def run(self) -> R:
         """Compute the result, which records the warnings given and the inputs."""
-        with collecting_warnings() as found, recording_reads() as read:
+        with collecting_warnings() as found, recording_reads() as read, collecting_readings() as tables:
             warn_of_slips(self)
             try:
-                result = self._stamped(self.analyse(), found, read)
+                result = self._stamped(self.analyse(), found, read, tables)
             except Unfinished as error:
-                error.result = self._stamped(error.result, found, read)
+                error.result = self._stamped(error.result, found, read, tables)
                 raise
         for message in found:
             warn(message)
         return result
 
-    def _stamped(self, result: Any, warnings: Sequence[str], read: Checksums) -> Any:
+    def _stamped(self, result: Any, warnings: Sequence[str], read: Checksums, tables: Sequence[Reading]) -> Any:
         inputs = self.model_dump(by_alias=True, exclude_none=True)
-        return replace(result, warnings=tuple(warnings), inputs=inputs, case=self, files_read=read)
+        return replace(
+            result, warnings=tuple(warnings), inputs=inputs, case=self, files_read=read, readings=tuple(tables)
+        )
 
 
 class Unfinished(AnalysisError):

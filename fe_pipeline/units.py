@@ -2,14 +2,16 @@
 
 import math
 import re
-from functools import cache, partial
+import unicodedata
+from functools import cache, lru_cache, partial
 from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
-from fe_pipeline.errors import InputError
+from fe_pipeline.errors import InputError, warn
+from fe_pipeline.unit_names import ACCEPTED, SPELLINGS, UNCLEAR_TONS, WEIGHTS
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -26,7 +28,18 @@ _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\
 _ROOT = re.compile(r"(?:sqrt|√)\s*(?:\(\s*(\w+)\s*\)|(\w+))")
 _POWER = re.compile(r"(?:\*\*|\^)\s*(?:-?\d{1,2}(?:\.\d+)?|\(-?\d{1,2}/\d\))(?![\d.]|\s*(?:\*\*|\^))")
 _DEGREES = re.compile(r"(?:°|º|\bdeg(?:rees?)?)[ _.]?([CF])\b", re.IGNORECASE)
-_SPELLINGS = {"kn": "knot", "Nm": "(N*m)", "kNm": "(kN*m)", "MNm": "(MN*m)", "Nmm": "(N*mm)", "C": "degC"}
+_WORD = re.compile(r"[^\W\d]+(?:(?<=g_)0)?")
+_REWRITTEN = (
+    (r"(?i)\b(metric|long|short)[ -]ton(?:ne)?s?\b", lambda match: f"{match[1].lower()}_ton"),
+    (r"\b(?:square|sq) (\w+)|(\w+) squared\b", lambda match: f"{match[1] or match[2]}**2"),
+    (r"\bcubic (\w+)|(\w+) cubed\b", lambda match: f"{match[1] or match[2]}**3"),
+    (r"\bper ?cent\b|%", " percent "),
+    (r"‰", " permille "),
+    (r" per ", "/"),
+    (r"°", " deg"),
+    (r"[·⋅×]|(?<=[^\W\d])[-.](?=[^\W\d])", "*"),
+    (r"\b(mm|cm|m|in|ft|s)([234])\b", r"\1**\2"),
+)
 
 
 @cache
@@ -36,34 +49,75 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
-def _unit(text: str) -> Any:
-    spelt = _DEGREES.sub(lambda degrees: f"deg{degrees[1].upper()}", text.replace("−", "-"))
-    spelt = re.sub(r"[A-Za-z]+", lambda word: _SPELLINGS.get(word[0], word[0]), spelt)
+def _spelt(text: str) -> str:
+    """With plain operators between words that Pint has."""
+    spelt = re.sub(r"⁻?[⁰¹²³⁴-⁹]+(?:\.[⁰¹²³⁴-⁹]+)?", lambda power: f"**{power[0]}", text)
+    spelt = unicodedata.normalize("NFKC", spelt.replace("º", "°")).replace("−", "-").rstrip(". ")
+    spelt = _DEGREES.sub(lambda degrees: f"deg{degrees[1].upper()}", spelt)
     spelt = _ROOT.sub(lambda root: f" {root[1] or root[2]}**0.5", spelt)
-    spelt = re.sub(r"\b(mm|cm|m|in|ft|s)([234])\b", r"\1**\2", spelt)
-    # Pint evaluates arithmetic, so only small powers may reach it.
-    if len(spelt) > 80 or re.search(r"\*\*|\^", _POWER.sub("", spelt)):
-        raise InputError(f"{text!r} is not a unit; write one such as 'mm', 'MPa' or 'MN*m'")
+    for pattern, replacement in _REWRITTEN:
+        spelt = re.sub(pattern, replacement, spelt)
+    return _WORD.sub(lambda word: SPELLINGS.get(word[0], word[0]), spelt).strip()
+
+
+@lru_cache(maxsize=4096)
+def _unit(text: str, weighed: bool = False) -> Any:
+    """None if it is not made of accepted units. With `weighed`, each mass in it stands for its weight."""
+
+    def accepted(word: re.Match[str]) -> str:
+        name: str = _registry().get_name(word[0])
+        if name and name not in ACCEPTED:
+            raise LookupError(name)
+        return WEIGHTS.get(name, name) if weighed else name
+
+    spelt = _spelt(text[:81])
+    # Pint evaluates arithmetic, so no number may reach it but small powers of units, and the 1 of "1/s".
+    if len(text) > 80 or re.search(r"\*\*|[^\s*/()]", re.sub(r"\b1\s*/", "/", _WORD.sub("", _POWER.sub(" ", spelt)))):
+        return None
     try:
-        return _registry().parse_units(spelt.strip())
-    except Exception as error:  # Pint's parser lets through whatever its tokenizer raises.
-        raise InputError(f"{text!r} is not a known unit; write one such as 'mm', 'MPa' or 'MN*m'") from error
+        return _registry().parse_units(_WORD.sub(accepted, spelt))
+    except Exception:  # Pint's parser lets through whatever its tokenizer raises.
+        return None
+
+
+def _source(unit: str, to: str) -> Any:
+    """The reading of `unit` that is of the kind of `to`."""
+    target = _unit(to)
+    for text in (unit, to):
+        if _unit(text) is None:
+            raise InputError(f"{text[:80]!r} is not a known unit; write one such as 'mm', 'MPa' or 'MN*m'")
+    for source in (_unit(unit), _unit(unit, weighed=True)):
+        try:
+            if "hertz" in str(source) and "radian" in str(target):
+                source = source * _registry().turn
+            # Pint takes an angle for a plain number, which would let "30 %" pass as one.
+            if _is_angular(source) == _is_angular(target):
+                _registry().Quantity(1.0, source).m_as(target)
+                return source
+        except (TypeError, ArithmeticError):
+            continue
+    raise InputError(f"{unit!r} cannot be converted to {to}; use a unit of that kind")
+
+
+def convertible(unit: str, to: str) -> bool:
+    """Whether `convert` would take these two units."""
+    try:
+        return unit == to or _source(unit, to) is not None
+    except InputError:
+        return False
 
 
 def convert(values: Any, unit: str, to: str) -> Any:
     """A number or an array, given in `unit`, in the unit `to`. Hertz and rpm count whole turns."""
     if unit == to:
         return values
-    source, target = _unit(unit), _unit(to)
-    if "hertz" in str(source) and "radian" in str(target):
-        source = source * _registry().turn
-    try:
-        # Pint takes an angle for a plain number, which would let "30 %" pass as one.
-        if _is_angular(source) != _is_angular(target):
-            raise TypeError
-        return _registry().Quantity(values, source).m_as(target)
-    except (TypeError, ArithmeticError) as error:
-        raise InputError(f"{unit!r} cannot be converted to {to}; use a unit of that kind") from error
+    source = _source(unit, to)
+    if UNCLEAR_TONS.keys() & _WORD.findall(re.sub(r"(?i)(?:metric|long|short)[ -]ton", "", unit)):
+        warn(
+            f"The ton of {unit!r} was taken as a tonne of 1000 kg; a long ton is 1016 kg and a short ton 907 kg. "
+            "Write t, long_ton or short_ton."
+        )
+    return _registry().Quantity(values, source).m_as(_unit(to))
 
 
 def _is_angular(unit: Any) -> bool:

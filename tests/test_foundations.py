@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fe_pipeline.errors import AnalysisError, InputError
+from fe_pipeline.errors import AnalysisError, AnalysisWarning, InputError
 from fe_pipeline.geometry import FlatPlate
 from fe_pipeline.isolation import call_apart
 from fe_pipeline.storage import atomic, file_name, plain, write_csv
@@ -29,6 +29,18 @@ from fe_pipeline.units import quantity
         ("50 °F", "degC", 10),
         ("-30 deg C", "degC", -30),
         ("10 kn", "mm/s", 5144.444),
+        ("80 mt", "tonne", 80),
+        ("2 LT", "tonne", 2 * 2240 * 0.45359237e-3),
+        ("2 long tons", "tonne", 2 * 2240 * 0.45359237e-3),
+        ("2 short_ton", "tonne", 2 * 2000 * 0.45359237e-3),
+        ("500 t-m", "N*mm", 500 * 9806.65e3),
+        ("1 ft·LT", "N*mm", 304.8 * 2240 * 4.4482216),
+        ("24 kg/mm²", "MPa", 24 * 9.80665),
+        ("1 MN m^-1.5", "MPa*mm**0.5", 31.62278),
+        ("4 mils", "mm", 0.1016),
+        ("0.2 MPa/µε", "MPa/(um/m)", 0.2),
+        ("3 square metres", "mm**2", 3e6),
+        ("90°", "rad", 1.5707963),
     ],
 )
 def test_quantities_are_converted(text, unit, value):
@@ -41,6 +53,27 @@ def test_quantities_are_converted(text, unit, value):
 def test_what_is_not_a_length_is_refused(value):
     with pytest.raises(InputError):
         quantity(value, "mm")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 mPa",
+        "1 Mm*N/mm**3",
+        "1 mmHg",
+        "1 MPa*((((9**99)**99)**99)**99)**99",
+        "1 MPa*9⁹⁹⁹⁹⁹⁹⁹⁹⁹",
+        "1 m" + " squared" * 8,
+    ],
+)
+def test_only_the_units_of_engineers_are_known(text):
+    with pytest.raises(InputError, match="not a known unit"):
+        quantity(text, "MPa")
+
+
+def test_a_plain_ton_is_a_tonne_with_a_warning():
+    with pytest.warns(AnalysisWarning, match="long_ton or short_ton"):
+        assert quantity("3 tons", "kg") == pytest.approx(3000)
 
 
 @given(st.text("0123456789.e-+ mMPaN/*^()√", max_size=14))

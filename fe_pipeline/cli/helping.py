@@ -12,15 +12,19 @@ from fe_pipeline.errors import collecting_warnings
 def check(
     case: CaseFile,
     settings: Settings = None,
-    plot: Annotated[bool, typer.Option("--plot", help="Draw the structure, locations and cracks.")] = False,
-    out: Annotated[Path, typer.Option(help="The folder for that drawing, CASE-sketch.png.")] = Path(),
+    plot: Annotated[bool, typer.Option("--plot", help="Draw the structure, its cracks, and the tables.")] = False,
+    out: Annotated[Path, typer.Option(help="The folder for CASE-sketch.png and CASE-files.png.")] = Path(),
 ) -> None:
-    """Report every input error and likely slip of units, without solving."""
+    """Show how each table is read, and report every input error and likely slip, without solving."""
     with reporting():
+        from fe_pipeline.readings import collecting_readings
+        from fe_pipeline.report import readings
+        from fe_pipeline.report.terminal import print_summary
         from fe_pipeline.studies.checking import check_case
 
-        with collecting_warnings() as doubts:
+        with collecting_warnings() as doubts, collecting_readings() as tables:
             study, errors = check_case(case, settings or ())
+        print_summary(list(readings.described(tables)))
         for label, messages in (("warning", doubts), ("error", errors)):
             for message in messages:
                 say(label, message)
@@ -28,11 +32,14 @@ def check(
             from fe_pipeline.plotting import save_pictures
             from fe_pipeline.studies.sketches import sketch
 
+            drawings = {f"{case.stem}-files": draw for draw in readings.pictures(tables).values()}
             if figure := sketch(study):
-                save_pictures({f"{case.stem}-sketch": lambda: figure}, out)
-                print(f"The drawing is {out / f'{case.stem}-sketch.png'}")
-            else:
-                say("warning", "this case has no hull or specimen to draw")
+                drawings[f"{case.stem}-sketch"] = lambda: figure
+            if not drawings:
+                say("warning", "this case has no hull, specimen or table to draw")
+            save_pictures(drawings, out)
+            for name in drawings:
+                print(f"The drawing is {out / f'{name}.png'}")
         if errors:
             raise typer.Exit(2)
         print(f"{case} has no errors" + (f", and {len(doubts)} warning{'s' * (len(doubts) > 1)}" if doubts else ""))

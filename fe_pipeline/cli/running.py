@@ -43,20 +43,21 @@ def run(
         blaming(file=case),
     ):
         from fe_pipeline.folders import check_output_folder, claimed
+        from fe_pipeline.readings import collecting_readings
         from fe_pipeline.reads import recording_reads
         from fe_pipeline.results import Unfinished
         from fe_pipeline.studies.kinds import load_case
 
-        with collecting_warnings() as on_reading, recording_reads() as read:
+        with collecting_warnings() as on_reading, recording_reads() as read, collecting_readings() as tables:
             study = load_case(case, settings or ())
         with claimed(folder, wait=False):
             check_output_folder(folder)
             try:
                 result = study.run()
             except Unfinished as error:
-                _deliver(error.result.warned(on_reading, read), folder, pictures, as_json, quiet)
+                _deliver(error.result.warned(on_reading, read, tables), folder, pictures, as_json, quiet)
                 raise
-            _deliver(result.warned(on_reading, read), folder, pictures, as_json, quiet)
+            _deliver(result.warned(on_reading, read, tables), folder, pictures, as_json, quiet)
 
 
 def _execution(

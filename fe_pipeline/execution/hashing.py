@@ -22,8 +22,8 @@ from fe_pipeline.reads import checksum, checksum_on_disk
 _PACKAGE = Path(__file__).parents[1]
 _NOT_CODE = ("__pycache__", "cases", "meshes")
 _LIBRARIES = (
-    *("charset-normalizer", "fe-pipeline", "gmsh", "meshio", "mkl", "numpy", "pint", "pydantic", "pypardiso"),
-    *("python-calamine", "pyyaml", "scikit-fem", "scikit-sparse", "scipy", "shapely"),
+    *("charset-normalizer", "fe-pipeline", "gmsh", "meshio", "mkl", "numpy", "openpyxl", "pint", "pydantic"),
+    *("pypardiso", "python-calamine", "pyyaml", "scikit-fem", "scikit-sparse", "scipy", "shapely"),
 )
 
 

@@ -3,24 +3,30 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from fe_pipeline.errors import InputError
+from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.inputs.numerals import is_number
+from fe_pipeline.inputs.table_file import TableFile, TableSource, table_file
 from fe_pipeline.inputs.text import decode, read_bytes
+from fe_pipeline.inputs.workbooks import MARKS, Grid, read_workbook
 
 MAX_TABLE_BYTES = 256 << 20
 MAX_ROWS_ABOVE_HEADER = 200
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _WORD = re.compile(r'"[^"]*"|[\[(][^\])]*[\])]|[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?|\S+')
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|##|\d+ *[^\W\deE])|//|[%!](?:\s|$)")
 _RULE = re.compile(r"```\w*|:?[-=_+]{3,}:?")
 _TOTAL = re.compile(r"(?:grand |sub ?)?(?:totals?|totaa?lt?|totale|sums?|summe|somme|suma|gesamt|all|σ|∑)\W*", re.I)
+_STATISTIC = re.compile(
+    r"(?:max|min|maximum|minimum|mean|average|avg|ave|median|rms|std|sd|sigma|st(?:andard|d)?[ ._]*dev(?:iation)?|"
+    r"var(?:iance)?|range|peak(?:.to.peak)?|p-p|count|cum(?:ulative)?|mittelwert|moyenne)(?: value)?\W*",
+    re.I,
+)
 
 T = TypeVar("T")
 
@@ -44,14 +50,24 @@ class Row(NamedTuple):
     def is_total(self) -> bool:
         return is_total(next(filter(None, self.cells)))
 
+    @property
+    def is_summary(self) -> bool:
+        """Whether it is headed as a total or a statistic of other rows."""
+        return self.is_total or bool(_STATISTIC.fullmatch(next(filter(None, self.cells))))
+
 
 @dataclass(frozen=True)
 class Sheet:
     """One way of cutting a file into cells: by one separator, or one sheet of a workbook. Empty rows are left out."""
 
+    file: TableFile
     rows: Callable[[], Iterator[Row]]
     separator: str = ""
     name: str = ""
+
+    @property
+    def is_wanted(self) -> bool:
+        return self.file.sheet in (None, self.name)
 
     def head(self) -> list[Row]:
         """The rows among which the header must lie; none if the text cannot be cut this way."""
@@ -73,6 +89,17 @@ def without_notes(rows: list[Row]) -> list[Row]:
     return rows
 
 
+def summary_lines(rows: list[Row], worded: Collection[int] = ()) -> set[int]:
+    """The lines of rows such as "Max" and "Std", headed so in a column where no other row has a word.
+
+    Elsewhere, and in the `worded` columns, such a word may be the name of a row of data.
+    """
+    found = {row.line: row.cells.index(row.filled[0]) for row in rows if row.is_summary}
+    others = [row for row in rows if row.line not in found] if found else []
+    unworded = {at for at in {*found.values()} - {*worded} if not any(r.cell(at)[:1].isalpha() for r in others)}
+    return {line for line, at in found.items() if others and at in unworded}
+
+
 def _is_note(row: Row) -> bool:
     numbers = sum(map(is_number, row.cells))
     if re.match(r"(?:source|note|remark|date|exported|generated)\w*:", row.filled[0], re.IGNORECASE):
@@ -80,32 +107,64 @@ def _is_note(row: Row) -> bool:
     return not numbers and bool(re.match(r"\W?[^\W\d]{2}\S*(?: \S+){2}", " ".join(row.filled)))
 
 
-def read_sheets(path: Path) -> list[Sheet]:
+def read_sheets(source: TableSource) -> list[Sheet]:
+    file = table_file(source)
+    path = file.path
     data = read_bytes(path, MAX_TABLE_BYTES)
-    if data.startswith(_WORKBOOK_MARKS):
-        return _workbook(data, path)
+    if data.startswith(MARKS):
+        grids = read_workbook(data, path)
+        if not grids:
+            raise InputError("is empty; give a table with a header and rows", file=path)
+        if file.sheet is not None and file.sheet not in grids:
+            raise InputError(f"has nothing on {file.sheet!r}; {suggest(file.sheet, grids)}", file=path, key="sheet")
+        return [Sheet(file, partial(_worksheet, grid), name=name) for name, grid in grids.items()]
+    if file.sheet is not None:
+        raise InputError("is text, and has no sheets; remove the key", file=path, key="sheet")
     text = decode(data, path)
     if not text.strip():
         raise InputError("is empty; give a table with a header and rows", file=path)
-    sheets = [Sheet(partial(_separated, text, separator, path), separator) for separator in "\t;,|"]
-    return sheets + [Sheet(partial(_aligned, text, cut), " ") for cut in (_phrases, _words)]
+    sheets = [Sheet(file, partial(_separated, text, separator, path), separator) for separator in "\t;,|"]
+    if any(map(_is_delimited, sheets)):  # Cut at spaces too, its headings would fall into words that mean other things.
+        return sheets
+    return sheets + [Sheet(file, partial(_aligned, text, cut), " ") for cut in (_phrases, _words)]
 
 
-def find_table(sheets: list[Sheet], locate: Callable[[Sheet], T | None], path: Path) -> tuple[Sheet, T] | None:
+def _is_delimited(sheet: Sheet) -> bool:
+    """Whether the separator cuts a row of words and most rows of numbers alike, and leaves no numbers side by side."""
+    head = [row for row in sheet.head() if not row.is_comment]
+    numeric = [row for row in head if any(map(is_number, row.cells))]
+    if not numeric or any(re.search(r"\d\s+[-+.]?\d", cell) for cell in numeric[-1].cells):
+        return False
+    width = len(numeric[-1].cells)
+    alike = [row for row in head if len(row.cells) == width]
+    return len(numeric[-1].filled) > 1 and 2 * len(alike) > len(head) and not any(map(is_number, alike[0].cells))
+
+
+def find_table(sheets: list[Sheet], locate: Callable[[Sheet], T | None]) -> tuple[Sheet, T] | None:
     """The sheet in which `locate` finds its header: under the first separator that works, or on just one worksheet."""
-    found = ((sheet, header) for sheet in sheets if (header := locate(sheet)) is not None)
+    found = ((sheet, header) for sheet in sheets if sheet.is_wanted and (header := locate(sheet)) is not None)
     first = next(found, None)
     if first and first[0].name and (second := next(found, None)):
-        both = f"{first[0].name!r} and {second[0].name!r}"
-        raise InputError(f"has such a table on both the sheets {both}; save the one you mean by itself", file=path)
+        raise two_sheets(first[0], second[0])
     return first
+
+
+def two_sheets(first: Sheet, second: Sheet) -> InputError:
+    remedy = f"name one, as {{ path = {first.file.name!r}, sheet = {first.name!r} }}"
+    message = f"has such a table on both the sheets {first.name!r} and {second.name!r}; {remedy}"
+    return InputError(message, file=first.file.path)
 
 
 def _rows(lines: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Row]:
     for line, raw in lines:
-        cells = [cell.strip().strip("\ufeff\u200b") for cell in raw]
+        cells = [_as_typed(cell.strip().strip("\ufeff\u200b")) for cell in raw]
         if any(cell and not _RULE.fullmatch(cell) for cell in cells):
             yield Row(line, cells)
+
+
+def _as_typed(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it as a formula."""
+    return cell[1:].lstrip() if cell[:1] == "'" and cell[1:].lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 def _separated(text: str, separator: str, path: Path) -> Iterator[Row]:
@@ -134,24 +193,5 @@ def _aligned(text: str, cut: Callable[[str], list[str]]) -> Iterator[Row]:
     return _rows((number, cut(line)) for number, line in enumerate(lines, 1))
 
 
-def _workbook(data: bytes, path: Path) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    except Exception as error:  # The library has an error type for each layer of each format.
-        raise InputError(f"cannot be read as a workbook ({error}); save it again as .xlsx or CSV", file=path) from error
-    return [Sheet(partial(_worksheet, grid), name=name) for name, grid in grids.items()]
-
-
-def _worksheet(grid: Iterable[Iterable[object]]) -> Iterator[Row]:
-    return _rows((number, map(_spelt, values)) for number, values in enumerate(grid, 1))
-
-
-def _spelt(value: object) -> str:
-    """A cell's value as text. A number is spelt so that its point cannot be taken for a thousands mark."""
-    if not isinstance(value, float):
-        return str(value)
-    text = repr(value).removesuffix(".0")
-    return f"{text}0" if re.search(r"\.\d{3}$", text) else text
+def _worksheet(grid: Grid) -> Iterator[Row]:
+    return _rows(sorted(grid.items()))

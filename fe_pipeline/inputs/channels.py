@@ -4,31 +4,32 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import UTC, datetime
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import numpy as np
 
 from fe_pipeline.errors import InputError
-from fe_pipeline.inputs.cells import MAX_TABLE_BYTES, Row, Sheet, read_sheets, without_notes
+from fe_pipeline.inputs.account import Account
+from fe_pipeline.inputs.cells import MAX_TABLE_BYTES, Row, Sheet, read_sheets, summary_lines, two_sheets, without_notes
 from fe_pipeline.inputs.columns import as_numbers
-from fe_pipeline.inputs.headings import Column, converts
+from fe_pipeline.inputs.headings import Column, bracketed_unit, converts
 from fe_pipeline.inputs.numerals import Notation, is_number
+from fe_pipeline.inputs.stamps import has_clock
+from fe_pipeline.inputs.table_file import TableFile
 from fe_pipeline.inputs.tables import placing
 from fe_pipeline.inputs.text import decode, read_bytes, read_text
 from fe_pipeline.units import Floats, Indices
 
 _MISSING = re.compile(r"[-+]?(?:nan|inf\w*)|n/?a|null|none|#[A-Z/0]+[!?]?|-+|\?", re.IGNORECASE)
-_DATE = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 _ANY = Column("value", None)
-_BRACKETED = re.compile(r"[\[(]([^\[\]]*)[\])]\s*:?$")
+_LOGGERS = ("HBM_CATMAN", "TOA5", "LabVIEW Measurement")
 
 
 @dataclass(frozen=True, eq=False)
 class Channels:
-    """`read(place)` gives one channel's numbers.
+    """The samples are `rows` of text in a `notation`, or else `numbers(place)` gives one channel's.
 
     `headings` are empty where there are none. `lines` has each sample's line, and is None for a binary file.
     `blank_line` is the first empty line among the samples.
@@ -36,54 +37,93 @@ class Channels:
 
     path: Path
     headings: Sequence[str]
-    read: Callable[[int], Floats]
+    account: Account
+    numbers: Callable[[int], Floats] | None
     lines: Indices | None = None
     blank_line: int | None = None
+    rows: Sequence[Row] = ()
+    notation: Notation = field(default=Notation("."))
+
+    def cells(self, place: int, count: int | None = None) -> list[str]:
+        if self.numbers:
+            return [f"{value:.17g}" for value in self.numbers(place)[:count]]
+        return [row.cell(place) for row in self.rows[:count]]
+
+    def read(self, place: int, *, lose: bool = False) -> Floats:
+        """With `lose`, an empty cell or a word for a lost sample is NaN, and no error."""
+        if self.numbers:
+            return self.numbers(place)
+        texts, values = self.cells(place), np.full(len(self.rows), np.nan)
+        kept = [at for at, text in enumerate(texts) if not (lose and (not text or _MISSING.fullmatch(text)))]
+        texts, lines = [texts[at] for at in kept], [self.rows[at].line for at in kept]
+        marked = [line for text, line in zip(texts, lines, strict=True) if text.endswith("%")]
+        with placing(self.path, None):
+            if 0 < len(marked) < len(kept):
+                raise InputError("holds a percentage among plain numbers; write them alike", line=marked[0])
+            if kept:
+                values[kept] = as_numbers(
+                    texts, lines, _ANY, bracketed_unit(self.headings[place]), self.notation
+                ).values
+        return values
+
+    def where(self, sample: int) -> str:
+        return f"sample {sample + 1}" if self.lines is None else f"line {self.lines[sample]}"
 
     def error(self, sample: int, message: str) -> InputError:
         if self.lines is None:
-            return InputError(f"sample {sample + 1}: {message}", file=self.path)
+            return InputError(f"{self.where(sample)}: {message}", file=self.path)
         return InputError(message, file=self.path, line=int(self.lines[sample]))
 
 
-def bracketed_unit(heading: str) -> str:
-    return match[1].strip() if (match := _BRACKETED.search(heading)) else ""
-
-
-def read_channels(path: Path, is_heading: Callable[[str], bool]) -> Channels:
+def read_channels(file: TableFile, is_heading: Callable[[str], bool]) -> Channels:
     """`is_heading` knows some headings for sure, which tells a header from the notes above it."""
-    if path.suffix.lower() == ".npy":
-        return _array(path)
-    if path.suffix.lower() == ".sel" or path.with_suffix(".sel").is_file():
-        return _hawc2(path if path.suffix.lower() == ".sel" else path.with_suffix(".sel"))
-    sheet = _trimmed(_cut(read_sheets(path), path))
-    headings, start = _header(sheet.head(), is_heading)
+    path = file.path
+    if path.suffix.lower() in (".npy", ".sel") or path.with_suffix(".sel").is_file():
+        if file.sheet is not None:
+            raise InputError("has no sheets; remove the key", file=path, key="sheet")
+        if path.suffix.lower() == ".npy":
+            return _array(path, Account(file))
+        return _hawc2(path if path.suffix.lower() == ".sel" else path.with_suffix(".sel"), Account(file))
+    sheets = read_sheets(file)
+    sheet = _cut([sheet for sheet in sheets if sheet.is_wanted], path)
+    account, sheet = Account(file, sheet, sheets), _trimmed(sheet)
+    head = sheet.head()
+    headings, used, start = _catman(head) or _header(head, is_heading)
+    above = [row for row in head if row.line < start and row.line not in used]
+    account.leave_rows(above, doubtful=False if head[0].cells[0].startswith(_LOGGERS) else None)
     if sheet.separator not in ("", ";") and (plain := _plain_numbers(path, sheet, start, len(headings))) is not None:
-        return Channels(path, headings, lambda place: plain[:, place], start + np.arange(len(plain)))
+        return Channels(path, headings, account, lambda place: plain[:, place], start + np.arange(len(plain)))
     below = [row for row in sheet.rows() if row.line >= start]
     rows = without_notes(below)
+    statistics = summary_lines(rows)
+    rows = [row for row in rows if row.line not in statistics]
     if not rows:
         raise InputError("has no samples under its header; add them", file=path)
+    if sheet.separator == " " and any(headings):
+        rows = [_with_stamp_whole(row) if len(row.cells) == len(headings) + 1 else row for row in rows]
+    if sheet.name and any(headings):
+        headings += [""] * (max(len(row.cells) for row in rows) - len(headings))
     for row in rows:
         if any(row.cells[len(headings) :]) or (sheet.separator == " " and len(row.cells) != len(headings)):
             message = f"has {len(row.cells)} cells where the table has {len(headings)}; give each column one number"
             raise InputError(message, file=path, line=row.line)
     lines = [row.line for row in rows]
+    kept = set(lines)
+    account.leave_rows(row for row in below if row.line not in kept)
+    if len(headings) > 1:
+        account.doubt_last_rows(rows)
     notation = Notation.of((cell for row in rows for cell in row.cells if is_number(cell)), sheet.separator)
-
-    def read(place: int) -> Floats:
-        texts = [row.cell(place) for row in rows]
-        with placing(path, None):
-            if _DATE.match(texts[0]):
-                return _seconds(texts, lines)
-            if percent := next((line for text, line in zip(texts, lines, strict=True) if text.endswith("%")), None):
-                raise InputError("holds a percentage; write plain numbers, and the unit in the heading", line=percent)
-            return as_numbers(texts, lines, _ANY, "", notation)
-
     filled = np.array([start - 1] + [row.line for row in below if row.line <= lines[-1]])
     steps = np.diff(filled)
     jumps = np.flatnonzero(steps > (2 if len(steps) > 2 and steps[1:].min() == 2 else 1))
-    return Channels(path, headings, read, np.array(lines), int(filled[jumps[0]]) + 1 if len(jumps) else None)
+    blank_line = int(filled[jumps[0]]) + 1 if len(jumps) else None
+    return Channels(path, headings, account, None, np.array(lines), blank_line, rows, notation)
+
+
+def _with_stamp_whole(row: Row) -> Row:
+    """Spaces part a date from its clock time, where the two have one heading."""
+    first, second, *rest = row.cells
+    return Row(row.line, [f"{first} {second}", *rest]) if has_clock(f"{first} {second}") else row
 
 
 def _trimmed(sheet: Sheet) -> Sheet:
@@ -109,8 +149,7 @@ def _cut(sheets: list[Sheet], path: Path) -> Sheet:
         raise InputError("has no rows of numbers; give one sample a line, as 12.5", file=path)
     good = [sheet for sheet, count in zip(sheets, counts, strict=True) if count > 0.7 * max(counts)]
     if good[0].name and len(good) > 1:
-        both = f"{good[0].name!r} and {good[1].name!r}"
-        raise InputError(f"has numbers on both the sheets {both}; save the one you mean by itself", file=path)
+        raise two_sheets(*good[:2])
     if len(_numeric(good[0].head())[-1].cells) == 1:
         return next((sheet for sheet in good[1:] if _has_columns(sheet)), good[0])
     return good[0]
@@ -136,20 +175,32 @@ def _has_columns(sheet: Sheet) -> bool:
     return all(map(str.isdecimal, firsts)) and all(int(a) < int(b) for a, b in pairwise(firsts))
 
 
-def _header(head: list[Row], is_heading: Callable[[str], bool]) -> tuple[list[str], int]:
-    """The headings, and the line on which the samples start."""
+def _catman(head: list[Row]) -> tuple[list[str], set[int], int] | None:
+    """HBM's text export: names, units and further lines on each channel, which end at an empty line."""
+    named = next((at for at, row in enumerate(head[:-2]) if row.cells[0].startswith("MAXLINES")), None)
+    if named is None or not head[0].cells[0].startswith(_LOGGERS[0]):
+        return None
+    names, units = head[named + 1 : named + 3]
+    start = next((row.line for last, row in pairwise(head[named + 2 :]) if row.line > last.line + 1), None)
+    return (_with_units(names.cells, units), {names.line, units.line}, start) if start else None
+
+
+def _header(head: list[Row], is_heading: Callable[[str], bool]) -> tuple[list[str], set[int], int]:
+    """The headings, the lines that they are on, and the line on which the samples start."""
     patterns = Counter(tuple(map(is_number, row.cells)) for row in reversed(_numeric(head)))
     usual = patterns.most_common(1)[0][0]
+    first = next(index for index, row in enumerate(head) if tuple(map(is_number, row.cells)) == usual)
+    stamped = len(usual) > 2 and has_clock(" ".join(head[first].cells[:2]))
 
     def is_sample(row: Row) -> bool:
         cells = [row.cell(place) for place, number in enumerate(usual) if number]
         return not row.is_comment and all(is_number(cell) or _MISSING.fullmatch(cell) or not cell for cell in cells)
 
     def names_columns(row: Row) -> bool:
-        named = all(row.cell(place) for place, number in enumerate(usual) if number and place)
+        shift = int(len(row.cells) == len(usual) - 1 and stamped)
+        named = all(row.cell(place - shift) for place, number in enumerate(usual) if number and place)
         return named and not any(map(is_number, row.cells))
 
-    first = next(index for index, row in enumerate(head) if tuple(map(is_number, row.cells)) == usual)
     # Above the header, a line such as "Rate, 4" can look like a sample; below it, nothing may be passed over.
     headers = [index for index, row in enumerate(head[: first + 20]) if names_columns(row)]
     known = [
@@ -158,18 +209,33 @@ def _header(head: list[Row], is_heading: Callable[[str], bool]) -> tuple[list[st
     above = [index for index in headers if index < first and not is_sample(head[index])]
     if not known and not above:
         start = next(row for row in head if is_sample(row) or (len(row.cells) == len(usual) and _numeric([row])))
-        return [""] * len(usual), start.line
-    index = max((i for i in known if i < first), default=known[0]) if known else above[-1]
+        return [""] * len(usual), set(), start.line
+    with_units = [i - 1 for i in above if i - 1 in above and len(head[i].cells) > 1 and _has_units(head[i], is_heading)]
+    index = max((i for i in known if i < first), default=known[0]) if known else (with_units or above)[-1]
     if index - 1 in above and _holds_units(head[index]):
         index -= 1
-    headings = [cell.lstrip("#%! ") for cell in head[index].cells]
-    if index + 1 < len(head) and _holds_units(units := head[index + 1]):
-        named = [units.cell(place).strip("#%! []()") for place in range(len(headings))]
-        headings = [
-            name if unit in ("", "-") else f"{name} [{unit}]" for name, unit in zip(headings, named, strict=True)
-        ]
-        index += 1
-    return headings, head[index].line + 1
+    names, after = head[index], head[index + 1 : index + 2]
+    headings = [cell.lstrip("#%! ") for cell in names.cells]
+    if after and (_holds_units(after[0]) or index in with_units):
+        # What a logger writes under its units holds no number and no mark of a lost one.
+        further = takewhile(lambda row: len(row.cells) > 1 and _is_wording(row), head[index + 2 :])
+        return _with_units(headings, after[0]), {names.line, after[0].line}, [*after, *further][-1].line + 1
+    return headings, {names.line}, names.line + 1
+
+
+def _with_units(names: list[str], row: Row) -> list[str]:
+    units = [row.cell(place).lstrip("#! ").removeprefix("% ").strip("[]()") for place in range(len(names))]
+    return [name if unit in ("", "-") else f"{name} [{unit}]" for name, unit in zip(names, units, strict=True)]
+
+
+def _is_wording(row: Row) -> bool:
+    return not any(is_number(cell) or _MISSING.fullmatch(cell) or has_clock(cell) for cell in row.filled)
+
+
+def _has_units(row: Row, is_heading: Callable[[str], bool]) -> bool:
+    """A logger's row of units, among which it may have words of its own."""
+    is_toa5 = row.cells[0] == "TS"
+    return is_toa5 or (_is_wording(row) and not any(map(is_heading, row.filled)) and any(map(_is_unit, row.filled)))
 
 
 def _holds_units(row: Row) -> bool:
@@ -195,18 +261,7 @@ def _plain_numbers(path: Path, sheet: Sheet, start: int, width: int) -> Floats |
     return values if values.shape == (body.count(b"\n") + 1, width) else None
 
 
-def _seconds(texts: list[str], lines: list[int]) -> Floats:
-    times = []
-    for text, line in zip(texts, lines, strict=True):
-        try:
-            moment = datetime.fromisoformat(text)
-        except ValueError:
-            raise InputError(f"{text[:40]!r} is not a time; write it as 2024-03-01T12:00:00", line=line) from None
-        times.append(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
-    return np.array([(moment - times[0]).total_seconds() for moment in times])
-
-
-def _array(path: Path) -> Channels:
+def _array(path: Path, account: Account) -> Channels:
     try:
         array = np.load(path, mmap_mode="r", allow_pickle=False)
     except (OSError, ValueError, EOFError) as error:
@@ -214,10 +269,10 @@ def _array(path: Path) -> Channels:
     if not isinstance(array, np.ndarray) or array.ndim not in (1, 2) or array.dtype.kind not in "iuf" or not array.size:
         raise InputError("must hold real numbers, a row for each sample; save it so", file=path)
     table = array.reshape(len(array), -1)
-    return Channels(path, [""] * table.shape[1], lambda place: np.array(table[:, place], float))
+    return Channels(path, [""] * table.shape[1], account, lambda place: np.array(table[:, place], float))
 
 
-def _hawc2(path: Path) -> Channels:
+def _hawc2(path: Path, account: Account) -> Channels:
     """The .sel file describes the .dat beside it: text, or 16-bit integers channel after channel with scale factors."""
     text, data = read_text(path), path.with_suffix(".dat")
     size = re.search(r"Scans.*\n\s*(\d+)\s+(\d+)\s+\S+\s+(BINARY|ASCII)", text, re.IGNORECASE)
@@ -234,9 +289,9 @@ def _hawc2(path: Path) -> Channels:
             raise InputError(f"cannot be read as HAWC2 text ({error}); write it again", file=data) from error
         if table.shape != (samples, count):
             raise InputError(f"does not hold the {samples} by {count} samples of {path.name}; copy both", file=data)
-        return Channels(data, headings, lambda place: table[:, place], 1 + np.arange(samples))
+        return Channels(data, headings, account, lambda place: table[:, place], 1 + np.arange(samples))
     raw, scales = read_bytes(data), factors.split()
     if len(raw) != 2 * samples * count or len(scales) != count or not all(map(is_number, scales)):
         raise InputError(f"does not match the samples and scale factors of {path.name}; copy both whole", file=data)
     integers = np.frombuffer(raw, "<i2").reshape(count, samples)
-    return Channels(data, headings, lambda place: integers[place] * Notation(".").number(scales[place]))
+    return Channels(data, headings, account, lambda place: integers[place] * Notation(".").number(scales[place]))

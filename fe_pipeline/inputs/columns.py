@@ -3,20 +3,24 @@
 import re
 import unicodedata
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from fe_pipeline.errors import InputError
-from fe_pipeline.inputs.headings import Column, in_unit
-from fe_pipeline.inputs.numerals import Notation, is_number, middles
+from fe_pipeline.inputs.headings import Column, tidy
+from fe_pipeline.inputs.numerals import Bin, Notation, fault_of_cell, is_number, middles
 from fe_pipeline.units import Floats
 
 Label = int | str
 
 
-def tidy(name: str) -> str:
-    """One spelling for names that look alike: composed accents and single plain spaces."""
-    return " ".join(unicodedata.normalize("NFC", name).split())
+class Numbers(NamedTuple):
+    """A column's `values` (n) in the file's `unit`, "" if it names none. Classes and bounds have `limits` (n, 2)."""
+
+    values: Floats
+    unit: str
+    limits: Floats | None = None
 
 
 def filled_down(texts: list[str], column: Column) -> list[str]:
@@ -39,29 +43,48 @@ def without_unit(texts: list[str], column: Column, unit: str) -> tuple[list[str]
     return [text.removesuffix(first[1]).rstrip() for text in texts], first[1]
 
 
-def as_numbers(texts: list[str], lines: list[int], column: Column, unit: str, notation: Notation) -> Floats:
+def as_numbers(
+    texts: list[str], lines: list[int], column: Column, unit: str, notation: Notation, uppers: list[str] | None = None
+) -> Numbers:
+    """`uppers` are the upper limits of classes, where those have a column of their own."""
     values, bins = [], []
-    for text, line in zip(texts, lines, strict=True):
+    in_per_cent = unit.lower() in ("%", "percent", "per cent")
+    for row, text in enumerate(texts):
         try:
-            if column.holds == "class":
+            if uppers:
+                bins.append(_between(text, uppers[row], notation))
+            elif column.holds == "class":
                 bins.append(notation.bin(text))
-            elif column.unit and text.endswith("%"):
+            elif column.holds == "bound":
+                values.append(notation.number(figure := text.lstrip(">≥= ").removesuffix("+")))
+                bins.append(Bin(values[-1], values[-1] if figure == text else np.inf))
+            elif text.endswith("%") and not in_per_cent and (column.unit or unit not in ("", "-", "1")):
                 raise InputError(f"{text!r} is a percentage; give a value in the unit of the column")
             else:
-                values.append(notation.number(text.removesuffix("%").rstrip() if unit == "%" else text))
+                values.append(notation.number(text.removesuffix("%").rstrip() if in_per_cent else text))
         except InputError as error:
-            error.line = line
+            error.line = lines[row]
             raise
-    found = np.array(middles(bins) if bins else values)
-    if column.unit is None:
-        return found
     named = {each.unit for each in bins if each.unit} | {unit} - {"", "-"}
     if len(named) > 1:
         raise InputError(f"has the units {' and '.join(sorted(named))}; use one")
-    unit = next(iter(named), column.assumed)
-    if column.unit and not unit:
-        raise InputError(f"the heading names no unit; write it as '{column.name} [{column.unit}]', with your unit")
-    return in_unit(found, unit, column.unit)
+    limits = np.array([each[:2] for each in bins]) if bins else None
+    return Numbers(np.array(values or middles(bins)), next(iter(named), unit), limits)
+
+
+def _between(lower: str, upper: str, notation: Notation) -> Bin:
+    """The last class may have no upper limit."""
+    low = notation.number(lower.lstrip(">≥= "))
+    high = np.inf if upper.lower() in ("", "-", "inf", "∞") else notation.number(upper.lstrip("<≤= "))
+    if not high > low:
+        raise InputError(f"the class from {lower} to {upper} does not rise; give the lower limit first")
+    return Bin(low, high)
+
+
+def are_limits(lower: Floats, upper: Floats) -> bool:
+    """Whether two columns bound two or more classes, none of which overlaps another."""
+    low, high = np.unique(np.column_stack([lower, upper]), axis=0).T
+    return len(low) > 1 and bool((high > low).all() and (high[:-1] <= low[1:]).all())
 
 
 def as_labels(texts: list[str], lines: list[int], column: Column) -> tuple[Label, ...]:
@@ -70,7 +93,9 @@ def as_labels(texts: list[str], lines: list[int], column: Column) -> tuple[Label
     spellings: dict[str, str] = {}
     for text, label in labels.items():
         first = spellings.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip(". "), label)
-        if not label or re.fullmatch(r"#(?:N/A|[A-Z/0]+[!?])|NaN|N/A", label):
+        if fault := fault_of_cell(label):
+            problem = fault.replace("not a number but ", "")
+        elif label in ("", "NaN", "N/A"):
             problem = f"the cell is {repr(label) if label else 'empty'}; give each row its {column.name}"
         elif re.search(r"[\x00-\x1f\x7f]", label):
             problem = f"{label[:40]!r} holds a control character; retype it"

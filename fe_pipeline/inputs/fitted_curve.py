@@ -9,8 +9,10 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from fe_pipeline.errors import InputError, blaming
 from fe_pipeline.fatigue import Curve, FatigueTests, OwnCurve
 from fe_pipeline.fatigue.curves import CycleCount, Slope
-from fe_pipeline.inputs.fatigue_tables import Measure, read_fatigue_tests
-from fe_pipeline.model import InputFile, Model
+from fe_pipeline.inputs.fatigue_tables import read_fatigue_tests
+from fe_pipeline.inputs.histogram import Measure
+from fe_pipeline.inputs.table_file import InputTableFile
+from fe_pipeline.model import Model
 from fe_pipeline.units import PositiveLength, PositiveStress
 
 
@@ -20,7 +22,7 @@ class FittedCurve(Model):
     Where tests outlast `knee_cycles`, the knee is that of the curve of the `basis`, and not always the design curve's.
     """
 
-    tests: InputFile
+    tests: InputTableFile
     stress: Measure | None = None
     m: Slope | None = None
     basis: Literal["design", "mean"] = "design"
@@ -42,7 +44,7 @@ class FittedCurve(Model):
     def fit(self) -> tuple[OwnCurve, FatigueTests]:
         tests = read_fatigue_tests(self.tests, self.stress)
         of_mean = self.basis == "mean" and bool(tests.cycles.max() > (self.knee_cycles or math.inf))
-        with blaming(file=self.tests):
+        with blaming(file=str(self.tests)):
             curve = tests.above(self.cutoff_range or 0.0).fit(self.m, self.m2, self.knee_cycles, of_mean)
         return curve.replace(**self.model_dump(exclude={"tests", "stress", "m", "m2", "knee_cycles"})), tests
 

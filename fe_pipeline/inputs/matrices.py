@@ -1,19 +1,32 @@
 """The reader of two-way tables, such as scatter tables: classes down the side and along the top."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.inputs.account import Account, chosen_unit, refuse_choices
 from fe_pipeline.inputs.cells import Row, Sheet, find_table, is_total, without_notes
-from fe_pipeline.inputs.numerals import Bin, Notation, is_class, is_number
+from fe_pipeline.inputs.numerals import Bin, Notation, is_class, is_number, middles
 from fe_pipeline.inputs.tables import placing
+from fe_pipeline.readings import Preview, ReadColumn
 from fe_pipeline.units import Floats
 
-_UNIT = r"[\s_]*[\[(]\s*(?P<unit>[^\])]*?)\s*[\])]|(?:_| in |, ?| ?/ ?| )(?P<bare>ft|feet|cm|mm|m/s|kn|knots|rad)\b"
+_UNIT = (
+    r"[\s_]*[\[(]\s*(?P<unit>[^\])]*?)\s*[\])]|(?:_| in |, ?| ?/ ?| )(?P<bare>ft|feet|cm|mm|m/s|kn|knots|rad|MPa|ksi)\b"
+)
 _NOTHING = ("", "-", "–", "—", ".")
+
+
+class Quantity(NamedTuple):
+    """What runs along one side: its `name`, the `pattern` of its captions, and the unit if they give none."""
+
+    name: str
+    pattern: str
+    assumed: str = ""
 
 
 @dataclass(frozen=True)
@@ -23,6 +36,10 @@ class Axis:
     bins: tuple[Bin, ...]
     names: tuple[str, ...]
     unit: str
+
+    @property
+    def middles(self) -> Floats:
+        return np.array(middles(self.bins))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,32 +62,42 @@ class _Frame:
     places: range
 
 
-def find_matrix(sheets: list[Sheet], path: Path, first: str, second: str) -> Matrix | None:
-    """The table whose quantities are named by the patterns `first` and `second`, or None if there is no two-way table.
+def find_matrix(sheets: list[Sheet], one: Quantity, other: Quantity, *, captioned: bool = False) -> Matrix | None:
+    """The table of two quantities, or None if there is no two-way table or, with `captioned`, none that names both.
 
     The first runs down the side unless the captions say otherwise, as a corner cell "second/first" does.
     """
-    found = find_table(sheets, _frame, path)
+    found = find_table(sheets, _frame)
     if found is None:
         return None
     sheet, frame = found
-    rows = without_notes([row for row in sheet.rows() if row.line > frame.header.line])
+    path, first, second = sheet.file.path, one.pattern, other.pattern
+    below = [row for row in sheet.rows() if row.line > frame.header.line]
+    words = " ".join(
+        cell for row in (*frame.above, frame.header, *below[:200]) for cell in row.filled if not is_number(cell)
+    )
+    if captioned and not all(re.search(rf"(?<![^\W_])(?:{each})(?![^\W_])", words, re.I) for each in (first, second)):
+        return None
+    rows = without_notes(below)
     rows = rows[next((index for index, row in enumerate(rows) if any(map(is_class, row.cells))), len(rows)) :]
     ends = next((index for index, row in enumerate(rows) if row.is_total), len(rows))
     if further := [row for row in rows[ends + 1 :] if is_class(row.cell(frame.side))]:
         message = "has more classes below its total; keep one table in the file, without subtotals"
         raise InputError(message, file=path, line=further[0].line)
     rows = rows[:ends]
+    while rows and rows[-1].is_summary and not is_class(rows[-1].cell(frame.side)):
+        rows.pop()
     if not rows:
         return None
     notation = Notation.of((cell for row in (frame.header, *rows) for cell in row.cells[frame.side :]), sheet.separator)
-    values = np.array([_values(row, frame, notation, path) for row in rows])
+    values = np.array([_values(row, frame, notation, sheet) for row in rows])
     if not rows[-1].cell(frame.side) and _are_sums(values[-1], values[:-1].sum(axis=0)):
         rows, values = rows[:-1], values[:-1]
     _check_margin(rows, values, frame, notation, path)
+    account = _account(sheets, sheet, frame, below, rows)
     down = _bins([(row.line, row.cell(frame.side)) for row in rows], f"{first}|{second}", notation, path)
     across = _bins(
-        [(frame.header.line, frame.header.cells[place]) for place in frame.places], f"{first}|{second}", notation, path
+        [(frame.header.line, frame.header.cell(place)) for place in frame.places], f"{first}|{second}", notation, path
     )
 
     side = [*frame.beside, *(cell for row in rows for cell in row.cells[: frame.side]), *(each.name for each in down)]
@@ -80,7 +107,41 @@ def find_matrix(sheets: list[Sheet], path: Path, first: str, second: str) -> Mat
     if _is_turned(" ".join(side), " ".join(top), " ".join(corner), first, second):
         down, across, values = across, down, values.T
     with placing(path, frame.header.line):
-        return Matrix(_axis(down, first, tiers), _axis(across, second, tiers), values)
+        refuse_choices(sheet.file, "a two-way table", units=(one.name, other.name))
+        axes = _axis(down, first, tiers), _axis(across, second, tiers)
+        axes = tuple(
+            replace(a, unit=chosen_unit(sheet.file, q.name, a.unit)) for a, q in zip(axes, (one, other), strict=True)
+        )  # type: ignore[assignment]
+        matrix = Matrix(*axes, values)
+        _close(account, matrix, (one, other), f"lines {frame.header.line} to {rows[-1].line}")
+    return matrix
+
+
+def _account(sheets: list[Sheet], sheet: Sheet, frame: _Frame, below: list[Row], rows: list[Row]) -> Account:
+    account, kept = Account(sheet.file, sheet, sheets), {row.line for row in rows}
+    account.leave_rows(frame.above)
+    others = [row for row in below if row.line not in kept]
+    sums = [row for row in others[:1] if row.line > rows[-1].line and not any(row.cells[: frame.side + 1])]
+    account.leave_rows(sums, doubtful=False)
+    account.leave_rows(others[len(sums) :])
+    for place in sorted({at for row in rows for at, cell in enumerate(row.cells) if cell and at >= frame.places.stop}):
+        cells = [row.cell(place) for row in rows]
+        account.leave_column(place, frame.header.cell(place), cells, meant=place == frame.places.stop)
+    return account
+
+
+def _close(account: Account, matrix: Matrix, quantities: tuple[Quantity, Quantity], lines: str) -> None:
+    columns = []
+    for axis, quantity in zip((matrix.first, matrix.second), quantities, strict=True):
+        unit = axis.unit or (quantity.assumed and f"{quantity.assumed}, assumed")
+        if quantity.assumed and not axis.unit:
+            account.assume(quantity.name, quantity.assumed)
+        source = f"{len(axis.bins)} classes" + (f" of {axis.names[0]}" if axis.names else "")
+        columns.append(ReadColumn.of(quantity.name, f"the middles of {source}", unit, axis.middles))
+    across, up = (f"{each.name} [{each.unit}]" if each.unit else each.name for each in columns[::-1])
+    preview = Preview("grid", (across, up), matrix.second.middles, matrix.first.middles, matrix.values.T)
+    cells = ReadColumn.of("cells", "", "", matrix.values, summed=True)
+    account.close(f"a two-way table, {lines}", [*columns, cells], preview)
 
 
 def _frame(sheet: Sheet) -> _Frame | None:
@@ -110,9 +171,9 @@ def _frame(sheet: Sheet) -> _Frame | None:
     return None
 
 
-def _values(row: Row, frame: _Frame, notation: Notation, path: Path) -> list[float]:
-    with placing(path, row.line):
-        if len(row.cells) < frame.places.stop:
+def _values(row: Row, frame: _Frame, notation: Notation, sheet: Sheet) -> list[float]:
+    with placing(sheet.file, row.line):
+        if sheet.separator and len(row.cells) < frame.places.stop:
             raise InputError(f"has fewer than the {len(frame.places)} values of the header; write 0 in the empty cells")
         cells = [row.cell(place) for place in frame.places]
         values = [0.0 if cell in _NOTHING else notation.number(cell) for cell in cells]

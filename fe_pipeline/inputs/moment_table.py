@@ -1,8 +1,8 @@
 """Reading a table of hull-girder moment against probability of exceedance."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
+from fe_pipeline.inputs.table_file import TableSource
 from fe_pipeline.inputs.tables import Column, InputTable, placing, read_table
 from fe_pipeline.loads import Exceedance
 from fe_pipeline.units import Indices
@@ -31,7 +31,7 @@ class MomentExceedance:
         return {"vertical": self.vertical} | ({"horizontal": self.horizontal} if self.horizontal else {})
 
 
-def read_moment_exceedance(path: Path | str) -> tuple[MomentExceedance, ...]:
+def read_moment_exceedance(path: TableSource) -> tuple[MomentExceedance, ...]:
     """One entry for each condition and segment, in the order of the file."""
     table = read_table(path, _COLUMNS)
     probabilities = table["exceedance"]

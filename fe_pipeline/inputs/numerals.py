@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.inputs.workbooks import UNCOMPUTED
 
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _POINT = re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[, '’]\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII)
@@ -37,6 +38,15 @@ def is_number(text: str) -> bool:
 
 def is_class(text: str) -> bool:
     return bool(_CLASS.fullmatch(_plain(text)))
+
+
+def fault_of_cell(text: str) -> str | None:
+    """What is wrong with a cell that a spreadsheet could not fill, and the remedy."""
+    if text == UNCOMPUTED:
+        return "holds a formula that was never computed; open the workbook in a spreadsheet program and save it"
+    if re.fullmatch(r"#(?:N/A|[A-Z/0]+[!?])", text):
+        return f"{text!r} is not a number but a spreadsheet's error; mend the cell"
+    return None
 
 
 class Bin(NamedTuple):
@@ -78,7 +88,7 @@ class Notation:
         point, comma = _POINT.fullmatch(digits), _COMMA.fullmatch(digits)
         if not (point or comma):
             problem = f"{text[:40]!r} is not a number" if text else "the cell is empty"
-            raise InputError(f"{problem}; write a number such as 12.5")
+            raise InputError(fault_of_cell(text) or f"{problem}; write a number such as 12.5")
         if point and comma and ("," in digits or "." in digits):
             if not self.mark:
                 decimal, whole = digits.replace(",", "."), re.sub("[.,]", "", digits)
@@ -94,7 +104,8 @@ class Notation:
         """A class: "1.5", "1-2", "1 to 2 m", "[1, 2)", "<4", "13+", "1-2 | 35 %" or, with one of `names`, "Tz=6"."""
         match = _CLASS.fullmatch(_plain(text))
         if not match or (match["name"] and not re.fullmatch(names, match["name"], re.IGNORECASE)):
-            raise InputError(f"{text[:40]!r} is not a class; write its middle, as 1.5, or its range, as 1-2")
+            remedy = "write its middle, as 1.5, or its range, as 1-2"
+            raise InputError(fault_of_cell(text) or f"{text[:40]!r} is not a class; {remedy}")
         first, second = match["first"], match["second"]
         if match["bracket"] == "(" and not second and "," not in first:
             raise InputError(f"{text[:40]!r} may be a negative number; write it with its sign and no brackets")
@@ -107,7 +118,7 @@ class Notation:
 
 
 def middles(bins: Sequence[Bin]) -> list[float]:
-    """The middle of each class. An open one is as wide as its neighbour, and does not reach below zero."""
+    """The middle of each class. An open one is as wide as its neighbour, and does not reach across zero."""
     closed = sorted({(each.low, each.high) for each in bins if math.isfinite(each.high - each.low)})
     found = []
     for low, high, *_ in bins:
@@ -116,6 +127,7 @@ def middles(bins: Sequence[Bin]) -> list[float]:
                 raise InputError("every class is open-ended; give ranges, as 1-2")
             near = closed[:2] if math.isinf(low) else closed[:-3:-1]
             width = near[0][1] - near[0][0] or abs(near[0][0] - near[-1][0])
-            low, high = (max(high - width, 0.0), high) if math.isinf(low) else (low, low + width)
+            floor = 0.0 if high > 0 else -math.inf
+            low, high = (max(high - width, floor), high) if math.isinf(low) else (low, low + width)
         found.append((low + high) / 2)
     return found

@@ -9,9 +9,9 @@ import numpy as np
 from fe_pipeline.errors import InputError
 from fe_pipeline.inputs.cells import read_sheets
 from fe_pipeline.inputs.headings import in_unit
-from fe_pipeline.inputs.matrices import Axis, find_matrix
-from fe_pipeline.inputs.numerals import middles
+from fe_pipeline.inputs.matrices import Axis, Quantity, find_matrix
 from fe_pipeline.inputs.scatter_table import HEIGHT, as_shares
+from fe_pipeline.inputs.table_file import TableSource
 from fe_pipeline.inputs.tables import placing
 from fe_pipeline.loads.climate import SEA_STATE_LIMITS, Choice, normalised
 from fe_pipeline.units import Floats
@@ -19,13 +19,14 @@ from fe_pipeline.units import Floats
 _SEA_STATE = r"sea[ _-]?states?|ss"
 
 
-def read_profile_table(path: Path | str, quantity: Literal["speed", "heading"]) -> Choice:
+def read_profile_table(path: TableSource, quantity: Literal["speed", "heading"]) -> Choice:
     """Joint probabilities, or those given the sea state, by WMO sea-state number or by class of Hs.
 
     Only the proportions within each sea state are used: how often a sea state occurs is the scatter table's to say.
     """
-    path = Path(path)
-    matrix = find_matrix(read_sheets(path), path, quantity, f"{_SEA_STATE}|{HEIGHT}")
+    sheets, path = read_sheets(path), Path(path)
+    sailed = Quantity(quantity, quantity, "deg" if quantity == "heading" else "")
+    matrix = find_matrix(sheets, sailed, Quantity("sea_state", f"{_SEA_STATE}|{HEIGHT}"))
     corner = "speed [kn]" if quantity == "speed" else "heading [deg]"
     with placing(path, None):
         if matrix is None or not (matrix.first.names and matrix.second.names):
@@ -54,7 +55,7 @@ def _report_sums(values: Floats, totals: Floats, path: Path) -> None:
 def _speeds(axis: Axis) -> Floats:
     if not axis.unit:
         raise InputError("does not name the unit of its speeds; head it 'speed [kn]'")
-    speeds = in_unit(np.array(middles(axis.bins)), axis.unit, "mm/s")
+    speeds = in_unit(axis.middles, axis.unit, "mm/s")
     if speeds.min() < 0 or speeds.max() > 50_000:
         raise InputError("has a speed outside 0 to 50 m/s; check the classes and their unit")
     return speeds
@@ -63,7 +64,7 @@ def _speeds(axis: Axis) -> Floats:
 def _headings(axis: Axis) -> Floats:
     """A class such as 345-15 passes through 0."""
     across = np.array([180.0 if 180 < each.high - each.low < 360 else 0.0 for each in axis.bins])
-    return (in_unit(np.array(middles(axis.bins)), axis.unit or "deg", "deg") + across) % 360
+    return (in_unit(axis.middles, axis.unit or "deg", "deg") + across) % 360
 
 
 def _bands(axis: Axis) -> Floats:

@@ -1,6 +1,7 @@
 """Reading a wave scatter table: a grid of height against period, or a list of sea states."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,14 +10,14 @@ import numpy as np
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.inputs.cells import Sheet, read_sheets
 from fe_pipeline.inputs.headings import in_unit
-from fe_pipeline.inputs.matrices import find_matrix
-from fe_pipeline.inputs.numerals import middles
+from fe_pipeline.inputs.matrices import Quantity, find_matrix
+from fe_pipeline.inputs.table_file import TableSource
 from fe_pipeline.inputs.tables import Column, find_columns, placing
 from fe_pipeline.loads.climate import normalised
 from fe_pipeline.loads.spectra import GRAVITY, Period, period_ratio
 from fe_pipeline.units import Floats
 
-HEIGHT = r"h[_ ]?s|h[_ ]?m0|h[_ ]?sig|h1/3|swh|(?:significant )?(?:wave[ _])?height"
+HEIGHT = r"h[_ ]?s|h[_ ]?m0|h[_ ]?sig|h1/3|swh|(?:significant )?(?:wave[ _])?heights?"
 _PERIODS: dict[Period, tuple[str, ...]] = {
     "Tz": ("T z", "T 02", "Tm 02", "Tm 0 2", "T2", "zero crossing period", "zero up crossing period"),
     "Tp": ("T p", "peak period", "modal period", "peak wave period"),
@@ -24,6 +25,7 @@ _PERIODS: dict[Period, tuple[str, ...]] = {
     "T1": ("T 1", "T 01", "Tm 01", "Tm 0 1"),
 }
 _PATTERNS = {kind: "|".join(name.replace(" ", "[-_, ]?") for name in names) for kind, names in _PERIODS.items()}
+_ANY_PERIOD = "|".join([*_PATTERNS.values(), "period", "T"])
 _SHARE = (
     "count",
     "counts",
@@ -34,6 +36,14 @@ _SHARE = (
     "percent",
     "weight",
     "hours",
+    "prob",
+    "probabilities",
+    "probability of occurrence",
+    "frequency of occurrence",
+    "occurrence probability",
+    "percentage",
+    "fraction",
+    "number",
     "p",
     "n",
 )
@@ -50,12 +60,11 @@ class Scatter:
     period: Period
 
 
-def read_scatter(path: Path | str, period: Period | None = None) -> Scatter:
+def read_scatter(path: TableSource, period: Period | None = None) -> Scatter:
     """Counts, shares or percentages by Hs and period. The table must say which period it has, unless `period` does."""
-    path = Path(path)
-    sheets = read_sheets(path)
+    sheets, path = read_sheets(path), Path(path)
     with placing(path, None):
-        heights, periods, values, named = _from_list(sheets, path) or _from_grid(sheets, path)
+        heights, periods, values, named = _from_list(sheets) or _from_grid(sheets)
         kind = _period(named, period)
         shares = as_shares(values, f"cells of {path.name}")
         heights, periods, shares = heights[shares > 0], periods[shares > 0], shares[shares > 0]
@@ -70,6 +79,13 @@ def read_scatter(path: Path | str, period: Period | None = None) -> Scatter:
             raise InputError(
                 f"has heights from {heights.min():g} to {heights.max():g} m and periods from {periods.min():g} to "
                 f"{periods.max():g} s; the limits are {_HIGHEST:g} m and {_LONGEST:g} s, above zero. Name the units"
+            )
+        if heights.min() == 0:
+            warn(
+                f"{100 * shares[heights == 0].sum():.3g} % of the seas of {path.name} have Hs = 0, "
+                "which is the middle of "
+                "no class. If its classes are labelled by their lower edges, all its seas are too low: "
+                "write ranges, as 0-1."
             )
         if (steep := _too_steep(heights, periods, shares, kind)) > 0.1:
             warn(
@@ -86,29 +102,34 @@ def as_shares(values: Floats, what: str) -> Floats:
     return normalised(values, what, total if counts or not total > 0 else 10 ** max(0, round(np.log10(total))))
 
 
-def _from_list(sheets: list[Sheet], path: Path) -> tuple[Floats, Floats, Floats, set[Period]] | None:
+def _from_list(sheets: list[Sheet]) -> tuple[Floats, Floats, Floats, set[Period]] | None:
     height = Column("Hs", "m", ("Hm0", "significant wave height", "wave height", "height"), "class", True, "m", True)
     share = Column("probability", None, _SHARE)
     choices: list[tuple[set[Period], tuple[str, ...]]] = [({kind}, names) for kind, names in _PERIODS.items()]
     for kinds, names in [*choices, (set(), ("T", "wave period", "mean period"))]:
-        columns = (height, Column("period" if not kinds else names[0], "s", names, "class", assumed="s"), share)
-        if table := find_columns(sheets, columns, path):
+        name = next(iter(kinds), "period")
+        if table := find_columns(sheets, (height, Column(name, "s", names, "class", assumed="s"), share)):
             table.require(table["probability"] >= 0, "probability", "is negative; give a count or a share")
-            return table["Hs"], table[columns[1].name], table["probability"], kinds
+            symbols = re.findall(r"\w+", table.headings[name])
+            return table["Hs"], table[name], table["probability"], kinds or _kinds(symbols)
     return None
 
 
-def _from_grid(sheets: list[Sheet], path: Path) -> tuple[Floats, Floats, Floats, set[Period]]:
-    matrix = find_matrix(sheets, path, HEIGHT, "|".join([*_PATTERNS.values(), "period", "T"]))
+def _from_grid(sheets: list[Sheet]) -> tuple[Floats, Floats, Floats, set[Period]]:
+    matrix = find_matrix(sheets, Quantity("Hs", HEIGHT, "m"), Quantity("period", _ANY_PERIOD, "s"))
     if matrix is None:
         raise InputError(
             "holds no scatter table; give a header such as 'Hs/Tz, 6.5, 8.5' over rows such as '1.5, 250, 200', "
-            "or the columns Hs, Tz and probability"
+            "or the columns Hs, Tz and probability, which the case may name under 'columns'"
         )
-    heights = in_unit(np.array(middles(matrix.first.bins)), matrix.first.unit or "m", "m")
-    periods = in_unit(np.array(middles(matrix.second.bins)), matrix.second.unit or "s", "s")
-    named = {k for k, pattern in _PATTERNS.items() for name in matrix.second.names if re.fullmatch(pattern, name, re.I)}
+    heights = in_unit(matrix.first.middles, matrix.first.unit or "m", "m")
+    periods = in_unit(matrix.second.middles, matrix.second.unit or "s", "s")
+    named = _kinds(matrix.second.names)
     return np.repeat(heights, len(periods)), np.tile(periods, len(heights)), matrix.values.ravel(), named
+
+
+def _kinds(names: Sequence[str]) -> set[Period]:
+    return {kind for kind, pattern in _PATTERNS.items() for name in names if re.fullmatch(pattern, name, re.I)}
 
 
 def _period(named: set[Period], given: Period | None) -> Period:

@@ -1,13 +1,13 @@
 """Reading a ship's subdivision: the components of each frame type, and the frames of each segment."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.geometry.hull import GirderSection
+from fe_pipeline.inputs.table_file import TableSource
 from fe_pipeline.inputs.tables import Column, InputTable, read_table
 from fe_pipeline.units import Indices
 
@@ -78,7 +78,7 @@ class FrameType:
         return GirderSection(area.sum(), axis, area @ (z - axis) ** 2, area @ y**2)
 
 
-def read_frame_types(components: Path, frames: Path | None = None) -> tuple[FrameType, ...]:
+def read_frame_types(components: TableSource, frames: TableSource | None = None) -> tuple[FrameType, ...]:
     """Those of the table of `components`, less any that the table of `frames` puts in no segment."""
     table = read_table(components, _COMPONENTS)
     for name in ("plate_width", "plate_thickness", "number"):
@@ -102,7 +102,7 @@ def read_frame_types(components: Path, frames: Path | None = None) -> tuple[Fram
         if own != {}:
             found.append(FrameType(within, kind, members, own))
     if not found:
-        raise InputError("puts no frame in any segment of the components; correct its counts", file=frames)
+        raise InputError("puts no frame in any segment of the components; correct its counts", file=str(frames))
     return tuple(found)
 
 
@@ -124,15 +124,15 @@ def _check(members: tuple[Component, ...], table: InputTable, rows: Indices) -> 
         raise InputError(message, file=table.path, line=int(table.lines[rows[0]]))
 
 
-def _read_frames(path: Path, known: set[str]) -> dict[tuple[str, str], int]:
+def _read_frames(path: TableSource, known: set[str]) -> dict[tuple[str, str], int]:
     table = read_table(path, _FRAMES)
     table.require((table["frames"] >= 0) & (table["frames"] % 1 == 0), "frames", "must be a whole number, 0 or more")
     counts = {}
     for (segment, name), rows in table.groups("segment", "frame_type").items():
         line = int(table.lines[rows[-1]])
         if str(name) not in known:
-            raise InputError(f"{name!r} has no components; {suggest(str(name), known)}", file=path, line=line)
+            raise InputError(f"{name!r} has no components; {suggest(str(name), known)}", file=table.path, line=line)
         if len(rows) > 1:
-            raise InputError("repeats an earlier segment and frame type; keep one row", file=path, line=line)
+            raise InputError("repeats an earlier segment and frame type; keep one row", file=table.path, line=line)
         counts[str(segment), str(name)] = int(table["frames"][rows[0]])
     return {key: count for key, count in counts.items() if count}

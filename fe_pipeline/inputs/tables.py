@@ -3,18 +3,20 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from difflib import SequenceMatcher
-from itertools import pairwise
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from fe_pipeline.errors import InputError
-from fe_pipeline.inputs.cells import Row, Sheet, find_table, read_sheets, without_notes
-from fe_pipeline.inputs.columns import Label, as_labels, as_numbers, filled_down, without_unit
-from fe_pipeline.inputs.headings import Column
+from fe_pipeline.errors import InputError, warn
+from fe_pipeline.inputs.account import Account, chosen_unit, extent_of, numbers_rows
+from fe_pipeline.inputs.cells import Row, Sheet, find_table, read_sheets, summary_lines, without_notes
+from fe_pipeline.inputs.columns import Label, Numbers, are_limits, as_labels, as_numbers, filled_down, without_unit
+from fe_pipeline.inputs.header import Header, Place, find_header, holds_units, lookalike, missing_columns, unit_under
+from fe_pipeline.inputs.headings import Column, bare, in_unit, is_named
 from fe_pipeline.inputs.numerals import Notation, is_number
+from fe_pipeline.inputs.table_file import TableFile, TableSource
+from fe_pipeline.readings import Preview, ReadColumn
 from fe_pipeline.units import Floats, Indices, Mask
 
 __all__ = ["Column", "InputTable", "read_table"]
@@ -25,7 +27,8 @@ class InputTable:
     """The columns that were found, by name, with one entry a row.
 
     `table[name]` is a column of numbers in the unit asked for. `labels[name]` is a column of text, or of integers
-    where all are whole numbers. `units` are as the file spells them, and `lines` are its line numbers.
+    where all are whole numbers. `units` and `headings` are as the file spells them, and `lines` are its line numbers.
+    Classes and bounds have `limits` (rows, 2) in the file's unit. `notes` is the text round the table.
     """
 
     path: Path
@@ -33,6 +36,9 @@ class InputTable:
     numbers: Mapping[str, Floats]
     labels: Mapping[str, tuple[Label, ...]]
     units: Mapping[str, str]
+    headings: Mapping[str, str] = field(default_factory=dict)
+    limits: Mapping[str, Floats] = field(default_factory=dict)
+    notes: Sequence[str] = ()
 
     def __getitem__(self, name: str) -> Floats:
         return self.numbers[name]
@@ -48,6 +54,10 @@ class InputTable:
         if not holds.all():
             raise InputError(message, file=self.path, line=int(self.lines[np.argmin(holds)]), key=name)
 
+    def mention(self, pattern: str) -> str | None:
+        """The first words of the notes that fit the pattern."""
+        return next((found[0] for note in self.notes if (found := re.search(pattern, note, re.IGNORECASE))), None)
+
     def groups(self, *names: str) -> dict[tuple[Label | float | None, ...], Indices]:
         """Row numbers by the values of these columns, in file order. A column that is absent counts as None."""
         columns = {name: values.tolist() for name, values in self.numbers.items() if name in names} | dict(self.labels)
@@ -57,153 +67,250 @@ class InputTable:
         return {key: np.array(rows) for key, rows in found.items()}
 
 
-@dataclass(frozen=True)
-class _Header:
-    row: Row
-    places: dict[Column, tuple[int, str]]
+def read_table(path: TableSource, columns: Sequence[Column]) -> InputTable:
+    """Find `columns` in a file, in any order and among others. What cannot be read for sure is an `InputError`.
 
-
-def read_table(path: Path | str, columns: Sequence[Column]) -> InputTable:
-    """Find `columns` in a file, in any order and among others. What cannot be read for sure is an `InputError`."""
-    path = Path(path)
+    Numbers that are left unread bring a warning. A `TableFile` as the `path` names the sheet, columns or units.
+    """
     sheets = read_sheets(path)
-    table = find_columns(sheets, columns, path)
+    table = find_columns(sheets, columns)
     if table is None:
-        raise missing_columns(sheets, columns, path)
+        raise missing_columns(sheets, columns)
     return table
 
 
-def find_columns(sheets: list[Sheet], columns: Sequence[Column], path: Path) -> InputTable | None:
-    """As `read_table`, but None where no row has the headings."""
-    found = find_table(sheets, lambda sheet: _header(sheet, columns, path), path)
+def find_columns(sheets: list[Sheet], columns: Sequence[Column]) -> InputTable | None:
+    """As `read_table`, but None where no row has the headings, or the case names a quantity that is not among them."""
+    file = sheets[0].file
+    if not {*file.columns, *file.units} <= {column.name for column in columns}:
+        return None
+    found = find_table(sheets, lambda sheet: find_header(sheet, columns))
     if found is None:
         return None
     sheet, header = found
-    _check_lookalikes(header, columns, path)
-    rows, units = _body(sheet, header, path)
-    lines, cells = [row.line for row in rows], {}
-    for column, (place, _) in header.places.items():
-        texts = filled_down([row.cell(place) for row in rows], column)
-        if column.required or any(texts):
-            with placing(path, header.row.line, column.name):
-                cells[column], units[column.name] = without_unit(texts, column, units[column.name])
-    notation = Notation.of((cell for c in cells if c.holds != "label" for cell in cells[c]), sheet.separator)
-    numbers, labels = {}, {}
-    for column, texts in cells.items():
-        with placing(path, header.row.line, column.name):
-            if column.holds == "label":
-                labels[column.name] = as_labels(texts, lines, column)
-            else:
-                numbers[column.name] = as_numbers(texts, lines, column, units[column.name], notation)
-    return InputTable(path, np.array(lines), numbers, labels, units)
+    account = Account(file, sheet, sheets)
+    with placing(file.path, header.row.line):
+        rows, unit_row = _body(sheet, header, account)
+        places = _places(header, columns, rows, sheet)
+        _leave_columns(header, columns, places, rows, account)
+        return _read({column: places[column] for column in columns if column in places}, rows, unit_row, sheet, account)
 
 
 @contextmanager
-def placing(path: Path, line: int | None, key: str | None = None) -> Iterator[None]:
+def placing(path: Path | TableFile, line: int | None, key: str | None = None) -> Iterator[None]:
     """Give the input errors of a block this place, as far as they have none."""
     try:
         yield
     except InputError as error:
-        error.file, error.line, error.key = error.file or path, error.line or line, error.key or key
+        error.file, error.line, error.key = error.file or Path(path), error.line or line, error.key or key
         raise
 
 
-def _matches(row: Row, columns: Sequence[Column]) -> dict[Column, list[tuple[int, str]]]:
-    found: dict[Column, list[tuple[int, str]]] = {}
-    for place, heading in enumerate(row.cells):
-        for column in columns if heading and not heading[0].isdigit() else ():
-            if (unit := column.unit_in(heading)) is not None:
-                found.setdefault(column, []).append((place, unit))
-                break
-    return found
-
-
-def _candidates(sheet: Sheet) -> Iterator[Row]:
-    """Each row by itself, and then each joined to the one above, for headings on two rows."""
-    head = sheet.head()
-    yield from head
-    for above, row in pairwise(head):
-        yield Row(row.line, [f"{above.cell(place)} {cell}".strip() for place, cell in enumerate(row.cells)])
-
-
-def _header(sheet: Sheet, columns: Sequence[Column], path: Path) -> _Header | None:
-    for row in _candidates(sheet):
-        found = _matches(row, columns)
-        if found and all(column in found for column in columns if column.required):
-            for column, places in found.items():
-                if len(places) > 1:
-                    both = " and ".join(repr(row.cells[place]) for place, _ in places[:2])
-                    message = f"both {both} name this column; keep one"
-                    raise InputError(message, file=path, line=row.line, key=column.name)
-            return _Header(row, {column: places[0] for column, places in found.items()})
-    return None
-
-
-def missing_columns(sheets: list[Sheet], columns: Sequence[Column], path: Path) -> InputError:
-    rows = [row for sheet in sheets for row in sheet.head()]
-    best = max(rows, key=lambda row: len(_matches(row, columns)), default=Row(1, []))
-    found = _matches(best, columns)
-    absent = ", ".join(repr(column.name) for column in columns if column.required and column not in found)
-    wanted = ", ".join(c.name + (f" [{c.assumed or c.unit}]" if c.unit else "") for c in columns if c.required)
-    message = f"has no column headed {absent}; give it a header row such as: {wanted}"
-    return InputError(message, file=path, line=best.line if found else None)
-
-
-def _check_lookalikes(header: _Header, columns: Sequence[Column], path: Path) -> None:
-    """Other columns are ignored, so a misspelt optional one would be lost in silence."""
-    taken = {place for place, _ in header.places.values()}
-    for place, heading in enumerate(header.row.cells):
-        words = re.sub(r"[\W_]+", " ", re.split(r"[\[(]", heading[:200])[0].lower()).strip()
-        for column in columns if place not in taken else ():
-            name = column.name.replace("_", " ")
-            similar = f" {name} " in f" {words} " or SequenceMatcher(None, words, name).ratio() >= 0.8
-            if similar and column not in header.places:
-                message = (
-                    f"the heading {heading!r} is not known; write {column.name!r}, or rename it to have it ignored"
-                )
-                raise InputError(message, file=path, line=header.row.line)
-
-
-def _body(sheet: Sheet, header: _Header, path: Path) -> tuple[list[Row], dict[str, str]]:
-    """The rows of data, and each column's unit from its heading or from a row of units under it."""
-    rows = [row for row in sheet.rows() if row.line > header.row.line and row.cells != header.row.cells]
-    units = {column.name: unit for column, (_, unit) in header.places.items()}
-    if rows and _holds_units(rows[0], header):
-        for column, (place, unit) in header.places.items():
-            units[column.name] = unit or _unit(rows[0], place)
-        rows = rows[1:]
-    rows = [row for row in without_notes(rows) if not _is_total(row, header)]
+def _body(sheet: Sheet, header: Header, account: Account) -> tuple[list[Row], Row | None]:
+    """The rows of data, and any row of units above them."""
+    every = list(sheet.rows())
+    account.leave_rows(row for row in every if row.line < (header.above if header.is_tiered else header.row).line)
+    below = [row for row in every if row.line > header.row.line and row.cells != header.row.cells]
+    unit_row = below.pop(0) if below and holds_units(below[0], header) else None
+    rows = without_notes(below)
+    worded = {places[0].at for c, places in header.places.items() if c.holds in ("label", "text")}
+    statistics = summary_lines(rows, worded)
+    rows = [row for row in rows if not (_is_total(row, header) or row.line in statistics)]
     if not rows:
-        raise InputError("has a header but no rows under it; add them", file=path, line=header.row.line)
+        raise InputError("has a header but no rows under it; add them")
+    kept = {row.line for row in rows}
+    account.leave_rows(row for row in below if row.line not in kept and not _is_struck_out(row, header))
+    account.leave_rows((row for row in below if _is_struck_out(row, header)), doubtful=True)
     width = len(header.row.cells)
-    for row in rows:
+    for row in rows if sheet.separator else ():
         if any(row.cells[width:]) or (sheet.separator == " " and len(row.cells) != width):
             message = (
                 f"has {len(row.cells)} cells under a header of {width}; give each column one cell and a heading, "
                 "and with decimal commas separate the cells by semicolons"
             )
-            raise InputError(message, file=path, line=row.line)
-    return rows, units
+            raise InputError(message, line=row.line)
+    _check_total([row for row in below if row.line not in kept and row.is_total], rows, header, sheet)
+    return rows, unit_row
 
 
-def _holds_units(row: Row, header: _Header) -> bool:
-    """Whether every cell could be its column's unit. Any other row is data, so a bad one is refused and not lost."""
-    if any(map(is_number, row.cells)) or (row.is_comment and not re.match(r"[#%! ]*[\[(]", row.cells[0])):
-        return False
-    cells = [
-        (_unit(row, place), unit, column) for column, (place, unit) in header.places.items() if column.holds != "label"
-    ]
-    return any(cell for cell, _, _ in cells) and all(
-        cell in ("", "-") or (cell.lower() == unit.lower() if unit else column.takes(cell))
-        for cell, unit, column in cells
-    )
-
-
-def _unit(row: Row, place: int) -> str:
-    return re.sub(r"^[#%! ]*[\[(](.*)[\])]$", r"\1", row.cell(place))
-
-
-def _is_total(row: Row, header: _Header) -> bool:
+def _is_total(row: Row, header: Header) -> bool:
     """A row headed "Total". One headed "all" under a column of labels is data: it may name a loading condition."""
-    labels = [row.cell(place).lower() for column, (place, _) in header.places.items() if column.holds == "label"]
-    return row.is_total and not ("all" in labels and all(labels))
+    if not row.is_total:
+        return False
+    labels = [row.cell(places[0].at).lower() for c, places in header.places.items() if c.holds == "label"]
+    return not ("all" in labels and all(labels))
+
+
+def _is_struck_out(row: Row, header: Header) -> bool:
+    """A comment that is a whole row of data may be one whose label starts with #."""
+    cells = [row.cell(places[0].at) for c, places in header.places.items() if c.holds not in ("label", "text")]
+    return row.is_comment and bool(cells) and all(map(is_number, cells))
+
+
+def _check_total(totals: list[Row], rows: list[Row], header: Header, sheet: Sheet) -> None:
+    """A total of counts or shares that is not their sum shows rows that were lost."""
+    for column, (place, *_) in header.places.items() if len(totals) == 1 else ():
+        cells = [row.cell(place.at) for row in (*totals, *rows)]
+        if not column.unit and column.holds == "number" and not column.instead_of and all(map(is_number, cells)):
+            notation = Notation(Notation.of(cells, sheet.separator).mark or ".")
+            total, *values = map(notation.number, cells)
+            if abs(total - sum(values)) > 0.01 * abs(total):
+                warn(
+                    f"Line {totals[0].line} of {sheet.file.name} gives {total:.6g} as the total of "
+                    f"{place.heading!r}, but "
+                    f"its rows add up to {sum(values):.6g}. Look for rows that are missing."
+                )
+
+
+def _places(header: Header, columns: Sequence[Column], rows: list[Row], sheet: Sheet) -> dict[Column, Place]:
+    """One place for each column that is there, settled by what the rows hold."""
+    names, places = {column.name for column in header.places}, {}
+    for column, fits in header.places.items():
+        fits = [fit for fit in fits if not numbers_rows(_cells(rows, fit.at))] or fits
+        if len(fits) > 1:
+            remedy = f"keep one, or name it, as {{ path = {sheet.file.name!r}, columns = {{ {column.name} = 2 }} }}"
+            raise InputError(
+                f"both {fits[0].heading!r} and {fits[1].heading!r} name this column; {remedy}", key=column.name
+            )
+        if column.instead_of not in names and (column.required or any(_cells(rows, fits[0].at))):
+            places[column] = _with_upper(column, fits[0], header, rows, sheet)
+    for column in columns:
+        if column.sign and column not in places:
+            for index in _others(header, places, rows):
+                signed = any(re.search(column.sign, cell[:200], re.IGNORECASE) for cell in _cells(rows, index))
+                if signed and not _is_ignored(sheet.file, header, index):
+                    places.setdefault(column, Place(index, header.heading(index), ""))
+    for name in sheet.file.units.keys() - {column.name for column in places if column.holds not in ("label", "text")}:
+        raise InputError(f"has no numbers of {name!r}; remove their unit", key="units")
+    return places
+
+
+def _with_upper(column: Column, place: Place, header: Header, rows: list[Row], sheet: Sheet) -> Place:
+    """One merged heading may stand over the lower and the upper limits of classes."""
+    beside = place.at + 1
+    if column.holds != "class" or header.heading(beside) or _is_ignored(sheet.file, header, beside):
+        return place
+    lower, upper = _cells(rows, place.at), _cells(rows, beside)
+    pairs = [pair for pair in zip(lower, upper, strict=True) if all(map(is_number, pair))]
+    if len(pairs) < max(2, len(rows) - 1):
+        return place
+    notation = Notation.of(lower + upper, sheet.separator)
+    return place._replace(upper=beside) if are_limits(*np.vectorize(notation.number)(pairs).T) else place
+
+
+def _cells(rows: list[Row], index: int) -> list[str]:
+    return [row.cell(index) for row in rows]
+
+
+def _others(header: Header, places: Mapping[Column, Place], rows: list[Row]) -> list[int]:
+    """The columns that hold anything and are not read."""
+    filled = {index for row in (header.row, *rows) for index, cell in enumerate(row.cells) if cell}
+    return sorted(filled - {index for place in places.values() for index in (place.at, place.upper)})
+
+
+def _is_ignored(file: TableFile, header: Header, index: int) -> bool:
+    return any(is_named(each, index, (header.heading(index), header.row.cell(index))) for each in file.ignore)
+
+
+def _leave_columns(
+    header: Header, columns: Sequence[Column], places: Mapping[Column, Place], rows: list[Row], account: Account
+) -> None:
+    """Name the other columns, and refuse one that is likelier to be meant than not."""
+    file, others = account.file, _others(header, places, rows)
+    for each in file.ignore:
+        if not any(is_named(each, index, (header.heading(index), header.row.cell(index))) for index in others):
+            raise InputError(f"has no unused column {each!r}; remove it from the list", key="ignore")
+    absent = [c for c in columns if c not in header.places and c not in places and not (c.instead_of or c.sign)]
+    for index in others:
+        heading, cells, meant = header.heading(index), _cells(rows, index), _is_ignored(file, header, index)
+        account.leave_column(index, heading, cells, meant=meant)
+        if meant:
+            continue
+        if column := next((column for column in absent if lookalike(heading, column)), None):
+            raise InputError(f"the heading {heading!r} is not known; write {column.name!r}, or list it under 'ignore'")
+        if all(map(is_number, cells)) and not numbers_rows(cells):
+            _refuse_row_numbers(places, rows, heading or f"column {index + 1}", file)
+        elif len(set(cells)) == 1:
+            account.notes.append(cells[0])
+        elif index == 0:
+            account.doubt_last_rows(rows)
+    for place in places.values():
+        words_above = header.above.cell(place.at)
+        if header.is_tiered and words_above and place.heading == header.row.cell(place.at):
+            account.notes.append(words_above)
+            account.leave(f"the words {words_above[:40]!r} above {place.heading[:40]!r}", doubtful=False)
+            if not file.columns:
+                warn(
+                    f"In {file.name}, {place.heading!r} was read without the {words_above[:40]!r} above it. "
+                    "If those words matter, give the table one row of headings."
+                )
+
+
+def _refuse_row_numbers(places: Mapping[Column, Place], rows: list[Row], other: str, file: TableFile) -> None:
+    for column, place in places.items():
+        is_symbol = len(bare(place.heading)) <= 2 and column.name not in file.columns and column.holds != "label"
+        if is_symbol and not place.unit.strip("-") and len(rows) > 1 and numbers_rows(_cells(rows, place.at)):
+            remedy = f"say which it is, as {{ path = {file.name!r}, columns = {{ {column.name} = {other!r} }} }}"
+            raise InputError(
+                f"{place.heading!r} only numbers the rows, and {other!r} is unused; {remedy}", key=column.name
+            )
+
+
+def _read(
+    places: Mapping[Column, Place], rows: list[Row], unit_row: Row | None, sheet: Sheet, account: Account
+) -> InputTable:
+    file, lines = sheet.file, [row.line for row in rows]
+    cells, units = {}, {}
+    for column, place in places.items():
+        with placing(file, None, column.name):
+            unit = place.unit or (unit_under(unit_row, place.at) if unit_row else "")
+            cells[column], unit = without_unit(filled_down(_cells(rows, place.at), column), column, unit)
+            units[column.name] = chosen_unit(file, column.name, unit)
+    uppers = {column: _cells(rows, place.upper) for column, place in places.items() if place.upper}
+    numeric = [column for column in places if column.holds not in ("label", "text")]
+    notation = Notation.of((cell for c in numeric for cell in (*cells[c], *uppers.get(c, ()))), sheet.separator)
+    numbers, labels, raw, shown = {}, dict[str, tuple[Label, ...]](), {}, []
+    for column, texts in cells.items():
+        name, place = column.name, places[column]
+        source = (place.heading or f"column {place.at + 1}") + ", with the next column" * bool(place.upper)
+        with placing(file, None, name):
+            if column in numeric:
+                raw[name] = found = as_numbers(texts, lines, column, units[name], notation, uppers.get(column))
+                numbers[name], unit = _converted(found, column, account)
+                shown.append(ReadColumn.of(name, source, unit, found.values, summed=_is_summed(column)))
+            else:
+                labels[name] = as_labels(texts, lines, column) if column.holds == "label" else tuple(texts)
+                distinct = [str(label)[:30] for label in dict.fromkeys(labels[name]) if label != ""]
+                shown.append(ReadColumn(name, source, "", ", ".join(distinct[:5]) + ", …" * (len(distinct) > 5)))
+    account.check_factors()
+    account.close(extent_of(lines), shown, _preview({c.name: raw[c.name] for c in numeric if not c.grouping}))
+    headings = {column.name: place.heading for column, place in places.items()}
+    limits = {name: found.limits for name, found in raw.items() if found.limits is not None}
+    return InputTable(file.path, np.array(lines), numbers, labels, units, headings, limits, account.notes)
+
+
+def _converted(found: Numbers, column: Column, account: Account) -> tuple[Floats, str]:
+    """In the column's unit; and the file's unit, for a person."""
+    if column.unit is None:
+        return found.values, found.unit
+    if not column.unit or found.unit not in ("", "-"):
+        return in_unit(found.values, found.unit, column.unit), found.unit
+    if not column.assumed:
+        raise InputError(f"the heading names no unit; write it as '{column.name} [{column.unit}]', with your unit")
+    account.assume(column.name, column.assumed)
+    return in_unit(found.values, column.assumed, column.unit), f"{column.assumed}, assumed"
+
+
+def _is_summed(column: Column) -> bool:
+    return column.name in ("count", "half_cycles", "probability", "frames", "number")
+
+
+def _preview(columns: Mapping[str, Numbers]) -> Preview | None:
+    """The second column of numbers against the first, or the only one against the row."""
+    if not columns:
+        return None
+    axes = [(f"{name} [{each.unit}]" if each.unit else name, each.values) for name, each in columns.items()]
+    (across, x), (up, y) = (
+        axes[:2] if len(axes) > 1 else [("row", np.arange(1, len(axes[0][1]) + 1, dtype=np.float64)), axes[0]]
+    )
+    return Preview.thinned("points", (across, up), x, y)

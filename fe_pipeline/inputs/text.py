@@ -64,7 +64,7 @@ def _mostly_utf8(data: bytes) -> bool:
 def _from_code_page(data: bytes, path: Path) -> str:
     """A file does not say which code page it is in, so any letters that depend on the choice bring a warning."""
     western = data.decode("cp1252", "replace")
-    if not re.search(r"[^\x00-\x7f\xa0°²³·±–—‘’“”]", western):
+    if not re.search(r"[^\x00-\x7f\xa0°²³µ·±–—‘’“”]", western):
         return western
     encoding = "cp1252"
     if re.search(r"\ufffd|[^\x00-\x7f]{3}", western):

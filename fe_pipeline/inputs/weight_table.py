@@ -1,9 +1,8 @@
 """Reading weight and buoyancy curves."""
 
-from pathlib import Path
-
 from fe_pipeline.errors import InputError
 from fe_pipeline.inputs.headings import converts, in_unit
+from fe_pipeline.inputs.table_file import TableSource
 from fe_pipeline.inputs.tables import Column, InputTable, placing, read_table
 from fe_pipeline.loads import WeightCurves
 from fe_pipeline.units import Floats
@@ -11,7 +10,7 @@ from fe_pipeline.units import Floats
 _COLUMNS = (Column("position", "mm", ("x",)), Column("weight", None, ("mass",)), Column("buoyancy", None))
 
 
-def read_weight_curves(path: Path | str) -> WeightCurves:
+def read_weight_curves(path: TableSource) -> WeightCurves:
     """Weight and buoyancy per length, as force or as mass, against the position from the aft end, in either order."""
     table = read_table(path, _COLUMNS)
     order = slice(None, None, -1 if table["position"][0] > table["position"][-1] else 1)

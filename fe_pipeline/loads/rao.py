@@ -113,6 +113,7 @@ class TabulatedResponses:
                 for known in self._speeds_round(load, speed)[:2]:
                     gaps[row] = np.maximum(gaps[row], _neighbours(list(self._compass(load, known)), headings)[3])
             self._check_headings(load, headings, shares, gaps)
+            self._check_mirror(load, headings, shares)
             self._check_speeds(load, speeds, shares.sum(axis=1))
             self._check_frequencies(load, frequencies, energy)
 
@@ -165,6 +166,19 @@ class TabulatedResponses:
                 f"For {100 * shares[coarse].sum():.3g} % of the waves, {self.source} has no data at the heading and "
                 f"was interpolated across up to {gaps[coarse].max():g} deg. "
                 f"Give headings at most {_CLOSE_HEADINGS:g} deg apart."
+            )
+
+    def _check_mirror(self, load: str, headings: Floats, shares: Floats) -> None:
+        """A lone load of the user's own is mirrored as itself, which holds only on the centreline."""
+        if load in STANDARD_LOADS or self.mirror or len(self.units) > 1:
+            return
+        given = np.round(np.sin(np.radians([curve.heading for curve in self.curves[load]])), 6)
+        side = 1 if given.min() >= 0 else -1 if given.max() <= 0 else 0
+        other = side * np.sin(np.radians(headings)) < -1e-6
+        if given.any() and shares[:, other].any():
+            warn(
+                f"{self.source} gives {load!r} for waves from one side, and it was mirrored as if on the centreline. "
+                f'Off it, give all headings; on it, say so with mirror = {{ {load} = "{load}" }}.'
             )
 
     def _check_speeds(self, load: str, speeds: Floats, shares: Floats) -> None:

@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, ValidationInfo
 
 from fe_pipeline.errors import InputError, blaming
 from fe_pipeline.failure import Assessment
+from fe_pipeline.inputs.table_file import TableFile
 from fe_pipeline.inputs.tables import Column, read_table
 from fe_pipeline.materials import Material
 from fe_pipeline.sif.handbook import StressProfile
@@ -31,9 +32,13 @@ def _from_file(table: Any, columns: Sequence[Column], info: ValidationInfo) -> A
     if not isinstance(table, Mapping) or "file" not in table:
         return table
     name = table["file"]
-    if not isinstance(name, str | Path):
+    folder = (info.context or {}).get("folder") or Path.cwd()
+    if isinstance(name, Mapping):
+        with blaming("file"):
+            name = TableFile.parse(name, folder)
+    if not isinstance(name, str | Path | TableFile):
         raise InputError(f"{name!r} is not a file name; write one in quotes", key="file")
-    found = read_table(((info.context or {}).get("folder") or Path.cwd()) / name, columns).numbers
+    found = read_table(name if isinstance(name, TableFile) else folder / name, columns).numbers
     for key in found.keys() & table.keys():
         raise InputError("is in the file too; give one or the other", key=key)
     return {key: value for key, value in table.items() if key != "file"} | {

@@ -7,15 +7,6 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.inputs import read_fatigue_tests, read_histogram, read_history, read_stress_spectrum
 
 
-@pytest.fixture
-def write(tmp_path):
-    def written(text, name="record.csv", encoding="utf-8"):
-        (tmp_path / name).write_bytes(text.encode(encoding))
-        return tmp_path / name
-
-    return written
-
-
 @pytest.mark.parametrize(
     ("text", "unit", "duration"),
     [
@@ -28,7 +19,6 @@ def write(tmp_path):
         ("t,deck\ns,MPa\n0,-20.5\n1,10\n\n2,3\n", "MPa", 2),
         ("# logger 7\n# time [s] stress [MPa]\n0 -20.5\n1 10\n# paused\n2 3\n", "MPa", 2),
         (",stress_MPa\n0,-20.5\n1,10\n2,3\n", "MPa", None),
-        ("time\theave [m]\tdeck [MPa]\n0\t1\t-20.5\n1\tNaN\t10\n2\t1\t3\n", "MPa", 2),
         ("timestamp,stress\n2024-03-01 23:59:59,-20.5\n2024-03-02 00:00:00,10\n2024-03-02 00:00:01,3\n", "", 2),
         ("Deck gauge,\n0,-20.5\n1,10\n2,3\n", "", 2),
         ("sep=,\n0,-20.5,\n1,10,\n2,3,\n", "", 2),

@@ -156,7 +156,7 @@ def test_a_table_s_conventions_are_converted(tmp_path, text, options):
         ("period,heading,amplitude [m/m],phase\n1,0,1,3.1\n2,0,1,0", "degrees or in radians"),
         ("period,heading,amplitude [m/m]\n1,0,1\n1,0,2", "twice at the heading 0"),
         ("period,amplitude [m/m]\n1,1\n2,2", "heading"),
-        ("encounter frequency [rad/s],heading,amplitude [m/m]\n1,0,1\n2,0,2", "no column headed 'frequency'"),
+        ("encounter frequency [rad/s],heading,amplitude [m/m]\n1,0,1\n2,0,2", "is of encounter"),
         ("load,period,heading,amplitude [m/m]\nvertical,1,0,1\nvertical,2,0,2", "not a unit of vertical"),
     ],
 )

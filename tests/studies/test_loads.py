@@ -58,7 +58,7 @@ def test_the_bulk_carrier_saves_its_results_pictures_and_a_moment_table(tmp_path
     result.save(tmp_path)
     saved = json.loads((tmp_path / "results.json").read_text())
     assert (saved["response"], saved["segment"], len(saved["envelopes"])) == ("vertical", 3, 10)
-    pictures = {"exceedance", "spectra", "rao", "contributions", "envelope", "along_hull"}
+    pictures = {"exceedance", "spectra", "rao", "contributions", "envelope", "along_hull", "input_files"}
     assert {path.stem for path in tmp_path.glob("*.png")} == pictures
     for row, loads in zip(read_moment_exceedance(tmp_path / "moment_exceedance.csv"), result.loads, strict=True):
         assert (row.condition, row.segment) == (loads.condition, loads.segment)

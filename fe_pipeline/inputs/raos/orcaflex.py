@@ -1,6 +1,7 @@
 """Displacement and wave-load RAOs from an OrcaFlex text data file (.yml), which states its own conventions."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +22,9 @@ _POSITIVE = {
     "YawPositiveBow": {"port": 1, "starboard": -1},
 }
 _REFERENCES = {"crest": 1, "trough": -1, "zero up-crossing": 1j, "zero down-crossing": -1j}
+# Any RAO that is given for one side of the ship is mirrored to the other.
+_SYMMETRIES = {"None": "", "xz plane": "", "yz plane": "yz", "xz and yz planes": "yz", "xz & yz planes": "yz"}
+_SYMMETRIES |= {"Circular": "circular"}
 _FREQUENCY_FACTORS = {"period (s)": 0.0, "frequency (rad/s)": 1.0, "frequency (Hz)": 2 * np.pi}
 
 
@@ -95,7 +99,34 @@ def _raos(vessel: Mapping[str, Any], data: Mapping[str, Any], kind: str, conditi
     if entries and not any(entry.curve.values.any() for entry in entries):
         warn(f"The OrcaFlex {kind} are all zero and were left out. Import them into the model if they are wanted.")
         return []
-    return entries
+    symmetry = _option({"Symmetry": "None", **vessel}, "Symmetry", _SYMMETRIES)
+    if symmetry == "circular":
+        return _turned(entries, names)
+    return _mirrored(entries, names) if symmetry == "yz" else entries
+
+
+def _mirrored(entries: list[RaoEntry], names: list[str]) -> list[RaoEntry]:
+    """With the headings that follow from symmetry fore and aft, which reverses surge, pitch and yaw."""
+    found = {(entry.load, entry.curve.heading % 360): entry for entry in entries}
+    for entry in entries:
+        sign, heading = (-1, 1, 1, 1, -1, -1)[names.index(entry.load)], (180 - entry.curve.heading) % 360
+        image = replace(entry.curve, heading=heading, values=sign * entry.curve.values)
+        found.setdefault((entry.load, heading), replace(entry, curve=image))
+    return list(found.values())
+
+
+def _turned(entries: list[RaoEntry], names: list[str]) -> list[RaoEntry]:
+    """A round body answers waves from any side as it does those of its one heading: its motions turn with them."""
+    if len(entries) != len(names):
+        return entries
+    values = np.array([entry.curve.values for entry in entries]).reshape(2, 3, -1)
+    found = []
+    for heading in range(0, 360, 5):
+        angle = np.radians(heading - entries[0].curve.heading)
+        turn = np.array([[np.cos(angle), -np.sin(angle), 0], [np.sin(angle), np.cos(angle), 0], [0, 0, 1]])
+        for entry, turned in zip(entries, (turn @ values).reshape(6, -1), strict=True):
+            found.append(replace(entry, curve=replace(entry.curve, heading=float(heading), values=turned)))
+    return found
 
 
 def _columns(block: Mapping[str, Any]) -> dict[str, Floats]:

@@ -2,17 +2,17 @@
 
 import re
 from itertools import product
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from fe_pipeline.errors import InputError
+from fe_pipeline.errors import InputError, warn
 from fe_pipeline.inputs.cells import read_sheets
-from fe_pipeline.inputs.columns import tidy
-from fe_pipeline.inputs.headings import converts, in_unit
+from fe_pipeline.inputs.header import missing_columns
+from fe_pipeline.inputs.headings import converts, in_unit, tidy
 from fe_pipeline.inputs.raos.entries import RaoEntry, curve
-from fe_pipeline.inputs.tables import Column, InputTable, find_columns, missing_columns, placing
+from fe_pipeline.inputs.table_file import TableSource
+from fe_pipeline.inputs.tables import Column, InputTable, find_columns, placing
 from fe_pipeline.loads.rao import STANDARD_LOADS, Complex
 from fe_pipeline.model import Model
 from fe_pipeline.units import Angle
@@ -40,6 +40,8 @@ _KEYS = (
     Column("load", aliases=("response",), holds="label", required=False, grouping=True),
     Column("unit", aliases=("units",), holds="label", required=False, grouping=True),
 )
+_ENCOUNTER = r"(?i)encounter|\benc\b|\b(?:w|ω|omega|f|t)_?e\b"
+_BY_WAVE = "is of encounter; give the wave's own frequency or period, which the ship's speed does not change"
 _UNNAMED = {
     "N*mm": "vertical", "N": "force", "MPa": "stress", "mm": "motion", "deg": "rotation", "mm/s**2": "acceleration",
     "MPa*mm**0.5": "K",
@@ -65,7 +67,7 @@ class TableConventions(Model):
     heading: Angle | None = None
 
 
-def read_rao_table(path: Path, conventions: TableConventions, name: str | None) -> list[RaoEntry]:
+def read_rao_table(path: TableSource, conventions: TableConventions, name: str | None) -> list[RaoEntry]:
     table = _find(path)
     if ("heading" in table) == (conventions.heading is not None):
         raise InputError("needs either a column 'heading [deg]' or the key 'heading', and not both; give one")
@@ -84,7 +86,7 @@ def read_rao_table(path: Path, conventions: TableConventions, name: str | None) 
         given = table["heading"][rows[0]] if "heading" in table else conventions.heading or 0.0
         turn = 1 if (conventions.starboard_sea - conventions.head_sea) % 360 == 270 else -1
         heading = 180 + turn * (given - conventions.head_sea)
-        with placing(path, int(table.lines[rows[0]])):
+        with placing(table.path, int(table.lines[rows[0]])):
             load, unit, scale = _meaning(str(label.get("load", name or "")), str(label.get("unit", heading_unit)))
             speed = float(table["speed"][rows[0]]) if "speed" in table else None
             found = curve(heading, frequencies[rows], scale * values[rows], speed)
@@ -99,12 +101,28 @@ def standard_name(name: str) -> str:
     return next((load for load in STANDARD_LOADS if word in (load, *_SYNONYMS.get(load, "").split())), tidy(name))
 
 
-def _find(path: Path) -> InputTable:
+def _find(path: TableSource) -> InputTable:
     sheets = read_sheets(path)
     for values, frequency in product(_VALUES, _FREQUENCIES):
-        if table := find_columns(sheets, (frequency, *values, *_KEYS), path):
+        if table := find_columns(sheets, (frequency, *values, *_KEYS)):
+            _check_words(table, table.headings[frequency.name], frequency.name in sheets[0].file.columns)
             return table
-    raise missing_columns(sheets, (_FREQUENCIES[0], *_VALUES[0], *_KEYS), path)
+    for row in (row for sheet in sheets for row in sheet.head() if len(row.filled) > 1):
+        if heading := next((cell for cell in row.cells if re.search(_ENCOUNTER, cell[:100])), None):
+            raise InputError(f"{heading[:60]!r} {_BY_WAVE}", line=row.line)
+    raise missing_columns(sheets, (_FREQUENCIES[0], *_VALUES[0], *_KEYS), (*_FREQUENCIES, *_VALUES[1]))
+
+
+def _check_words(table: InputTable, frequency: str, is_chosen: bool) -> None:
+    """A table by frequency of encounter, or per wave height, has the same shape as a right one."""
+    if re.search(_ENCOUNTER, frequency) and not is_chosen:
+        raise InputError(f"{frequency!r} {_BY_WAVE}")
+    if "wave" not in frequency.lower() and (mention := table.mention(r"encounter\w*")):
+        warn(f"{table.path.name} mentions {mention!r}, but {frequency!r} was read as the wave's own. Head it 'wave …'.")
+    if mention := table.mention(r"per (?:unit |metre |meter )?(?:of )?wave (?:height|slope)|double amplitude"):
+        warn(
+            f"{table.path.name} says {mention!r}, but was read as amplitude per wave amplitude. Convert it if need be."
+        )
 
 
 def _values(table: InputTable, conventions: TableConventions) -> tuple[Complex, bool]:

@@ -3,13 +3,19 @@
 WAMIT's axes, headings and phases are the product's. Rotations are in radians times the length scale ULEN.
 """
 
+from typing import Literal
+
 import numpy as np
 
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.inputs.raos.entries import FROM_SI, MOTION_UNITS, MOTIONS, RaoEntry, curve, numbers
+from fe_pipeline.loads.spectra import GRAVITY
+
+FirstColumn = Literal["period", "frequency", "wave_number"]
+"""WAMIT's IPEROUT of 1, 2 and 3: s, rad/s, and the deep-water wave number times ULEN."""
 
 
-def read_wamit(text: str, length_scale: float | None) -> list[RaoEntry]:
+def read_wamit(text: str, length_scale: float | None, first_column: FirstColumn | None = None) -> list[RaoEntry]:
     """`length_scale` is ULEN in mm."""
     if length_scale is None:
         raise InputError("does not hold WAMIT's length scale; give ULEN of the geometry file, as length_scale = '1 m'")
@@ -20,9 +26,11 @@ def read_wamit(text: str, length_scale: float | None) -> list[RaoEntry]:
         values = numbers(content.split(), line)
         if len(values) != 7 or values[2] < 1 or values[2] % 1:
             raise InputError("is not the seven numbers of a WAMIT .4 file; give the file as it was written", line=line)
-        period, heading, mode, _, _, real, imaginary = values
-        if period > 0:  # Periods of 0 and −1 stand for the limits of infinite and zero frequency.
-            groups.setdefault((mode, heading), []).append((2 * np.pi / period, complex(real, imaginary)))
+        first, heading, mode, _, _, real, imaginary = values
+        if first > 0:  # 0 and −1 stand for the limits of infinite and zero frequency.
+            frequency = {"frequency": first, "wave_number": (GRAVITY * first * 1000 / length_scale) ** 0.5}
+            found = frequency.get(first_column or "period", 2 * np.pi / first), complex(real, imaginary)
+            groups.setdefault((mode, heading), []).append(found)
     if further := {mode for mode, _ in groups if mode > 6}:
         warn(
             f"{len(further)} WAMIT modes above 6, of other bodies or of deformation, were left out. Put the ship first."
@@ -30,17 +38,22 @@ def read_wamit(text: str, length_scale: float | None) -> list[RaoEntry]:
     entries = []
     for (mode, heading), rows in groups.items():
         if (index := int(mode) - 1) < 6:
-            frequencies, found = map(np.array, zip(*rows, strict=True))
+            frequencies, raos = map(np.array, zip(*rows, strict=True))
             scale = FROM_SI[index] * (1000 / length_scale if index > 2 else 1)
             entries.append(
-                RaoEntry(MOTIONS[index], MOTION_UNITS[index], curve(heading, frequencies, scale * found, 0.0))
+                RaoEntry(MOTIONS[index], MOTION_UNITS[index], curve(heading, frequencies, scale * raos, 0.0))
             )
-    _check_periods(entries)
+    _check_first_column(entries, first_column)
     return entries
 
 
-def _check_periods(entries: list[RaoEntry]) -> None:
-    """A ship follows long waves and ignores short ones, which shows a first column that holds frequencies."""
+def _check_first_column(entries: list[RaoEntry], given: FirstColumn | None) -> None:
+    """A ship follows long waves and ignores short ones, which shows a first column that runs the other way."""
     ends = [np.abs(entry.curve.values[[0, -1]]) / 1000 for entry in entries if entry.load == "heave"]
+    remedy = "say what it is listed by, as first_column = 'period', 'frequency' or 'wave_number' (IPEROUT 1, 2 or 3)"
     if ends and all(longest < 0.3 and abs(shortest - 1) < 0.2 for longest, shortest in ends):
-        raise InputError("heaves with the shortest waves and not the longest; write it by period (IPEROUT = 1)")
+        raise InputError(f"heaves with the shortest waves and not the longest; {remedy}")
+    if ends and np.mean([longest < 0.5 * shortest for longest, shortest in ends]) > 0.5:
+        warn(
+            f"Read by {given or 'period'}, the WAMIT file heaves more in its shortest waves than its longest; {remedy}."
+        )

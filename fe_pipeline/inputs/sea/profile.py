@@ -7,10 +7,11 @@ from pydantic import AfterValidator, Field, model_validator
 from fe_pipeline.errors import InputError
 from fe_pipeline.inputs.profile_table import read_profile_table
 from fe_pipeline.inputs.sea.waves import Share
+from fe_pipeline.inputs.table_file import InputTableFile
 from fe_pipeline.loads import Choice
 from fe_pipeline.loads.loading import Span
 from fe_pipeline.loads.ship import Speed
-from fe_pipeline.model import InputFile, Model
+from fe_pipeline.model import Model
 from fe_pipeline.units import YEAR, Angle, Duration
 
 
@@ -32,10 +33,10 @@ class Profile(Model):
 
     speeds: Annotated[tuple[Speed, ...], Field(min_length=1)] = (0.0,)
     speed_shares: tuple[Share, ...] | None = None
-    speed_table: InputFile | None = None
+    speed_table: InputTableFile | None = None
     headings: Annotated[tuple[Angle, ...], Field(min_length=1)] = tuple(map(float, range(0, 360, 15)))
     heading_shares: tuple[Share, ...] | None = None
-    heading_table: InputFile | None = None
+    heading_table: InputTableFile | None = None
     both_sides: bool = True
     life: Time = 25 * YEAR
     at_sea: Annotated[float, Field(gt=0, le=1, strict=True)] = 0.85

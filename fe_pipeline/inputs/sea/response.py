@@ -2,17 +2,31 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.inputs.raos import RaoEntry, RaoFormat, read_raos
 from fe_pipeline.inputs.raos.table import TableConventions
+from fe_pipeline.inputs.table_file import InputTableFile, TableFile, is_table_file
 from fe_pipeline.loads import RaoCurve, TabulatedResponses
 from fe_pipeline.loads.response import FREQUENCY_STEP
-from fe_pipeline.model import InputFile
 from fe_pipeline.units import measured_in
+
+
+def _how_many(value: Any) -> str:
+    if isinstance(value, Mapping) and not is_table_file(value):
+        return "by load"
+    return "a list" if isinstance(value, list | tuple) else "one file"
+
+
+_RaoFiles = Annotated[
+    Annotated[InputTableFile, Tag("one file")]
+    | Annotated[tuple[InputTableFile, ...], Tag("a list")]
+    | Annotated[dict[str, InputTableFile], Tag("by load")],
+    Discriminator(_how_many),
+]
 
 
 class Response(RaoFormat):
@@ -21,7 +35,7 @@ class Response(RaoFormat):
     `weighting` is "cycles" for SSC-430's sum, or "time" to leave out each state's rate as Huss and Lidvall do.
     """
 
-    rao: InputFile | tuple[InputFile, ...] | dict[str, InputFile] | None = None
+    rao: _RaoFiles | None = None
     mirror: dict[str, str] = Field(default_factory=dict)
     weighting: Literal["cycles", "time"] = "cycles"
     frequency_step: Annotated[float, measured_in("rad/s"), Field(ge=0.001, le=0.05)] = FREQUENCY_STEP
@@ -31,16 +45,19 @@ class Response(RaoFormat):
         if self.rao is not None and not self._files():
             raise InputError("is empty; name a file, or remove it to use the closed forms", key="rao")
         formats = {self.format_of(path) for _, path in self._files()}
-        needs = dict.fromkeys(TableConventions.model_fields, "table") | {"length_scale": "wamit"}
+        needs = dict.fromkeys(TableConventions.model_fields, "table") | {
+            "length_scale": "wamit",
+            "first_column": "wamit",
+        }
         for key in sorted(self.model_fields_set & needs.keys()):
             if needs[key] not in formats and getattr(self, key) != type(self).model_fields[key].default:
                 raise InputError(f"applies only to an RAO file of the format {needs[key]!r}; remove it", key=key)
         return self
 
-    def _files(self) -> Sequence[tuple[str | None, Path]]:
+    def _files(self) -> Sequence[tuple[str | None, Path | TableFile]]:
         if isinstance(self.rao, Mapping):
             return list(self.rao.items())
-        return [(None, path) for path in ([self.rao] if isinstance(self.rao, Path) else self.rao or ())]
+        return [(None, path) for path in ([self.rao] if isinstance(self.rao, Path | TableFile) else self.rao or ())]
 
     def entries(self) -> list[RaoEntry]:
         """Every curve in the files; none for the closed forms."""
@@ -51,7 +68,7 @@ class Response(RaoFormat):
                 (e.load, e.condition, e.segment) for e in entries
             }:
                 remedy = "name each file's load, as rao = { vertical = 'a.csv', horizontal = 'b.csv' }"
-                raise InputError(f"gives {min(load for load, _, _ in twice)!r} again; {remedy}", file=path)
+                raise InputError(f"gives {min(load for load, _, _ in twice)!r} again; {remedy}", file=Path(path))
             found += entries
         return found
 

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, StrictInt, model_validator
 
 from fe_pipeline.errors import InputError, blaming, warn
-from fe_pipeline.inputs.columns import tidy
+from fe_pipeline.inputs.headings import tidy
 from fe_pipeline.inputs.raos import RaoEntry
 from fe_pipeline.inputs.sea.profile import Profile
 from fe_pipeline.inputs.sea.response import Response

@@ -7,11 +7,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.inputs.table_file import InputTableFile
 from fe_pipeline.inputs.tables import placing
 from fe_pipeline.inputs.weight_table import read_weight_curves
 from fe_pipeline.loads import IacsS11, Ship, StillWaterLoad
 from fe_pipeline.loads.rules import Rule
-from fe_pipeline.model import InputFile, Model
+from fe_pipeline.model import Model
 from fe_pipeline.units import Floats, Moment
 
 
@@ -22,7 +23,7 @@ class StillWater(Model):
     """
 
     moment: Moment | tuple[Moment, ...] | None = None
-    curves: InputFile | None = None
+    curves: InputTableFile | None = None
     rule: Literal["hogging", "sagging"] | None = None
     edition: Rule = Field(default_factory=IacsS11)
     mean_ratio: Annotated[float, Field(gt=0, le=2, strict=True)] = 1.0

@@ -16,9 +16,10 @@ from pydantic import (
 
 from fe_pipeline.errors import InputError, blaming, suggest
 from fe_pipeline.inputs.scatter_table import read_scatter
+from fe_pipeline.inputs.table_file import InputTableFile
 from fe_pipeline.loads import Climate
 from fe_pipeline.loads.spectra import Period
-from fe_pipeline.model import InputFile, Model
+from fe_pipeline.model import Model
 from fe_pipeline.units import Duration, Length
 
 BUILT_IN = {"iacs_rec34_rev1": (1.0, 2.0), "iacs_rec34_rev2": (1.5, 3.0), "cheater": (1.0, 2.0)}
@@ -70,7 +71,7 @@ class SeaState(Model):
 class Area(Model):
     """A scatter table, by file or by name, or a list of sea states; and the shape of their spectrum."""
 
-    scatter: Annotated[InputFile, WrapValidator(_name_or_file)] | None = None
+    scatter: Annotated[InputTableFile, WrapValidator(_name_or_file)] | None = None
     sea_states: tuple[SeaState, ...] = ()
     period: Period | None = None
     spectrum: Literal["bretschneider", "jonswap"] | None = None

@@ -29,11 +29,13 @@ from fe_pipeline.fatigue.contributions import (
 from fe_pipeline.fatigue.counting import reversals
 from fe_pipeline.fatigue.curves import CycleCount
 from fe_pipeline.fatigue.resistance import NotchLife, Resistance
-from fe_pipeline.inputs.fatigue_tables import Measure, read_histogram, read_stress_spectrum
-from fe_pipeline.inputs.headings import converts, in_unit
+from fe_pipeline.inputs.fatigue_tables import read_stress_spectrum
+from fe_pipeline.inputs.headings import converts, in_unit, spelt
+from fe_pipeline.inputs.histogram import Measure, read_histogram
 from fe_pipeline.inputs.history import History, read_history
 from fe_pipeline.inputs.sea.sea_loads import Name
-from fe_pipeline.model import InputFile, Model
+from fe_pipeline.inputs.table_file import InputTableFile
+from fe_pipeline.model import Model
 from fe_pipeline.units import Duration, Floats, PositiveStress, Stress, quantity
 
 PositiveDuration = Annotated[Duration, Field(gt=0)]
@@ -54,7 +56,7 @@ class Source(Model):
 class StressHistory(Source):
     """A record that occurs `repeats` times. `scale` turns its values into stress, as "45 MPa/m" or a plain factor."""
 
-    file: InputFile
+    file: InputTableFile
     column: StrictInt | str | None = None
     unit: str | None = None
     scale: Annotated[float, Field(strict=True)] | str | None = None
@@ -80,7 +82,7 @@ class StressHistory(Source):
                     raise InputError("has a unit, but the history has none; add the history's 'unit'")
                 if converts(unit, "MPa"):
                     return in_unit(history.values, unit, "MPa") * quantity(self.scale, "MPa/MPa")
-                return history.values * quantity(self.scale, f"MPa/({unit})")
+                return history.values * quantity(self.scale, f"MPa/({spelt(unit)})")
         if unit and converts(unit, "MPa"):
             return in_unit(history.values, unit, "MPa") * (1.0 if self.scale is None else self.scale)
         if self.scale is not None:
@@ -126,7 +128,7 @@ def _check_residue(name: str, cycles: Cycles, stress: Floats) -> None:
 class Histogram(Source):
     """Counted cycles, from a `file` or as `ranges` or `amplitudes` with `counts`, that occur `repeats` times."""
 
-    file: InputFile | None = None
+    file: InputTableFile | None = None
     stress: Measure | None = None
     ranges: tuple[_Size, ...] = ()
     amplitudes: tuple[_Size, ...] = ()
@@ -196,7 +198,7 @@ class WeibullRanges(Source):
 class StressSpectrum(Source):
     """A stationary Gaussian stress with the one-sided spectrum in `file`, which lasts `duration`."""
 
-    file: InputFile
+    file: InputTableFile
     duration: PositiveDuration
     method: SpectralMethod = "narrow_band"
 

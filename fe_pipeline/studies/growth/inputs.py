@@ -9,7 +9,8 @@ from fe_pipeline.fatigue.growth import Fit, fit_law, handbook_geometry
 from fe_pipeline.fatigue.growth.fitting import Form
 from fe_pipeline.fatigue.growth.laws import Positive
 from fe_pipeline.inputs.growth_table import read_growth_records
-from fe_pipeline.model import InputFile, Model
+from fe_pipeline.inputs.table_file import InputTableFile
+from fe_pipeline.model import Model
 from fe_pipeline.reliability import Correlation, Costs, Detection, Finding, Sampling
 from fe_pipeline.sif.handbook.catalogue import AnyDetail
 from fe_pipeline.studies.growth.loads import Ratio, Time
@@ -71,7 +72,7 @@ class Tests(Model):
     With `scatter`, a reliability analysis takes the factor on the rate as lognormal, as among the specimens.
     """
 
-    file: InputFile
+    file: InputTableFile
     measures: Literal["length", "half_length"]
     unit: str = ""
     detail: AnyDetail

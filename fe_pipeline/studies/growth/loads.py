@@ -16,10 +16,11 @@ from fe_pipeline.inputs.history import read_history
 from fe_pipeline.inputs.moment_table import read_moment_exceedance
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.inputs.stresses.sources import StressHistory
+from fe_pipeline.inputs.table_file import InputTableFile
 from fe_pipeline.loads import Loading, MixedLoading, Ship, TableLoading
 from fe_pipeline.loads.clock import Clock
 from fe_pipeline.loads.rules import Rule
-from fe_pipeline.model import InputFile, Model
+from fe_pipeline.model import Model
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import YEAR, Duration, Moment, PositiveStress, Stress, measured_in
 
@@ -91,7 +92,7 @@ class WeibullLoad(Model):
 class MomentTable(Model):
     """One condition and segment of a table of moment against exceedance. `correlation` is that of its two moments."""
 
-    file: InputFile
+    file: InputTableFile
     condition: str | None = None
     segment: StrictInt | str | None = None
     correlation: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.0

@@ -12,10 +12,11 @@ from fe_pipeline.inputs.sea import SeaLoads, Segment, StillWater
 from fe_pipeline.inputs.sea.profile import Time
 from fe_pipeline.inputs.sea.sea_loads import Name, SegmentLoads
 from fe_pipeline.inputs.sea.waves import Share
+from fe_pipeline.inputs.table_file import InputTableFile
 from fe_pipeline.loads import Ship, StillWaterLoad
 from fe_pipeline.loads.climate import normalised
 from fe_pipeline.loads.loading import Exposure, Loading, Span, TableLoading
-from fe_pipeline.model import InputFile, Model
+from fe_pipeline.model import Model
 from fe_pipeline.submodel.girder_loads import GIRDER_LOADS, UNIT_MOMENTS
 from fe_pipeline.submodel.surface_loads import LocalLoad
 from fe_pipeline.units import YEAR
@@ -36,7 +37,7 @@ class TableLoads(Model):
     a rule or from curves needs the `ship` and the `segments`. `correlation` is that of the two moments.
     """
 
-    exceedance: InputFile
+    exceedance: InputTableFile
     cycles: Annotated[float, Field(ge=1)] = 1e8
     life: Time | None = None
     at_sea: Annotated[float, Field(gt=0, le=1, strict=True)] = 0.85

@@ -9,7 +9,8 @@ import numpy as np
 from fe_pipeline.errors import InputError, blaming, suggest
 from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.inputs.section_table import Component, FrameType, read_frame_types
-from fe_pipeline.model import InputFile, Model
+from fe_pipeline.inputs.table_file import InputTableFile
+from fe_pipeline.model import Model
 from fe_pipeline.sif.handbook import CentreCrackedPanel, CrackedLongitudinal, Detail
 from fe_pipeline.sif.handbook_routes import Series, solvable
 from fe_pipeline.sif.handbook_site import search_lengths
@@ -38,8 +39,8 @@ class Member:
 class Sections(Model):
     """The tables of `components` and of `frames`. `frame_spacing` is the span of the longitudinals."""
 
-    components: InputFile
-    frames: InputFile | None = None
+    components: InputTableFile
+    frames: InputTableFile | None = None
     frame_spacing: PositiveLength | None = None
 
     def frame_types(self) -> tuple[FrameType, ...]:
