@@ -20,3 +20,4 @@ from .studies.model import ModelCase as ModelCase
 from .studies.sif import SifCase as SifCase
 from .studies.sweep import Sweep as Sweep
 from .studies.vessel import VesselCase as VesselCase
+from .verdict import Verdict as Verdict

@@ -1,24 +1,28 @@
 """What every kind of case and result has in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
 
-from fe_pipeline.errors import AnalysisError, InputError, collecting_warnings, suggest, warn
+from fe_pipeline.errors import AnalysisError, InputError, Omission, collecting_warnings, ranked, suggest, warn
 from fe_pipeline.folders import FORMAT, RESULTS, Delivery, delivering
 from fe_pipeline.model import Model
 from fe_pipeline.plotting import save_pictures
 from fe_pipeline.readings import Reading, collecting_readings
 from fe_pipeline.reads import Checksums, recording_reads
-from fe_pipeline.report import Chapter, Table, readings
+from fe_pipeline.report import Chapter, Figure, Table, readings
 from fe_pipeline.report.inputs import input_files, input_tables
 from fe_pipeline.report.page import Page
 from fe_pipeline.report.provenance import case_file, checksums, software
 from fe_pipeline.slips import warn_of_slips
 from fe_pipeline.storage import write_csv, write_json
+from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, Trial, TurningPoint, Verdict
+from fe_pipeline.verdict.defaults import trial_table, try_defaults
+from fe_pipeline.verdict.turning import turning_plot, turning_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +31,7 @@ class Result(ABC):
 
     `unfinished` says why the analysis stopped part-way, if it did. `title` heads the report. `files_read` has the
     SHA-256 of each input file as the run read it, and `readings` say how it understood the tables among them.
+    `trials` are the answers with usual values for absent keys.
     """
 
     kind: ClassVar[str]
@@ -37,6 +42,7 @@ class Result(ABC):
     unfinished: str | None = None
     files_read: Checksums = field(default_factory=dict, repr=False, compare=False)
     readings: tuple[Reading, ...] = field(default=(), repr=False, compare=False)
+    trials: tuple[Trial, ...] = field(default=(), repr=False)
 
     @abstractmethod
     def fields(self) -> dict[str, Any]:
@@ -44,7 +50,7 @@ class Result(ABC):
 
     @abstractmethod
     def summary(self) -> Sequence[str | Table]:
-        """The verdict first, then the few figures behind it."""
+        """The answer first, then the few figures behind it."""
 
     def tables(self) -> Mapping[str, Sequence[Mapping[str, Any]]]:
         """CSV tables by file stem, with the units in their keys."""
@@ -55,8 +61,73 @@ class Result(ABC):
         return {}
 
     def meets_criterion(self) -> bool | None:
-        """Whether the verdict is favourable; None where the case sets nothing to meet."""
+        """Whether what was assessed meets the case's criterion; None if there is none. The `verdict` says more."""
         return None
+
+    def has_criterion(self) -> bool:
+        """Whether the case sets one, even if it could not be applied."""
+        return self.meets_criterion() is not None
+
+    def headline(self) -> str:
+        """The answer that the verdict quotes: by default, the first line of the summary."""
+        return next((each for each in self.summary()[:1] if isinstance(each, str)), "")
+
+    def provisos(self) -> Sequence[str]:
+        """The sentences that limit a pass."""
+        return ()
+
+    def load_account(self) -> LoadAccount | None:
+        """Each load's steady and cyclic part, its source and its share of the answer."""
+        return None
+
+    def _defaults(self) -> Sequence[Default]:
+        """The absent keys that stand for a favourable value. A kind that has any gives `_answer` too."""
+        return ()
+
+    def _answer(self, changes: Changes) -> Answer:
+        """That of the case with some keys changed, on the structure that is already solved."""
+        raise NotImplementedError
+
+    def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
+        """Of a criterion that is `met` or missed. A kind that has any adds `_verdict_pictures` to its own."""
+        return ()
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """Its `status` is "passes", "fails", "undecided" or "none", and its `text` says why."""
+        with collecting_warnings():
+            answer, met = self.headline(), self.meets_criterion()
+        left_out = [f"the analysis is unfinished: {self.unfinished}"] if self.unfinished else []
+        left_out += [str(each) for each in self.warnings if isinstance(each, Omission)]
+        provisos = list(self.provisos())
+        if self.trials and met and not self.trials[0].decides:
+            unstated = ", ".join(each.what for each in self.trials[0].defaults)
+            provisos.append(f"That holds with the usual value of what is not stated: {unstated}.")
+        return Verdict.of(
+            answer,
+            has_criterion=self.has_criterion(),
+            met=None if met is None else bool(met),
+            left_out=left_out,
+            provisos=provisos,
+        )
+
+    @cached_property
+    def turning_points(self) -> tuple[TurningPoint, ...]:
+        """The value of each main input at which the criterion turns, the nearest first. It is found on first use."""
+        if (met := self.meets_criterion()) is None:
+            return ()
+        with collecting_warnings():  # They would be of cases that were not given.
+            return tuple(sorted(self._turning_points(bool(met)), key=lambda each: each.distance))
+
+    def overview(self) -> list[str | Table]:
+        """What the terminal shows and the report opens with: the verdict, the summary, and what would change it."""
+        text = self.verdict.text
+        found = [text, *(each for each in self.summary() if not (isinstance(each, str) and each in text))]
+        found += [trial_table(self.trials)] if any(each.moves for each in self.trials) else []
+        return found + ([turning_table(self.turning_points)] if self.turning_points else [])
+
+    def _verdict_pictures(self) -> dict[str, Callable[[], Any]]:
+        return {"turning_points": lambda: turning_plot(self.turning_points)} if self.turning_points else {}
 
     def assumptions(self) -> Sequence[str]:
         """What this result rests on, for its report."""
@@ -107,7 +178,7 @@ class Result(ABC):
             return self.warnings
         with delivery.stage() as scratch, collecting_warnings() as left_out:
             save_pictures(drawings, scratch)
-            warnings = tuple(dict.fromkeys([*self.warnings, *left_out]))
+            warnings = ranked([*self.warnings, *left_out])
             drawn = {path.stem: path for path in scratch.glob("*.png")}
             replace(page, warnings=warnings).write(scratch, dict.fromkeys(drawings) | drawn, name)
             if warnings != self.warnings:
@@ -119,28 +190,41 @@ class Result(ABC):
     ) -> Self:
         """With the warnings that were given, and the files and tables that were read, before the run."""
         files = {**(files_read or {}), **self.files_read}
-        warnings = tuple(dict.fromkeys([*earlier, *self.warnings]))
+        warnings = ranked([*earlier, *self.warnings])
         understood = tuple(dict.fromkeys([*tables, *self.readings]))
         return replace(self, warnings=warnings, files_read=files, readings=understood)
 
-    def _head(self, warnings: Sequence[str]) -> dict[str, Any]:
+    def head(self, warnings: Sequence[str]) -> dict[str, Any]:
+        """The part of `results.json` that every kind has, with these `warnings`."""
         head = {"format": FORMAT, "kind": self.kind, "version": version("fe-pipeline"), "warnings": warnings}
+        head["verdict"] = vars(self.verdict) | {"defaults": [each.row() for each in self.trials]}
+        with collecting_warnings():
+            account = self.load_account()
+        head |= {"load_account": account.rows()} if account else {}
         return head | ({"unfinished": self.unfinished} if self.unfinished else {})
 
     def _write_results(self, folder: Path, warnings: Sequence[str]) -> None:
-        write_json(folder / RESULTS, self._head(warnings) | self.fields() | {"inputs": self.inputs})
+        turning = {"turning_points": [each.row() for each in self.turning_points]} if self.turning_points else {}
+        write_json(folder / RESULTS, self.head(warnings) | turning | self.fields() | {"inputs": self.inputs})
 
     def _verdict_page(self) -> Page:
         return Page(
             title=self.title,
             unfinished=self.unfinished,
-            acceptable=self.meets_criterion(),
-            summary=self.summary(),
+            status=self.verdict.status,
+            summary=self.overview(),
             warnings=self.warnings,
         )
 
     def _page(self) -> Page:
-        chapters = [*self.chapters(), readings.chapter(self.readings)]
+        account = self.load_account()
+        caption = "Each input is changed alone. Those that need the least change are first."
+        chapters = [
+            Chapter("What would change the answer", [Figure("turning_points", caption)]),
+            Chapter("The loads", [account.table(), account.basis] if account else []),
+            *self.chapters(),
+            readings.chapter(self.readings),
+        ]
         body: dict[str, Any] = {"assumptions": self.assumptions(), "chapters": chapters, "software": software()}
         return replace(self._verdict_page(), **body, **(self._record(self.case) if self.case else {}))
 
@@ -175,19 +259,22 @@ class Case(Model, Generic[R]):
         with collecting_warnings() as found, recording_reads() as read, collecting_readings() as tables:
             warn_of_slips(self)
             try:
-                result = self._stamped(self.analyse(), found, read, tables)
+                result: R = self._stamped(self.analyse(), found, read, tables)
             except Unfinished as error:
                 error.result = self._stamped(error.result, found, read, tables)
                 raise
-        for message in found:
+        for message in result.warnings:
             warn(message)
         return result
 
     def _stamped(self, result: Any, warnings: Sequence[str], read: Checksums, tables: Sequence[Reading]) -> Any:
+        """`warnings` is the list that is filling, so it gains those of the trials."""
         inputs = self.model_dump(by_alias=True, exclude_none=True)
-        return replace(
-            result, warnings=tuple(warnings), inputs=inputs, case=self, files_read=read, readings=tuple(tables)
-        )
+        result = replace(result, inputs=inputs, case=self, files_read=read, readings=tuple(tables))
+        with collecting_warnings():
+            defaults = result._defaults()
+        trials = try_defaults(defaults, result._answer)
+        return replace(result, trials=trials, warnings=ranked(warnings))
 
 
 class Unfinished(AnalysisError):

@@ -23,6 +23,8 @@ MPA_SQRT_M = math.sqrt(1000.0)
 YEAR = 365.25 * 86400
 MN_M = 1e9
 """One MN m in N mm."""
+AS_READ = {"MPa*sqrt(mm)": ("MPa √m", MPA_SQRT_M), "N*mm": ("MN m", MN_M), "N": ("MN", 1e6), "s": ("years", YEAR)}
+"""For a bare unit, the one in which a person reads a ship's figures, and its size."""
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _ROOT = re.compile(r"(?:sqrt|√)\s*(?:\(\s*(\w+)\s*\)|(\w+))")

@@ -88,4 +88,4 @@ def _deliver(result: "Result", folder: Path, pictures: bool, as_json: bool, quie
     if as_json:
         print((folder / "results.json").read_text(encoding="utf-8"), end="")
     elif not quiet:
-        print_summary([*result.summary(), f"\nResults are in {folder}"])
+        print_summary([*result.overview(), f"\nResults are in {folder}"])

@@ -102,7 +102,7 @@ def _run_there(
             Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
             Path(folder, name).write_bytes(content)
         outcome = worker.run(Task(_opened, (parcel, folder)), seconds)
-    warnings = tuple(message.replace(folder, "") for message in outcome.warnings)
+    warnings = tuple(type(message)(message.replace(folder, "")) for message in outcome.warnings)
     return Outcome(outcome.value, warnings, outcome.error and outcome.error.replace(folder, ""))
 
 

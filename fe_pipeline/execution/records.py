@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from fe_pipeline.errors import RANKS
 from fe_pipeline.model import Model
 
 _OURS = f"{__name__.partition('.')[0]}."
@@ -43,6 +44,8 @@ def _encoded(value: Any, arrays: list[bytes]) -> Any:
     kind = type(value)
     if value is None or kind in (bool, int, float, str):
         return value
+    if kind in RANKS:
+        return ["warning", RANKS.index(kind), str(value)]
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in _ARRAY_KINDS:
         # The order of an array's memory decides the order of sums over it, and so their last digits.
         axes = np.argsort([-abs(step) for step in value.strides], kind="stable").astype(int)
@@ -73,6 +76,8 @@ def _decoded(node: Any, arrays: list[memoryview]) -> Any:
             return array if tag == "array" else array[()]
         case ["list" | "tuple" as tag, *items]:
             return (list if tag == "list" else tuple)(_decoded(item, arrays) for item in items)
+        case ["warning", int(rank), str(text)]:
+            return RANKS[rank](text)
         case ["dict", *pairs]:
             return {_decoded(key, arrays): _decoded(item, arrays) for key, item in pairs}
         case ["object", module, name, state, given]:

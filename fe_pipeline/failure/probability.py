@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from fe_pipeline.errors import InputError, warn
+from fe_pipeline.errors import InputError, note
 from fe_pipeline.failure.criteria import Criteria, Target
 from fe_pipeline.failure.drivers import drivers_of
 from fe_pipeline.failure.sizes import CriticalLengths, critical_lengths
@@ -100,7 +100,7 @@ def _aligned(transfer: TransferFunction, loadings: Sequence[Loading]) -> Transfe
         raise InputError(f"the waves drive none of the load cases {', '.join(names)}; give loads that do", key="loads")
     driven = [name for name in names if any(name not in each.undriven for each in loadings)]
     if lost := [name for name in driven if name not in transfer.load_cases]:
-        warn(
+        note(
             f"the {transfer.route} route has no load case for {', '.join(map(repr, lost))}, so by that route those "
             "loads drive nothing; use a route that has it"
         )

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fe_pipeline.errors import warn
+from fe_pipeline.errors import note, warn
 from fe_pipeline.failure.arrays import Flaws
 from fe_pipeline.failure.assessment import Assessment
 from fe_pipeline.failure.curves import curve_height, cutoff
@@ -20,6 +20,8 @@ from fe_pipeline.units import Floats
 
 Index = tuple[int, int]
 """The indices of a toughness and a residual stress in the assessment."""
+_SAME = 1e-4
+"""A critical length that is this close to the crack's own is that length."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +29,8 @@ class Verdict:
     """The assessment at one toughness and residual stress, in mm, MPa and MPa √mm.
 
     `critical_length` is exact, or else a bound where the solution's range ends first: "at least" that long, or 0 with
-    "under" where the shortest crack that it covers fails.
+    "under" where the shortest crack that it covers fails. A crack beyond that length is never `acceptable`, even where
+    K has fallen again and its own `safety_margin` is above 1.
     """
 
     ctod: float
@@ -73,7 +76,7 @@ class LoadedCrack:
         needed = needed.max(axis=(-3, -2, -1))[0]
         shortest, longest = self.growing.lengths.min(), self.growing.lengths.max()
         if sizes.above_range.any():
-            warn(
+            note(
                 f"no crack fails up to {longest:.4g} mm, where the solution or a stress profile ends, so the critical "
                 "length is a lower bound; to find it, cover larger cracks, and take a deep surface crack as through"
             )
@@ -99,7 +102,7 @@ class LoadedCrack:
                 Lr=float(Lr[i, j]),
                 Kr=float(Kr[i, j]),
                 Kr_limit=float(limit[i, j]),
-                acceptable=bool(loads.load[0, i, j] >= 1),
+                acceptable=bool(loads.load[0, i, j] >= 1 and length >= (1 - _SAME) * self.present.lengths[0]),
                 safety_margin=float(loads.load[0, i, j]),
                 critical_stress=float(loads.stress[0, i, j]),
                 governs=str(governs[i, j]),
@@ -142,6 +145,11 @@ class LoadedCrack:
         if indices is not None:
             flaws = _chosen(flaws, *np.transpose(indices))
         return critical_load(flaws, self.assessment.method(self.material))[0].min(axis=(-3, -2, -1))
+
+    def least_margin(self) -> float:
+        """The least safety margin of the present crack and of any shorter one, at any toughness and residual stress."""
+        known, length = self.growing.lengths, float(self.present.lengths[0])
+        return float(self.margins(np.r_[known[known < length], np.geomspace(known.min(), length, 24)]).min())
 
     def _flaws(self, transfer: TransferFunction) -> Flaws:
         given = (self.material, self.assessment, self.direction)

@@ -1,6 +1,6 @@
 """What one source of loading contributes to Miner's sum: counted cycles, Weibull ranges or a spectrum."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,6 +16,8 @@ from fe_pipeline.loads import LongTerm
 from fe_pipeline.units import Floats
 
 CLASSES = 200
+_MOST = 10_000
+"""More cycles than this are gathered in classes for a search."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,7 @@ class Contribution:
     """`exceeding` is the number of cycles above each of the rising `ranges`, and `shares` the damage in each class.
 
     `largest_range` is that counted or, for a distribution, the one exceeded once. `duration` is in calendar seconds.
+    `curve` is that of a distribution, at its mean stress.
     """
 
     name: str
@@ -68,6 +71,7 @@ class Contribution:
     by_method: Mapping[SpectralMethod, float] = field(default_factory=dict)
     allowable_range: float | None = None
     mean: float = 0.0
+    curve: SNCurve | None = None
 
     @property
     def peak(self) -> float:
@@ -75,6 +79,19 @@ class Contribution:
         if self.counted is None:
             return self.mean + self.largest_range / 2
         return float((self.counted.cycles.means + self.counted.cycles.ranges / 2).max(initial=-np.inf))
+
+    def damage_against_factor(self, resistance: Resistance) -> Callable[[float], float]:
+        """The damage as a function of a factor on the ranges alone. It is by classes, scaled to be exact at 1."""
+        classes = self.counted.columns(CLASSES if len(self.counted.cycles) > _MOST else None) if self.counted else {}
+
+        def by_classes(factor: float) -> float:
+            if self.curve:
+                return float(class_damages(self.curve, factor * self.ranges, self.exceeding).sum())
+            cycles = Cycles(factor * classes["range"], classes["mean"], classes["count"])
+            return float(resistance.damages(cycles).sum()) * self.count / cycles.total if self.count else 0.0
+
+        scale = self.damage / given if (given := by_classes(1.0)) else 1.0
+        return lambda factor: scale * by_classes(factor)
 
 
 def counted_contribution(
@@ -103,7 +120,8 @@ def weibull_contribution(name: str, curve: SNCurve, scale: float, shape: float, 
     ranges = np.linspace(0, 1.2 * largest, CLASSES + 1)
     exceeding = cycles * np.exp(-((ranges / scale) ** shape))
     damage = float(weibull_damage(curve, scale, shape, cycles))
-    return Contribution(name, damage, cycles, largest, ranges, exceeding, class_damages(curve, ranges, exceeding))
+    classes = class_damages(curve, ranges, exceeding)
+    return Contribution(name, damage, cycles, largest, ranges, exceeding, classes, curve=curve)
 
 
 def spectral_contribution(
@@ -124,7 +142,7 @@ def spectral_contribution(
     exceeding = count * amplitudes.probability(ranges / 2)
     classes = class_damages(curve, ranges, exceeding) * by_method[method] / (by_method["narrow_band"] or 1.0)
     return Contribution(
-        name, by_method[method], count, largest, ranges, exceeding, classes, duration, by_method=by_method
+        name, by_method[method], count, largest, ranges, exceeding, classes, duration, by_method=by_method, curve=curve
     )
 
 

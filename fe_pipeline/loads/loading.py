@@ -6,7 +6,8 @@ Load cases are combined in it with their signs, before any square or maximum is 
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
 
@@ -17,6 +18,7 @@ from fe_pipeline.loads.exceedance import Exceedance, cycle_probability, lifetime
 from fe_pipeline.loads.long_term import LongTerm
 from fe_pipeline.loads.response import SeaResponse
 from fe_pipeline.loads.still_water import StillWaterLoad
+from fe_pipeline.loads.usual import WithHorizontal, as_given
 from fe_pipeline.units import Floats, Mask
 
 Span = Literal["life", "year", "voyage"]
@@ -59,12 +61,14 @@ class Loading(ABC):
     """The loads on one `segment` in one loading `condition`, in the units and the order of the `load_cases`.
 
     `share` of the time is spent in the condition, where that is known. Each span is taken as spent wholly in it.
+    `position` is the segment's, in mm from the aft end, where that is known.
     """
 
     load_cases: tuple[str, ...]
     condition: str = "service"
     segment: int | str = 1
     share: float | None = None
+    position: float | None = None
     still_water: StillWaterLoad = field(default_factory=StillWaterLoad)
     _known: dict[bytes, Cycles] = field(default_factory=dict, init=False, repr=False)
 
@@ -83,6 +87,26 @@ class Loading(ABC):
     @abstractmethod
     def cycles(self, driver: Floats, points: int = _CURVE_POINTS) -> Cycles:
         """The long-term cycles of a `driver` (load cases) that acts. A computed curve has that many `points`."""
+
+    @abstractmethod
+    def source(self, load: str) -> str:
+        """In words, where the cycles of a `load` come from."""
+
+    @abstractmethod
+    def has_horizontal(self) -> bool:
+        """Whether the horizontal wave moment is stated, even as zero."""
+
+    @abstractmethod
+    def with_horizontal(self, ratio: float) -> Self:
+        """With a horizontal wave moment that is `ratio` times the vertical one, and uncorrelated with it."""
+
+    def with_still_water(self, load: StillWaterLoad) -> Self:
+        """With that still-water `load` in place of its own. What is known of the waves is kept."""
+        other = copy(self)
+        for name in ("steady", "deviation"):
+            vars(other).pop(name, None)
+        vars(other)["still_water"] = load
+        return other
 
     @abstractmethod
     def _unused(self) -> list[str]:
@@ -173,12 +197,31 @@ class TableLoading(Loading):
     """Tables of vertical and perhaps horizontal moment, which have no phases.
 
     Equation 3.9 of SSC-430 makes their envelope at each Q an ellipse, on which a V + b H reaches √((a V)² + (b H)²).
-    `correlation` adds 2 ρ |a V b H| under the root.
+    `correlation` adds 2 ρ |a V b H| under the root. A `horizontal_ratio` takes the place of any horizontal curve, and
+    makes that moment this multiple of the vertical one.
     """
 
     curves: Mapping[str, Exceedance]
     exposures: Mapping[Span, Exposure] = field(default_factory=dict)
     correlation: float = 0.0
+    horizontal_ratio: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.horizontal_ratio is not None:
+            curves = {name: curve for name, curve in self.curves.items() if name != "horizontal"}
+            if self.horizontal_ratio:
+                amplitudes, levels = curves["vertical"].amplitudes, curves["vertical"].probabilities
+                curves["horizontal"] = Exceedance(self.horizontal_ratio * amplitudes, levels, "horizontal_ratio")
+            object.__setattr__(self, "curves", curves)
+
+    def source(self, load: str) -> str:
+        return self.curves[load].source if load in self.curves else ""
+
+    def has_horizontal(self) -> bool:
+        return "horizontal" in self.curves or self.horizontal_ratio is not None
+
+    def with_horizontal(self, ratio: float) -> Self:
+        return replace(self, horizontal_ratio=ratio)
 
     @property
     def spans(self) -> tuple[Span, ...]:
@@ -223,6 +266,20 @@ class SeaLoading(Loading):
     def spans(self) -> tuple[Span, ...]:
         return tuple(self.seconds)
 
+    def source(self, load: str) -> str:
+        given = as_given(self.response.raos)
+        if load == "horizontal" and given is not self.response.raos:
+            return "horizontal_ratio"
+        return str(getattr(given, "source", "closed-form RAOs"))
+
+    def has_horizontal(self) -> bool:
+        return "horizontal" in self.response.loads
+
+    def with_horizontal(self, ratio: float) -> Self:
+        response = self.response.with_raos(WithHorizontal(as_given(self.response.raos), ratio))
+        driven = {"horizontal": "horizontal"} if "horizontal" in self.load_cases else {}
+        return replace(self, response=response, raos={**self.raos, **driven})
+
     def influence(self, drivers: Floats) -> dict[str, Floats]:
         """Drivers (..., load cases) as the coefficients that `response` takes, for an RAO or a distribution."""
         found: dict[str, Floats] = {}
@@ -250,7 +307,7 @@ class SeaLoading(Loading):
     def _unused(self) -> list[str]:
         """The closed forms give both shears unasked, so only their moments count."""
         raos = self.response.raos
-        units = _LOAD_UNITS[:1] if isinstance(raos, ClosedFormResponses) else _LOAD_UNITS
+        units = _LOAD_UNITS[:1] if isinstance(as_given(raos), ClosedFormResponses) else _LOAD_UNITS
         idle = [name for name, unit in raos.units.items() if unit in units and name not in self.raos.values()]
         return [name for name in idle if not self.response.long_term(name).vanishes]
 
@@ -270,11 +327,26 @@ class MixedLoading(Loading):
     def of(cls, conditions: Sequence[SeaLoading]) -> Self:
         """From the `conditions` of one segment, which have the same load cases."""
         first = conditions[0]
-        return cls(load_cases=first.load_cases, condition="all", segment=first.segment, conditions=conditions)
+        return cls(
+            load_cases=first.load_cases,
+            condition="all",
+            segment=first.segment,
+            position=first.position,
+            conditions=conditions,
+        )
 
     @property
     def spans(self) -> tuple[Span, ...]:
         return ()
+
+    def source(self, load: str) -> str:
+        return " and ".join(dict.fromkeys(each.source(load) for each in self.conditions))
+
+    def has_horizontal(self) -> bool:
+        return all(each.has_horizontal() for each in self.conditions)
+
+    def with_horizontal(self, ratio: float) -> Self:
+        return replace(self, conditions=[each.with_horizontal(ratio) for each in self.conditions])
 
     @property
     def _shares(self) -> Floats:

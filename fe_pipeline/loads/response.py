@@ -50,6 +50,7 @@ class SeaResponse:
     by_cycles: bool
     _matrices: Floats  # (orders, speeds × headings × spectral shapes, loads²), for Hs = 1 m
     _matrix_of: Indices  # (states)
+    _sailing: tuple[Choice, Choice, float] | None = None  # The speeds, the headings and the step of frequency
 
     @classmethod
     def of(
@@ -93,7 +94,15 @@ class SeaResponse:
         )
         matrix_of = np.ravel_multi_index((speed, heading, shape_of.ravel()[sea]), size)
         flat = matrices.reshape(len(ORDERS), -1, matrices.shape[-1])
-        return cls(raos, climate, states, frequencies, steps, by_cycles, flat, matrix_of)
+        return cls(
+            raos, climate, states, frequencies, steps, by_cycles, flat, matrix_of, (speeds, headings, frequency_step)
+        )
+
+    def with_raos(self, raos: Responses) -> Self:
+        """Of other `raos`, in the same seas and on the same courses."""
+        assert self._sailing is not None
+        speeds, headings, step = self._sailing
+        return self.of(raos, self.climate, speeds, headings, frequency_step=step, by_cycles=self.by_cycles)
 
     @property
     def loads(self) -> tuple[str, ...]:

@@ -72,6 +72,7 @@ class SegmentLoads:
             condition=self.condition,
             segment=self.segment,
             share=self.share,
+            position=self.position,
             load_cases=tuple(load_cases),
             still_water=self.still_water,
             response=self.response,

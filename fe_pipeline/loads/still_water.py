@@ -1,6 +1,6 @@
 """Still-water shear force and bending moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +13,15 @@ _NOTED, _REFUSED = 0.002, 0.05
 
 @dataclass(frozen=True)
 class StillWaterLoad:
-    """The mean moment at a section in N mm, hogging positive, normal with `deviation`; the shear in N, where known."""
+    """The mean moment at a section in N mm, hogging positive, normal with `deviation`; the shear in N, where known.
+
+    `source` says where it came from, and is None if the case does not state it.
+    """
 
     moment: float = 0.0
     deviation: float = 0.0
     shear: float | None = None
+    source: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False)

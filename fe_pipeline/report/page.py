@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
 
+from fe_pipeline.errors import Omission
 from fe_pipeline.report.content import Chapter, Figure, Item, Table
 from fe_pipeline.storage import atomic
 
@@ -34,11 +35,11 @@ class _Image:
 
 @dataclass(frozen=True, kw_only=True)
 class Page:
-    """`summary` opens with the verdict. `acceptable` is None where there is no criterion to meet."""
+    """`summary` opens with the verdict. `status` is its own, and gives it its colour."""
 
     title: str
     unfinished: str | None
-    acceptable: bool | None
+    status: str
     summary: Sequence[str | Table]
     warnings: Sequence[str]
     inputs: Sequence[Table] = ()
@@ -95,5 +96,6 @@ def _template(name: str) -> Any:
         lstrip_blocks=True,
     )
     environment.tests["table"] = lambda item: isinstance(item, Table)
+    environment.tests["omission"] = lambda warning: isinstance(warning, Omission)
     environment.filters["numeric_columns"] = _numeric_columns
     return environment.get_template(name)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fe_pipeline.errors import warn
+from fe_pipeline.errors import note, warn
 from fe_pipeline.geometry.hull import GirderSection
 from fe_pipeline.geometry.location import ASKEW
 from fe_pipeline.geometry.space import X
@@ -76,7 +76,7 @@ def hybrid(known: HandbookSite, parent: GlobalModel, solve: Callable[..., Floats
 
 
 def skip(route: str, what: str, reason: object) -> None:
-    warn(f"the {route} route leaves out {what}, as {str(reason).split(';')[0]}; use the numeric route for it")
+    note(f"the {route} route leaves out {what}, as {str(reason).split(';')[0]}; use the numeric route for it")
 
 
 def solvable(

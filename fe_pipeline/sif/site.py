@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+import numpy as np
+
 from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.location import Location
@@ -52,6 +54,13 @@ class Site:
     def tips(self) -> int:
         """How many ends of its length advance: 1 from a mouth, and otherwise 2."""
         return 1 if self.surroundings.on_edge else 2
+
+    @property
+    def at_weld(self) -> bool:
+        """Whether it lies at the toe of a fillet weld, or has run across a member that is welded to its plating."""
+        members = np.array(self.surroundings.supports[1:-1])
+        start, end = (0.0, self.length) if self.surroundings.on_edge else (-self.length / 2, self.length / 2)
+        return bool(self.placed.fillets or ((members >= start) & (members <= end)).any())
 
     @property
     def series(self) -> tuple[str, str]:

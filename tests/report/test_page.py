@@ -58,6 +58,7 @@ def test_a_ship_s_report_holds_every_picture_and_needs_nothing_else(ship, read):
     result, folder = ship
     page = read(folder)
     assert [heading.partition(" ")[2] for heading in page.within["h2"]][4:-1] == [
+        *("What would change the answer", "The loads"),
         *("The models", "K along the fronts", "Transfer functions", "The assessment diagram"),
         *("Exceedance and probability", "The flaw map"),
     ]

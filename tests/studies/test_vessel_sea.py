@@ -122,7 +122,7 @@ def test_a_load_that_drives_nothing_is_named(box, tmp_path):
     with pytest.warns(AnalysisWarning, match="takes the loads 'vertical_shear', so they drive nothing"):
         result = box.replace(loads=sea(tmp_path, loads)).run()
     assert "No load drives the load case 'horizontal'." in result.assumptions()
-    with pytest.warns(AnalysisWarning, match="analytic route has no load case for 'vertical_shear'"):
+    with pytest.warns(AnalysisWarning, match="(analytic route has no load case for|assessed without) 'vertical_shear'"):
         box.replace(loads=sea(tmp_path, loads), load_cases={"girder": ["vertical_shear"]}).run()
 
 

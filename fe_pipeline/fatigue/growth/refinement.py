@@ -4,7 +4,7 @@ An interval is tested by solving at its middle and comparing with what was inter
 then kept, so the error that is reported is that of a coarser table than the one that is used.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -182,6 +182,15 @@ class Refiner:
                 f"interpolation {found_error} at {what} from {min(check.low for check in rough):.4g} to "
                 f"{max(check.high for check in rough):.4g} mm, where {self.tolerance:.1%} was asked for; {cause}"
             )
+
+
+def corrected_table(handbook: PartThroughTable, solved: Mapping[tuple[float, float], Floats]) -> PartThroughTable:
+    """The `handbook` table, corrected to the values (quantities, points) `solved` at each length and depth."""
+    levels: dict[float, dict[float, Floats]] = {}
+    for (length, depth), values in solved.items():
+        base = handbook.at(np.array(length), np.array(depth))
+        levels.setdefault(depth, {})[float(np.log(depth / length))] = values / _scales(base, values.shape)
+    return _corrected(handbook, levels)
 
 
 def _scales(handbook: Floats, like: tuple[int, ...]) -> Floats:

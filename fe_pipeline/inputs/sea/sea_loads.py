@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, StrictInt, model_validator
 
-from fe_pipeline.errors import InputError, blaming, warn
+from fe_pipeline.errors import InputError, blaming, leave_out, warn
 from fe_pipeline.inputs.headings import tidy
 from fe_pipeline.inputs.raos import RaoEntry
 from fe_pipeline.inputs.sea.profile import Profile
@@ -17,10 +17,15 @@ from fe_pipeline.loads import Choice, ClosedFormResponses, Responses, SeaRespons
 from fe_pipeline.loads.climate import normalised
 from fe_pipeline.loads.segment import SegmentLoads
 from fe_pipeline.loads.ship import BlockCoefficient, Dimension, Speed
+from fe_pipeline.loads.usual import WithHorizontal
 from fe_pipeline.model import Model
 from fe_pipeline.units import Length
 
 Name = Annotated[str, AfterValidator(tidy), Field(min_length=1)]
+HorizontalRatio = Annotated[
+    Annotated[float, Field(ge=0, le=3, strict=True)] | None,
+    Field(description="The horizontal wave moment over the vertical one, in place of any other; 0 if none acts."),
+]
 
 
 class Segment(Model):
@@ -52,6 +57,7 @@ class SeaLoads(Model):
     still_water: StillWater | None = None
     conditions: tuple[Condition, ...] = ()
     segments: tuple[Segment, ...] = ()
+    horizontal_ratio: HorizontalRatio = None
 
     @model_validator(mode="after")
     def _check_loads(self) -> Self:
@@ -80,6 +86,13 @@ class SeaLoads(Model):
         common = self.response.entries()
         conditions = self.conditions or _conditions_in(common)
         tables = [condition.response.entries() if condition.response else common for condition in conditions]
+        listed = {condition.name for condition in conditions}
+        held = (entry.condition for table in tables for entry in table if entry.condition not in (None, *listed))
+        if lost := ", ".join(map(repr, dict.fromkeys(held))):
+            leave_out(
+                f"the loading conditions {lost} of the RAOs are left out; add each to [[conditions]], with a share "
+                "of 0 if the ship never sails in it"
+            )
         segments = self._named() or self._segments_in([entry for table in tables for entry in table])
         shares = normalised([condition.share for condition in conditions], "shares of the loading conditions")
         found = []
@@ -93,7 +106,7 @@ class SeaLoads(Model):
             for (name, position), still_water in zip(segments.items(), static, strict=True):
                 with blaming(f"conditions[{number}].response" if condition.response else "response"):
                     sea = SeaResponse.of(
-                        self._raos(condition, entries, name, position),
+                        self._with_horizontal(self._raos(condition, entries, name, position)),
                         climate,
                         Choice.of(condition.speeds) if condition.speeds else speeds,
                         headings,
@@ -102,6 +115,13 @@ class SeaLoads(Model):
                     )
                 found.append(SegmentLoads(condition.name, name, position, share, sea, still_water, self.profile))
         return tuple(found)
+
+    def _with_horizontal(self, responses: Responses) -> Responses:
+        if self.horizontal_ratio is None:
+            return responses
+        if "vertical" not in responses.units:
+            raise InputError("has no RAO of the vertical moment for horizontal_ratio to multiply; remove that key")
+        return WithHorizontal(responses, self.horizontal_ratio)
 
     def _named(self) -> dict[int | str, float | None]:
         return {number if s.name is None else s.name: s.position for number, s in enumerate(self.segments, 1)}

@@ -43,7 +43,11 @@ class StillWater(Model):
         moments, shears = self._nominal(positions, ship)
         means = self.mean_ratio * moments
         forces = [None] * len(means) if shears is None else (self.mean_ratio * shears).tolist()
-        return [StillWaterLoad(m, self.variation * abs(m), v) for m, v in zip(means.tolist(), forces, strict=True)]
+        source = self.curves.name if self.curves else f"{self.edition.name}, {self.rule}" if self.rule else "as given"
+        return [
+            StillWaterLoad(moment, self.variation * abs(moment), shear, source)
+            for moment, shear in zip(means.tolist(), forces, strict=True)
+        ]
 
     def _nominal(self, positions: Sequence[float | None], ship: Ship | None) -> tuple[Floats, Floats | None]:
         if self.moment is not None:

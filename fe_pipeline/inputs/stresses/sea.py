@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field, StrictInt
 
-from fe_pipeline.errors import InputError, suggest, warn
+from fe_pipeline.errors import InputError, leave_out, suggest, warn
 from fe_pipeline.fatigue import SpectralMethod
 from fe_pipeline.fatigue.contributions import Contribution, spectral_contribution
 from fe_pipeline.fatigue.resistance import Resistance
@@ -13,7 +13,9 @@ from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.inputs.sea.sea_loads import Name
 from fe_pipeline.inputs.sea.stress_point import StressPoint
 from fe_pipeline.inputs.stresses.sources import Source
+from fe_pipeline.loads import ClosedFormResponses
 from fe_pipeline.loads.segment import SegmentLoads
+from fe_pipeline.loads.usual import as_given
 
 
 class SeaStress(SeaLoads, Source):
@@ -34,11 +36,23 @@ class SeaStress(SeaLoads, Source):
             if not moments[0].any():
                 warn(f"The stress is zero in every sea state in {loads.condition!r}. Check headings and coefficients.")
             curve = resistance.curve_at(mean := self.mean * factor + loads.steady(influence))
+            self._name_unused(loads, list(influence))
             label = f"{name}: {loads.condition}" if len(conditions) > 1 else name
             seconds = loads.time_at_sea("life")
             part = spectral_contribution(label, curve, moments, shares, self.method, seconds, self.profile.life)
             found.append(replace(part, mean=mean))
         return found
+
+    def _name_unused(self, loads: SegmentLoads, used: list[str]) -> None:
+        """The closed forms give their loads unasked, so only a file's are missed, and still water where it is given."""
+        unused = loads.loading(used).unused
+        if isinstance(as_given(loads.response.raos), ClosedFormResponses):
+            unused = tuple(name for name in unused if name == "vertical" and loads.still_water.moment)
+        if unused:
+            leave_out(
+                f"the loads {', '.join(map(repr, unused))} have no coefficient, so they drive nothing; add each to "
+                "sea.coefficients, as 0 if it gives no stress"
+            )
 
     def _in_segment(self, loads: tuple[SegmentLoads, ...]) -> list[SegmentLoads]:
         names = list(dict.fromkeys(str(each.segment) for each in loads))

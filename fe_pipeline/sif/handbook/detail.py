@@ -47,6 +47,11 @@ class Detail(Model):
     between: ClassVar[tuple[float, ...]] = ()
     """The parametric angles of further points of a curved front, in degrees."""
 
+    @property
+    def at_weld(self) -> bool:
+        """Whether such a crack lies in a weld, or at its toe."""
+        return False
+
     def transfer_function(
         self,
         lengths: ArrayLike,

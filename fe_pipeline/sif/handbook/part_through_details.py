@@ -43,6 +43,10 @@ class SurfaceCrackedPlate(_PartThrough):
     type: Literal["surface_cracked_plate"] = "surface_cracked_plate"
     attachment_length: PositiveLength | None = None
 
+    @property
+    def at_weld(self) -> bool:
+        return self.attachment_length is not None
+
     def _response(self, lengths: Floats, depths: Floats) -> Response:
         lengths, depths = lengths[:, None, None], depths[:, None, None]
         sizes = (lengths, depths, self.thickness, self.width, [0, 90, 180, *self.between])
@@ -96,6 +100,10 @@ class EmbeddedCrackedPlate(_PartThrough):
     fronts: ClassVar[int] = 2
     depth_key: ClassVar[str | None] = "height"
     type: Literal["embedded_cracked_plate"] = "embedded_cracked_plate"
+
+    @property
+    def at_weld(self) -> bool:
+        return True
 
     def _response(self, lengths: Floats, depths: Floats) -> Response:
         heights = depths[:, None, None]

@@ -1,6 +1,6 @@
 """The result of the kind `fatigue`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
@@ -13,7 +13,9 @@ from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.report.durations import spoken_duration
 from fe_pipeline.results import Result
 from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS
-from fe_pipeline.studies.fatigue import plots
+from fe_pipeline.studies.fatigue import plots, what_if
+from fe_pipeline.studies.sweep.changes import changed_case
+from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint, Variable
 
 MOST_CYCLES_LISTED = 50_000
 _CLASSES = 128
@@ -113,6 +115,25 @@ class FatigueResult(Result):
     def meets_criterion(self) -> bool:
         return bool(self.damage <= self.allowed_damage and not self.ruptures)
 
+    def load_account(self) -> LoadAccount:
+        return what_if.account(self.parts)
+
+    def _defaults(self) -> Sequence[Default]:
+        return what_if.defaults(getattr(self.case, "sea", None), self.resistance)
+
+    def _answer(self, changes: Changes) -> Answer:
+        case: Any = self.case
+        found: FatigueResult = changed_case(case, changes).analyse() if changes else self
+        text = "a rupture" if found.ruptures else f"a damage of {found.damage:.3g}"
+        return Answer(found.meets_criterion(), float(np.log(max(found.damage, 1e-300))), text)
+
+    def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
+        if not self.ruptures:
+            yield from what_if.turning_points(self.parts, self.resistance, self.allowed_damage)
+        strength = getattr(getattr(self.resistance, "correction", None), "tensile_strength", None)
+        if strength and self.peak_stress > 0 and self.damage <= self.allowed_damage:
+            yield TurningPoint(Variable.about("Peak stress", "MPa", self.peak_stress), met, strength)
+
     def assumptions(self) -> Sequence[str]:
         found = [*OF_KIND["fatigue"], f"The resistance is: {self.resistance.label}."]
         if not isinstance(self.resistance, NotchLife) and self.resistance.correction is None:
@@ -146,7 +167,8 @@ class FatigueResult(Result):
         found: dict[str, Callable[[], Any]] = {}
         if loaded := [part for part in self.parts if part.largest_range]:
             found["damage"] = partial(plots.damage, loaded, self.resistance)
-        return found | {name: partial(plots.history, part) for name, part in self._histories().items()}
+        found |= {name: partial(plots.history, part) for name, part in self._histories().items()}
+        return found | self._verdict_pictures()
 
 
 def _part_fields(part: Contribution) -> dict[str, Any]:

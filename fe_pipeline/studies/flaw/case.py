@@ -17,8 +17,9 @@ from fe_pipeline.sif.handbook.catalogue import Details
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.slips import warn_if_above
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial, CaseProfile
-from fe_pipeline.studies.flaw.inputs import Crack, Load, PrimaryLoad, SavedTransfer
+from fe_pipeline.studies.flaw.inputs import Crack, Load, PrimaryLoad, SavedTransfer, TabulatedConcentration
 from fe_pipeline.studies.flaw.result import FlawResult
+from fe_pipeline.studies.what_if import lies_at_weld, name_undriven
 from fe_pipeline.units import Floats
 
 
@@ -57,7 +58,8 @@ class FlawCase(Case[FlawResult]):
 
     def _check_load(self, load: PrimaryLoad) -> None:
         saved = isinstance(self.detail, SavedTransfer)
-        if saved and (load.membrane or load.bending or load.profile or not any((load.moments or {}).values())):
+        stated = load.moments and (load is not self.load or any(load.moments.values()))
+        if saved and (load.membrane or load.bending or load.profile or not stated):
             raise InputError('a saved transfer function takes only moments, such as { vertical = "900 MN*m" }')
         if not saved and load.moments is not None:
             raise InputError("are for a saved transfer function; give membrane and bending stress", key="moments")
@@ -83,6 +85,9 @@ class FlawCase(Case[FlawResult]):
                 for name in (load.moments or {}).keys() - set(growing.load_cases):
                     remedy = suggest(name, growing.load_cases)
                     raise InputError(f"there is no load case {name!r}; {remedy}", key=f"{key}.moments")
+            named = [name for load in self._loads().values() for name in load.moments or ()]
+            idle = [name for name in growing.load_cases if name not in named]
+            name_undriven(growing.load_cases, idle, "add it to load.moments, as 0 if it does not act")
             with blaming("crack"):
                 present = growing.at(self.crack.length)
         else:
@@ -96,7 +101,9 @@ class FlawCase(Case[FlawResult]):
         verdicts = crack.verdicts()
         if isinstance(self.detail, Detail):
             self.detail.caution(max(self.crack.length, *(each.critical_length for each in verdicts.values())))
-        return FlawResult(crack=crack, verdicts=verdicts, bending=self.load.bending * self.load.factor)
+        bending, at_weld = self.load.bending * self.load.factor, lies_at_weld(self.detail, present)
+        at_weld |= isinstance(self.load.concentration, TabulatedConcentration)
+        return FlawResult(crack=crack, verdicts=verdicts, bending=bending, load=self.load, at_weld=at_weld)
 
     def _loads(self) -> dict[str, PrimaryLoad]:
         return {"load": self.load, **({"load.steady": self.load.steady} if self.load.steady else {})}

@@ -1,7 +1,7 @@
 """The result of a `flaw` case."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar
 
@@ -10,9 +10,12 @@ from fe_pipeline.failure.curves import TITLES
 from fe_pipeline.failure.verdicts import Index, LoadedCrack, Verdict
 from fe_pipeline.report import Chapter, Table
 from fe_pipeline.results import Result
-from fe_pipeline.studies.flaw import report
+from fe_pipeline.studies.flaw import report, what_if
+from fe_pipeline.studies.flaw.inputs import Load
 from fe_pipeline.studies.flaw.plots import diagram, margin_against_length, transfer_function
+from fe_pipeline.studies.what_if import NOT_GROWN
 from fe_pipeline.units import MPA_SQRT_M
+from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint
 
 _UNITS = dict.fromkeys(("ctod", "critical_length", "critical_depth", "required_ctod"), "mm")
 _UNITS |= dict.fromkeys(("residual", "critical_stress"), "MPa") | {"temperature": "degC"}
@@ -21,23 +24,25 @@ _UNITS |= dict.fromkeys(("toughness", "required_toughness"), "MPa*sqrt(mm)")
 
 @dataclass(frozen=True, kw_only=True)
 class FlawResult(Result):
-    """A verdict for each toughness and residual stress. `bending` is the bending stress of the load, in MPa."""
+    """A verdict for each toughness and residual stress. `bending` is the bending stress of the `load`, in MPa."""
 
     kind: ClassVar[str] = "flaw"
     title: ClassVar[str] = "Assessment of a flaw"
     crack: LoadedCrack = field(repr=False)
     verdicts: Mapping[Index, Verdict]
     bending: float = 0.0
+    load: Load | None = field(default=None, repr=False)
+    at_weld: bool = False
 
     @property
     def worst(self) -> Verdict:
-        """The verdict with the least safety margin."""
+        """The verdict with the least safety margin, among those that are not acceptable if there are any."""
         return self.verdicts[self._worst_index()]
 
     def _worst_index(self) -> Index:
-        def order(index: Index) -> tuple[float, float, float]:
+        def order(index: Index) -> tuple[float, ...]:
             verdict = self.verdicts[index]
-            return round(verdict.safety_margin, 7), round(verdict.critical_length, 4), -verdict.Kr
+            return verdict.acceptable, round(verdict.safety_margin, 7), round(verdict.critical_length, 4), -verdict.Kr
 
         return min(self.verdicts, key=order)
 
@@ -61,12 +66,18 @@ class FlawResult(Result):
             f"on the load is {worst.safety_margin:.3g}, and {worst.governs} governs.",
             f"Curve: {TITLES[self.crack.assessment.curve]}. No partial safety factor is applied.",
         ]
+        if not worst.acceptable and worst.safety_margin >= 1:
+            lines[0] = (
+                f"The {present.lengths[0]:.4g} mm {present.crack.replace('_', ' ')} crack is NOT acceptable: it is "
+                f"beyond the critical size, {self._size(worst)} mm. Its own safety margin is "
+                f"{worst.safety_margin:.3g}, but a falling Kr never makes a flaw acceptable."
+            )
         if self.bending:
             lines.append(
                 "The critical stress is the membrane stress; the load's bending stress is then "
                 f"{self.bending * worst.safety_margin:.4g} MPa."
             )
-        if not worst.acceptable and worst.Kr <= worst.Kr_limit:
+        if worst.safety_margin < 1 and worst.Kr <= worst.Kr_limit:
             lines.append("The point lies inside the curve, but it crosses the curve at a lower load.")
         columns: dict[str, Callable[[Verdict], str]] = {
             "°C": lambda each: f"{each.temperature:g}",
@@ -98,6 +109,23 @@ class FlawResult(Result):
     def meets_criterion(self) -> bool:
         return self.worst.acceptable
 
+    def provisos(self) -> Sequence[str]:
+        return [NOT_GROWN]
+
+    def load_account(self) -> LoadAccount | None:
+        return what_if.account(self.crack, self.load, self.worst.residual) if self.load else None
+
+    def _defaults(self) -> Sequence[Default]:
+        return what_if.defaults(self.crack, self.load, self.at_weld) if self.load else ()
+
+    def _answer(self, changes: Changes) -> Answer:
+        return what_if.answer(self.crack, changes)
+
+    def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
+        least = min(self.verdicts.values(), key=lambda each: each.critical_length)
+        length = least.critical_length if least.critical_length_bound == "exact" else None
+        return what_if.turning_points(self.crack, met, length or None)
+
     def assumptions(self) -> Sequence[str]:
         return list(report.assumptions(self.crack))
 
@@ -113,7 +141,7 @@ class FlawResult(Result):
             return picture
 
         plots = {"diagram": diagram, "safety_margin": margin_against_length, "transfer_function": transfer_function}
-        return {name: quietly(draw) for name, draw in plots.items()}
+        return {name: quietly(draw) for name, draw in plots.items()} | self._verdict_pictures()
 
 
 def _required(toughness: float) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fe_pipeline.errors import blaming, warn
+from fe_pipeline.errors import blaming, leave_out, warn
 from fe_pipeline.fatigue.curves import LOW_CYCLE
 from fe_pipeline.inputs.sea import Waves
 from fe_pipeline.results import Case
@@ -37,9 +37,9 @@ class FrameCase(ToeStudy, Case[FrameResult]):
 
     def _check_result(self, toe: ToeLife) -> None:
         if "moment_share" not in self.model_fields_set:
-            warn(
-                "The life is that under side pressure alone: the end moment from the bottom, which can govern, is left "
-                "out. Give moment_share from a model of the hold."
+            leave_out(
+                "the life is that under side pressure alone, without the end moment from the bottom, which can govern; "
+                "give moment_share from a model of the hold, as 0 if there is none"
             )
         if self.waves.spreading not in (None, "none"):
             warn("The heave of a slice does not depend on the waves' direction, so spreading has no effect. Remove it.")

@@ -1,6 +1,6 @@
 """The result of the kind `frame`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any, ClassVar
@@ -15,6 +15,7 @@ from fe_pipeline.studies.assumptions import OF_KIND
 from fe_pipeline.studies.frame import plots
 from fe_pipeline.studies.frame.trends import LOADS, Point, compare
 from fe_pipeline.units import YEAR
+from fe_pipeline.verdict import TurningPoint, Variable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,6 +114,15 @@ class FrameResult(Result):
     def meets_criterion(self) -> bool:
         return bool(self.life >= self.design_life)
 
+    def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
+        life = Variable.about("Design life", "s", self.design_life, ratio=1e6)
+        yield TurningPoint(life, met, self.life if self.life < life.high else None)
+        share, turn = (
+            Variable("Share of the end moment", "", self.toe.study.moment_share, 0.0, 1.0),
+            self.allowable_share,
+        )
+        yield TurningPoint(share, met, turn if turn is not None and turn < 1 else None)
+
     def assumptions(self) -> Sequence[str]:
         curve = self.toe.study.curve
         return [*OF_KIND["frame"], f"The S-N curve is {curve.label}, {curve.basis}."]
@@ -139,4 +149,4 @@ class FrameResult(Result):
             found["length_and_loading"] = partial(plots.lengths, lengths)
         if others := [point for point in self.points if point.parameter != "ship_length"]:
             found["fixity_and_mesh"] = partial(plots.supports, others)
-        return found
+        return found | self._verdict_pictures()

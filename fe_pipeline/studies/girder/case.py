@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fe_pipeline import fatigue
-from fe_pipeline.errors import InputError, blaming, suggest, warn
+from fe_pipeline.errors import InputError, blaming, leave_out, suggest
 from fe_pipeline.fatigue.long_term import Assessed, SeaStresses
 from fe_pipeline.geometry.bottom_girder import BottomGirder
 from fe_pipeline.inputs.raos import RaoEntry
@@ -172,7 +172,9 @@ class GirderCase(SeaLoads, Case[GirderResult]):
         if any(name in units for name in models.pressures):
             mix |= {name: case[name] for name in models.pressures}
         else:
-            warn(f"The RAOs have no 'pressure_1' to {models.pressures[-1]!r}, so sea pressure is left out. Add them.")
+            leave_out(
+                f"the RAOs have no 'pressure_1' to {models.pressures[-1]!r}, so sea pressure is left out; add them"
+            )
         for name in mix:
             if name not in units or (name in models.pressures and units[name] != "MPa"):
                 what = "pressure" if name in models.pressures else "load"
@@ -188,8 +190,8 @@ class GirderCase(SeaLoads, Case[GirderResult]):
                     mix[name] = mix.get(name, 0) + quantity(value, f"MPa/({units[name]})") * case[key]
         unused = [name for name in units if name not in (*mix, *_MOTIONS)]
         if unused and not isinstance(loads.response.raos, WithBottomPressures):
-            warn(
-                f"The RAOs of {', '.join(map(repr, unused))} do not stress the girder. Give their effect in [section]."
+            leave_out(
+                f"the RAOs of {', '.join(map(repr, unused))} do not stress the girder; give their effect in [section]"
             )
         return mix
 

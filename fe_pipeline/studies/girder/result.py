@@ -1,6 +1,6 @@
 """The girder's maps, and the lives of its details."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -20,6 +20,7 @@ from fe_pipeline.studies.mesh_sizes import size_table, solver_used
 from fe_pipeline.submodel.hot_spot import HotSpotStress
 from fe_pipeline.submodel.opening import EdgeStress
 from fe_pipeline.units import YEAR, Floats
+from fe_pipeline.verdict import TurningPoint, Variable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,6 +142,11 @@ class GirderResult(Result):
     def meets_criterion(self) -> bool | None:
         return min(each.life for each in self.assessed) >= self.damage.years if self.assessed else None
 
+    def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
+        life = Variable.about("Design life", "s", self.damage.years * YEAR, ratio=1e6)
+        shortest = min(each.life for each in self.assessed) * YEAR
+        yield TurningPoint(life, met, shortest if shortest < life.high else None)
+
     def assumptions(self) -> Sequence[str]:
         return OF_KIND["girder"]
 
@@ -169,7 +175,7 @@ class GirderResult(Result):
             edge, worst = min(self.manholes, key=lambda pair: pair[1].life)
             found["concentration"] = partial(plots.concentration, edge, worst)
             found["manhole"] = partial(plots.submodel, edge, worst.name)
-        return found
+        return found | self._verdict_pictures()
 
     def save_data(self, folder: Path) -> None:
         model = self.models.pierced

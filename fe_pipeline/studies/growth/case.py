@@ -42,13 +42,19 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
         return (lambda: Growing.check(self._with_law(self._fitted())),)
 
     def analyse(self) -> GrowthResult:
+        result = self._grown()
+        result.criterion.warn_of_gaps()
+        return result
+
+    def _grown(self) -> GrowthResult:
         fit = self._fitted()
         growing = Growing.of(self._with_law(fit))
         life = median_life(growing)
         if not (self.uncertain or self.reliability or self.inspection):
             return GrowthResult(growing=growing, life=life, fit=fit)
         settings = self.reliability
-        if not (0 < life.cycles < math.inf or self.load.sea or (settings and (settings.cycles or settings.times))):
+        period = self.load.sea or self.load.required(growing.stresses.clock)
+        if not (0 < life.cycles < math.inf or period or (settings and (settings.cycles or settings.times))):
             warn(
                 "no probability was computed, as the life at the medians sets no time; add reliability.cycles or times"
             )

@@ -35,6 +35,7 @@ from fe_pipeline.studies.growth.inputs import CrackSize
 from fe_pipeline.studies.growth.loads import Stresses
 from fe_pipeline.studies.growth.tables import GrowthTables
 from fe_pipeline.studies.growth.uncertain import sampled
+from fe_pipeline.studies.what_if import lies_at_weld
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.units import Floats
 
@@ -48,13 +49,17 @@ _STRONG = 4.0
 
 @dataclass(frozen=True)
 class Growing:
-    """A case with its geometry and its cycles worked out. `hull` has the finite-element solutions, if there are any."""
+    """A case with its geometry and its cycles worked out.
+
+    `hull` has the finite-element solutions, if there are any, and `first` the transfer function of the initial crack.
+    """
 
     case: GrowthTables
     geometry: Geometry
     stresses: Stresses
     hull: HullCrack | None = None
     stress_factor: float = 1.0
+    first: TransferFunction | None = None
 
     @classmethod
     def of(cls, case: GrowthTables) -> Self:
@@ -67,7 +72,11 @@ class Growing:
             with blaming("crack"):
                 case.detail.transfer_function([length], {"stress": 1.0}, depths=case.crack.second)
             moduli = {"vertical": case.load.section_modulus, "horizontal": case.load.horizontal_modulus}
-            return cls._loaded(case, geometry, {name: 1 / each for name, each in moduli.items() if each})
+            influence = {name: 1 / each for name, each in moduli.items() if each}
+            membrane = influence or {"vertical": 1.0}
+            bending = {name: case.load.bending_ratio * each for name, each in membrane.items()}
+            first = case.detail.transfer_function([length], membrane, bending, depths=case.crack.second)
+            return replace(cls._loaded(case, geometry, influence), first=first)
         if isinstance(case.detail, SavedTransfer):
             transfer = TransferFunction.load(case.detail.file)
             with blaming("crack"):
@@ -86,12 +95,26 @@ class Growing:
     @classmethod
     def _loaded(cls, case: GrowthTables, geometry: Geometry, crack: TransferFunction | Mapping[str, float]) -> Self:
         with blaming("load"):
-            growing = cls(case, geometry, case.load.stresses(crack))
+            first = crack if isinstance(crack, TransferFunction) else None
+            growing = cls(case, geometry, case.load.stresses(crack), first=first)
         if case.load.in_moments or case.load.history:
             low, high = case.load.loading(growing.stresses, 1.0, 1.0).extremes(case.load.design_exceedance)
             remedy = "check the units of the load, and of what turns it into stress"
             warn_if_implausible("working stress", "the largest range of stress at the crack", high - low, remedy)
         return growing
+
+    def under(self, case: GrowthTables) -> Self:
+        """The same crack in a `case` that has other loads or another steel. No more sizes are solved."""
+        if self.hull is None:
+            return self.of(case)
+        start = self._loaded(case, Geometry(None), self.hull.first)
+        return replace(start, geometry=self.hull.retabulated(start._combined), hull=self.hull)
+
+    @property
+    def at_weld(self) -> bool:
+        """Whether the crack starts at one."""
+        assert self.first is not None
+        return self.hull.site.at_weld if self.hull else lies_at_weld(self.case.detail, self.first)
 
     @classmethod
     def check(cls, case: GrowthTables) -> None:

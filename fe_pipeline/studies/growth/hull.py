@@ -9,7 +9,7 @@ import numpy as np
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.fatigue.growth import Geometry
-from fe_pipeline.fatigue.growth.refinement import Refiner
+from fe_pipeline.fatigue.growth.refinement import Refiner, corrected_table
 from fe_pipeline.fatigue.growth.sources import part_through_table
 from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable
 from fe_pipeline.geometry.cracks import ASPECTS
@@ -99,6 +99,16 @@ class HullCrack:
 
         longest = max(final_length, 1.1 * smallest)
         return whole(self.refiner.through(solve, smallest, longest, self.tips, lambda table: enough(whole(table))))
+
+    def retabulated(self, combined: Callable[[TransferFunction, bool], Floats]) -> Geometry:
+        """Through the sizes that are already solved, with the load cases `combined` in another way."""
+        values = {size: combined(each, size[1] is not None)[..., 0] for size, each in self.solved.items()}
+        lengths = sorted(length for length, depth in values if depth is None)
+        deep = {(length, depth): each for (length, depth), each in values.items() if depth is not None}
+        through = None
+        if lengths:
+            through = ThroughTable.through(lengths, np.stack([values[each, None] for each in lengths], -1), self.tips)
+        return Geometry(through, corrected_table(self._handbook(), deep) if deep else None)
 
     def solutions(self) -> list[TransferFunction]:
         """By length, those with a depth first."""

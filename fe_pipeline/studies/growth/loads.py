@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, StrictInt, model_validator
 
-from fe_pipeline.errors import InputError, blaming, suggest, warn
+from fe_pipeline.errors import InputError, blaming, leave_out, note, suggest, warn
 from fe_pipeline.fatigue import rainflow
 from fe_pipeline.fatigue.growth import Blocks, CyclicStress, Spectrum, WeibullRanges
 from fe_pipeline.fatigue.growth.combination import WaveCombination, has_nominal_stress, stress_cycles
@@ -15,6 +15,7 @@ from fe_pipeline.fatigue.growth.laws import Positive
 from fe_pipeline.inputs.history import read_history
 from fe_pipeline.inputs.moment_table import read_moment_exceedance
 from fe_pipeline.inputs.sea import SeaLoads
+from fe_pipeline.inputs.sea.sea_loads import HorizontalRatio
 from fe_pipeline.inputs.stresses.sources import StressHistory
 from fe_pipeline.inputs.table_file import InputTableFile
 from fe_pipeline.loads import Loading, MixedLoading, Ship, TableLoading
@@ -22,6 +23,7 @@ from fe_pipeline.loads.clock import Clock
 from fe_pipeline.loads.rules import Rule
 from fe_pipeline.model import Model
 from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.studies.what_if import name_undriven
 from fe_pipeline.units import YEAR, Duration, Moment, PositiveStress, Stress, measured_in
 
 _SOURCES = ("stress_range", "moment_range", "history", "weibull", "sea", "exceedance", "rule")
@@ -53,6 +55,7 @@ class Stresses:
     `influence` is the stress in MPa that a unit of each load case gives the initial crack, and a stress that the case
     gives is that of `load_case`. Either one load case is `cycled`, or several are in a `combination`; in a handbook
     detail all are in proportion. `static` names those held steady beside them. `block` is the cycles of a history.
+    `still_water` is a rule's moment in N mm, which acts unless the case gives a static load.
     """
 
     influence: Mapping[str, float]
@@ -65,6 +68,7 @@ class Stresses:
     static: tuple[str, ...] = ()
     loading: Loading | None = None
     combination: WaveCombination | None = None
+    still_water: float | None = None
 
 
 class RepeatedHistory(StressHistory):
@@ -96,6 +100,7 @@ class MomentTable(Model):
     condition: str | None = None
     segment: StrictInt | str | None = None
     correlation: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.0
+    horizontal_ratio: HorizontalRatio = None
 
 
 class Deterioration(Model):
@@ -118,7 +123,10 @@ class Deterioration(Model):
 
 
 class RuleLoad(Model):
-    """Every cycle runs from the rule's sagging moment amidships to its hogging one: `wave` only, or the `total`."""
+    """Every cycle runs from the rule's sagging moment amidships to its hogging one: `wave` only, or the `total`.
+
+    Beside a cycle of the waves alone, the rule's still-water moment is held steady, in the sense that opens the crack.
+    """
 
     ship: Ship
     edition: Rule
@@ -171,6 +179,11 @@ class Load(Model):
     exposure: _Share = 1.0
     at_sea: _Share | None = None
     voyage: Time | None = None
+    design_life: Annotated[Time | None, Field(description="The calendar time that the crack must last.")] = None
+    design_cycles: Annotated[
+        Annotated[float, Field(gt=0, le=1e20, strict=True)] | None,
+        Field(description="Or the cycles that it must last."),
+    ] = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -187,9 +200,13 @@ class Load(Model):
                 raise InputError("comes from the sea and its profile; remove it here", key=key)
         if self.sea and (self.sea.still_water or any(each.still_water for each in self.sea.conditions)):
             raise InputError("give it as load.still_water, which may be a distribution", key="sea.still_water")
+        if self.design_life and self.design_cycles:
+            raise InputError("is given with design_life; keep one of them", key="design_cycles")
         if self.sea and len(self.sea.segments) > 1:
             raise InputError("a crack is in one segment; keep that one", key="sea.segments")
-        for key in ("exposure", "at_sea", "voyage") if not (self.period or self.sea or self.history) else ():
+        for key in (
+            ("exposure", "at_sea", "voyage", "design_life") if not (self.period or self.sea or self.history) else ()
+        ):
             if key in self.model_fields_set:
                 raise InputError(f"is needed with {key}, to turn cycles into time; add it", key="period")
         return self
@@ -201,6 +218,18 @@ class Load(Model):
     @property
     def in_moments(self) -> bool:
         return any(getattr(self, key) is not None for key in _IN_MOMENTS)
+
+    @property
+    def has_closed_forms(self) -> bool:
+        """Whether its RAOs are those that give a horizontal moment unasked."""
+        responses = [self.sea.response, *(each.response for each in self.sea.conditions)] if self.sea else []
+        return bool(self.sea and not self.sea.horizontal_ratio and not any(each and each.rao for each in responses))
+
+    def required(self, clock: Clock | None) -> float | None:
+        """The design life in cycles, if the case states one, here or as the `life` of its sea's profile."""
+        stated = self.sea.profile.life if self.sea and "life" in self.sea.profile.model_fields_set else None
+        life = self.design_life or stated
+        return self.design_cycles or (clock.cycles(life) if life and clock else None)
 
     @property
     def _has_static(self) -> bool:
@@ -229,11 +258,16 @@ class Load(Model):
             with blaming("rule"):
                 spectrum, figures = self.rule.cycle_of(influence["vertical"])
             found = replace(found, spectrum=spectrum, figures=figures, cycled="vertical")
+            if self.rule.cycle == "wave" and not self._has_static:
+                sense = "hogging" if influence["vertical"] > 0 else "sagging"
+                found = replace(found, still_water=figures[f"still_water_{sense}"])
         elif self.exceedance or self.sea:
             with blaming("sea" if self.sea else "exceedance"):
                 found, own = self._in_waves(found, first)
             if self.sea:
                 period, at_sea, voyage = own, self.sea.profile.at_sea, self.sea.profile.voyage
+        if self.design_life and not period:
+            raise InputError("is needed with design_life, to turn cycles into time; add it", key="period")
         found = replace(found, clock=Clock(self.exposure / period, at_sea, voyage) if period else None)
         return self._with_static(found, first) if first else found
 
@@ -242,18 +276,20 @@ class Load(Model):
         names = tuple(found.influence)
         loading: Loading
         if self.exceedance:
-            loading, expected = _table_loading(self.exceedance, names), {"horizontal"} if first else set()
+            loading, expected = _table_loading(self.exceedance, names), {"horizontal"}
         else:
             assert self.sea is not None
             loading = _sea_loading(self.sea, names)
-            expected = {name for each in loading.conditions for name in each.raos}
+            expected = {name for each in loading.conditions for name in each.raos} | {"horizontal"}
         if not (driven := [name for name in names if name not in loading.undriven]):
             raise InputError(f"drives none of the load cases {', '.join(names)}; give loads of those names")
         if idle := [name for name in loading.undriven if name not in expected]:
-            warn(f"no wave load drives {_listed(idle)}, so that adds nothing to the cycles; add one if it matters")
-        if loading.unused:
+            name_undriven(names, idle, "give sea loads with its RAO, as 0 if it does not act")
+            note(f"no wave load drives {_listed(idle)}, so that adds nothing to the cycles; add one if it matters")
+        unasked = ["horizontal"] * (not first and self.has_closed_forms)  # That is tried as a default.
+        if unused := [name for name in loading.unused if name not in unasked]:
             remedy = "use a transfer function that has them" + ", or give load.horizontal_modulus" * (not first)
-            warn(f"no load case takes the loads {_listed(loading.unused)}, so they drive nothing; {remedy}")
+            leave_out(f"no load case takes the loads {_listed(unused)}, so they drive nothing; {remedy}")
         if first and (len(driven) > 1 or not has_nominal_stress(first, loading)):
             combination = WaveCombination(loading, first, self.design_exceedance)
             spectrum, period = combination.cycles
@@ -284,6 +320,8 @@ class Load(Model):
             static["vertical"] = static["vertical"] + self.still_water
         elif self.still_water is not None:
             steady = steady + self.still_water * stresses.influence["vertical"]
+        elif stresses.still_water is not None:
+            steady = stresses.still_water * stresses.influence["vertical"]
         if self.is_constant:
             signed = self.stress_range
             if self.moment_range is not None:
@@ -317,14 +355,18 @@ def _table_loading(table: MomentTable, load_cases: tuple[str, ...]) -> TableLoad
             raise InputError(f"{wanted!r} is not in {table.file.name}; {suggest(str(wanted), known)}", key=key)
         rows = tuple(row for row in rows if wanted is None or str(getattr(row, key)) == str(wanted))
     row, curve = rows[0], rows[0].vertical
-    if table.correlation and not row.horizontal:
+    if table.correlation and not (row.horizontal or table.horizontal_ratio):
         raise InputError(f"{table.file.name} has no horizontal moment; remove it", key="correlation")
     if curve.probabilities[0] < 0.1:
         warn(
             f"{table.file.name} starts at an exceedance of {curve.probabilities[0]:.3g}, and most growth comes from "
             "commoner cycles, for which log Q was extended in a straight line; add rows up to 0.1, or use load.sea"
         )
-    place: dict[str, Any] = {"condition": row.condition, "segment": row.segment}
+    place: dict[str, Any] = {
+        "condition": row.condition,
+        "segment": row.segment,
+        "horizontal_ratio": table.horizontal_ratio,
+    }
     return TableLoading(**place, load_cases=load_cases, curves=row.curves, correlation=table.correlation)
 
 

@@ -169,11 +169,13 @@ def _findings(inspection: Inspection | None, clock: Clock | None) -> list[tuple[
 def _times(
     growing: Growing, settings: Reliability, now: float, voyage: float | None, median_life: float
 ) -> list[float]:
-    """In cycles: those asked for, or else the ship's life or the crack's; and the end of a voyage."""
+    """In cycles: those asked for, or else the design life, the ship's or the crack's; and the end of a voyage."""
     clock, sea = growing.stresses.clock, growing.case.load.sea
     times = [*settings.cycles, *(_needs(clock, "reliability.times").cycles(time) for time in settings.times)]
     if not times:
-        times = [clock.cycles(sea.profile.life) if clock and sea else median_life]
+        times = [
+            growing.case.load.required(clock) or (clock.cycles(sea.profile.life) if clock and sea else median_life)
+        ]
     if min(times) <= now:
         key = "reliability.times" if settings.times else "reliability.cycles"
         raise InputError("must all be after the last finding; give later ones", key=key)

@@ -1,6 +1,6 @@
 """The result of a `growth` case."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
@@ -14,9 +14,11 @@ from fe_pipeline.reliability import Estimate, Forecast
 from fe_pipeline.reliability.decisions import Point
 from fe_pipeline.report import Chapter, Table
 from fe_pipeline.results import Result
-from fe_pipeline.studies.growth import plots, report, words
+from fe_pipeline.studies.growth import plots, report, what_if, words
+from fe_pipeline.studies.growth.criterion import Criterion
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
+from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +65,9 @@ class GrowthResult(Result):
             *words.details(self.growing, self.fit, self.reliability),
         ]
 
+    def headline(self) -> str:
+        return " ".join([*words.answer(self.growing, self.life, self.reliability), *self.criterion.sentences()])
+
     def tables(self) -> Mapping[str, Sequence[Mapping[str, Any]]]:
         life = self.life
         columns = {"cycles": life.elapsed, "length [mm]": life.lengths}
@@ -82,11 +87,32 @@ class GrowthResult(Result):
             ]
         return tables
 
+    @property
+    def criterion(self) -> Criterion:
+        """What the crack must meet."""
+        return Criterion(self.growing, self.life, self.reliability)
+
+    def has_criterion(self) -> bool:
+        return self.criterion.is_set
+
     def meets_criterion(self) -> bool | None:
-        decision = self.reliability and self.reliability.decision
-        if decision and decision.voyage:
-            return decision.may_finish
-        return False if self.life.ending == "already_critical" else None
+        return self.criterion.met
+
+    def provisos(self) -> Sequence[str]:
+        unbroken = self.growing.case.assessment is None and getattr(self.growing.case.law, "K_limit", None) is None
+        return ["Fracture and collapse are not checked, as there is no [assessment]."] * unbroken
+
+    def load_account(self) -> LoadAccount:
+        return what_if.account(self.growing)
+
+    def _defaults(self) -> Sequence[Default]:
+        return what_if.defaults(self.growing)
+
+    def _answer(self, changes: Changes) -> Answer:
+        return what_if.answer(self.criterion, changes)
+
+    def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
+        return what_if.turning_points(self.criterion, met)
 
     def assumptions(self) -> Sequence[str]:
         return list(report.assumptions(self.growing, self.reliability))
@@ -109,7 +135,7 @@ class GrowthResult(Result):
             pictures["strength"] = partial(plots.strength, self.life)
         if self.fit:
             pictures["fit"] = partial(plots.fit, self.fit)
-        return pictures
+        return pictures | self._verdict_pictures()
 
     def save_data(self, folder: Path) -> None:
         """A through crack's solutions, which another case can name as its detail and so save the solving."""

@@ -111,6 +111,12 @@ def sampled(case: M, variables: Mapping[str, Variable], values: Mapping[str, Flo
     return case
 
 
+def with_samples(case: M, path: str, samples: Floats) -> M:
+    """As `sampled`, for one dotted key, whose `samples` are in the units in which the case holds it."""
+    found: M = _replaced(case, path.split("."), samples, 0.0)
+    return found
+
+
 def _replaced(model: Any, keys: list[str], samples: Floats, median: float) -> Any:
     """A law holds its constants in its own units: what it made of the `median` converts samples that have a unit."""
     if not keys:

@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import BaseModel, model_serializer, model_validator
 
-from fe_pipeline.errors import AnalysisError, InputError, blaming, collecting_warnings, warn
+from fe_pipeline.errors import RANKS, AnalysisError, InputError, blaming, collecting_warnings, warn
 from fe_pipeline.execution import Execution
 from fe_pipeline.execution.hashing import fingerprint
 from fe_pipeline.execution.tasks import Outcome, Task
@@ -160,10 +160,8 @@ class _Progress:
         run, warnings = self.row(index, outcome.error), outcome.warnings
         if computed := outcome.value:
             stored = self.spool, self.spool.add(computed.text)
-            run, warnings = (
-                replace(run, figures=computed.figures, error=computed.error, stored=stored),
-                computed.warnings,
-            )
+            run = replace(run, figures=computed.figures, error=computed.error, stored=stored, status=computed.status)
+            warnings = computed.warnings
         self.runs[index] = run
         for message in warnings:
             self._warned.setdefault(message, []).append(run.number)
@@ -173,10 +171,10 @@ class _Progress:
 
     def warn(self) -> None:
         """Each of the runs' warnings once, in an order that does not depend on which finished first."""
-        ordered = sorted(self._warned.items(), key=lambda item: (min(item[1]), item[0]))
+        ordered = sorted(self._warned.items(), key=lambda item: (RANKS.index(type(item[0])), min(item[1]), item[0]))
         for message, numbers in ordered[:_MOST_WARNINGS]:
             others = f" and {len(numbers) - 1} more" if len(numbers) > 1 else ""
-            warn(f"run {min(numbers)}{others}: {message}")
+            warn(type(message)(f"run {min(numbers)}{others}: {message}"))
         if len(ordered) > _MOST_WARNINGS:
             warn(f"the runs gave {len(ordered) - _MOST_WARNINGS} further warnings; see each run's in results.json")
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fe_pipeline.units import MN_M, MPA_SQRT_M, YEAR
+from fe_pipeline.units import AS_READ
 
 _K = "MPa*sqrt(mm)"
 _Figure = tuple[str, str, Callable[[list[Any]], Any]]
@@ -85,13 +85,10 @@ def _values(node: Any, path: list[str]) -> Iterator[Any]:
         yield node
 
 
-_AS_READ = {_K: ("MPa √m", MPA_SQRT_M), "N*mm": ("MN m", MN_M), "s": ("years", YEAR)}
-
-
 def as_read(heading: str, value: Any) -> tuple[str, Any]:
     """A figure in the unit that a person reads."""
     name, _, unit = heading.removesuffix("]").partition(" [")
-    if unit not in _AS_READ or (unit == "s" and not name.startswith("life")):
+    if unit not in AS_READ or (unit == "s" and not name.startswith("life")):
         return heading, value
-    shown, size = _AS_READ[unit]
+    shown, size = AS_READ[unit]
     return f"{name} [{shown}]", None if value is None else value / size

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -17,6 +18,7 @@ from fe_pipeline.studies.sweep.figures import as_read
 from fe_pipeline.studies.sweep.runs import Run
 
 _MOST_SHOWN, _MOST_REPORTED = 30, 500
+_VERDICTS = {"passes": "passes", "fails": "fails", "undecided": "is undecided"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +41,7 @@ class SweepResult(Result):
             {"run": run.number}
             | {key: _flat(run.parameters.get(key)) for key in keys}
             | {heading: run.figures.get(heading) for heading in headings}
-            | {"error": run.error}
+            | {"error": run.error, "verdict": run.status}
             for run in self.runs
         ]
 
@@ -60,18 +62,32 @@ class SweepResult(Result):
         for run in self.runs[:most]:
             figures = [_shown(as_read(heading, run.figures.get(heading))[1]) for heading in headings]
             values = [str(_flat(run.parameters.get(key, ""))) for key in keys]
-            rows.append([str(run.number), *values, *figures, "failed" if run.error else ""])
+            status = "failed" if run.error else run.status if run.status != "none" else None
+            rows.append([str(run.number), *values, *figures, status or ""])
         title = "The runs" if len(rows) == len(self.runs) else f"The first {len(rows)} runs; sweep.csv has them all"
         return Table(title, ["Run", *keys, *(as_read(heading, None)[0] for heading in headings), ""], rows)
 
     def summary(self) -> Sequence[str | Table]:
-        failed = self.failed
+        failed, counts = self.failed, Counter(str(run.status) for run in self.runs if run.error is None)
+        verdicts = ", ".join(f"{word} in {counts[status]}" for status, word in _VERDICTS.items() if counts[status])
         return [
-            f"{len(self.runs) - len(failed)} of the {len(self.runs)} runs finished.",
+            f"{len(self.runs) - len(failed)} of the {len(self.runs)} runs finished."
+            + f" The case {verdicts}." * bool(verdicts),
             self._runs_table(_MOST_SHOWN),
             *(f"Run {run.number} failed: {run.error}" for run in failed[:10]),
             *([f"{len(failed) - 10} more failed; see sweep.csv."] if len(failed) > 10 else []),
         ]
+
+    def has_criterion(self) -> bool:
+        return any(run.status not in (None, "none") for run in self.runs)
+
+    def meets_criterion(self) -> bool | None:
+        """A sweep passes only if each of its runs does."""
+        found = {run.status for run in self.runs}
+        return False if "fails" in found else True if found == {"passes"} else None
+
+    def provisos(self) -> Sequence[str]:
+        return ["Each run's own verdict, in results.json, says what it rests on."]
 
     def assumptions(self) -> Sequence[str]:
         return report.assumptions(self.case, self.of_kind, self.runs)
@@ -117,7 +133,7 @@ class SweepResult(Result):
 
     def _write_results(self, folder: Path, warnings: Sequence[str]) -> None:
         """One line a run, written one at a time."""
-        head = self._head(warnings) | {"kind": self.of_kind}
+        head = self.head(warnings) | {"kind": self.of_kind}
         with atomic(folder / "results.json") as scratch, scratch.open("w", encoding="utf-8") as file:
             file.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "runs": [')
             for run in self.runs:

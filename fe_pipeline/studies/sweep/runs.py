@@ -5,14 +5,14 @@ import tempfile
 import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from typing import Any
 
 from fe_pipeline.errors import collecting_warnings
 from fe_pipeline.execution import Cache, Execution
-from fe_pipeline.results import FORMAT, Case, Unfinished
+from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.storage import plain
 from fe_pipeline.studies.sweep.figures import figures_of
+from fe_pipeline.verdict import Status
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Computed:
     text: str
     warnings: tuple[str, ...]
     error: str | None = None
+    status: Status | None = None
 
 
 def compute(case: Case[Any], on_reading: tuple[str, ...], cache: str | None, size: float | None) -> Computed:
@@ -35,13 +36,14 @@ def compute(case: Case[Any], on_reading: tuple[str, ...], cache: str | None, siz
             result, error = unfinished.result, str(unfinished)
     with collecting_warnings() as later:
         fields, tables = result.fields(), result.tables()
-    warnings = list(dict.fromkeys([*on_reading, *result.warnings, *later]))
-    head = {"format": FORMAT, "kind": result.kind, "version": version("fe-pipeline"), "warnings": warnings}
+    result = result.warned([*on_reading, *result.warnings, *later])
+    head = result.head(result.warnings)
     tables = {
         name: [{key: _exact(value) for key, value in row.items()} for row in rows] for name, rows in tables.items()
     }
     text = json.dumps({"results": plain(head | fields), "tables": tables})
-    return Computed({} if error else figures_of(result.kind, fields), text, tuple(warnings), error)
+    figures = {} if error else figures_of(result.kind, fields)
+    return Computed(figures, text, result.warnings, error, result.verdict.status)
 
 
 def _exact(value: Any) -> Any:
@@ -73,13 +75,14 @@ class Spool:
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """`number` counts from 1. A run that failed has an `error` and no `figures`."""
+    """`number` counts from 1, and `status` is its verdict's. A run that failed has an `error` and no `figures`."""
 
     number: int
     parameters: Mapping[str, Any]
     figures: Mapping[str, Any] = field(default_factory=dict)
     error: str | None = None
     stored: tuple[Spool, tuple[int, int]] | None = field(default=None, repr=False, compare=False)
+    status: Status | None = None
 
     @property
     def results(self) -> dict[str, Any] | None:

@@ -32,6 +32,7 @@ from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLength
 from fe_pipeline.studies.vessel.load_cases import LoadCases
 from fe_pipeline.studies.vessel.loads import TableLoads, VesselLoads, loadings
 from fe_pipeline.studies.vessel.maps import FatigueMap, FlawMap
+from fe_pipeline.studies.vessel.omissions import name_omissions
 from fe_pipeline.studies.vessel.places import ComponentLocation, HullLocation, Place
 from fe_pipeline.studies.vessel.result import VesselResult
 from fe_pipeline.studies.vessel.routes import Transfers, analytic_route, hybrid_route, numeric_route, tabulated_route
@@ -195,7 +196,8 @@ class VesselCase(Case[VesselResult]):
         if self.sections:
             members = self.sections.members(self._of_kind(ComponentLocation))
             tried = series_by_location([member.location.name for member in members], self.cracks)
-            return Transfers(self._load_units(), tabulated_route(self.sections, members, tried, bool(self.locations)))
+            found, asked = tabulated_route(self.sections, members, tried, bool(self.locations))
+            return Transfers(self._load_units(), found, tabulated=asked)
         sites = self.sites() if sites is None else sites
         series: list[Series] = []
         solutions: list[CrackSolution] = []
@@ -222,6 +224,7 @@ class VesselCase(Case[VesselResult]):
         loads = loads or self.loadings()
         judging, common = self._judging(loads), Criteria(self.material, self.assessment)
         self._warn_of_gaps()
+        name_omissions(transfers, loads)
         asked = [series.asked for series in transfers.series if series.asked]
         whole = [series.whole for series in transfers.series]
         flaw_map = fatigue_map = None
@@ -238,7 +241,15 @@ class VesselCase(Case[VesselResult]):
             critical_lengths=tuple(VesselLengths.of(each, *judging[each.location], self.target) for each in whole),
             flaw_map=flaw_map,
             fatigue_map=fatigue_map,
+            welded=self._welded(transfers.sites),
+            loads=self.loads,
         )
+
+    def _welded(self, sites: Sequence[Site]) -> frozenset[tuple[str, str]]:
+        """The series that lie at a weld, as all do at an attachment."""
+        attached = [each.name for each in self.locations if isinstance(each.concentration, TabulatedConcentration)]
+        found = [(name, cracks.label) for name in attached for cracks in self.cracks]
+        return frozenset([*found, *(site.series for site in sites if site.at_weld)])
 
     def _judging(self, loads: Sequence[Loading]) -> dict[str, tuple[Criteria, list[Loading]]]:
         """By location, its steel and the loads on it."""

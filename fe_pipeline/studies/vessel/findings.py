@@ -1,17 +1,19 @@
 """What a `vessel` case has found, apart from how it is shown."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fe_pipeline.failure import Target
 from fe_pipeline.geometry.hull import GirderSection
 from fe_pipeline.geometry.location import Location
+from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.results import Result
 from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.cracked.solved import SolvedCracks
 from fe_pipeline.studies.vessel import summary
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
+from fe_pipeline.studies.vessel.loads import TableLoads
 from fe_pipeline.studies.vessel.maps import HullMap
 from fe_pipeline.studies.vessel.routes import Transfers
 from fe_pipeline.submodel.parent import GlobalModel
@@ -21,7 +23,7 @@ from fe_pipeline.submodel.parent import GlobalModel
 class VesselFindings(Result):
     """`assessments` has one entry for each of the `transfer_functions`, and `critical_lengths` are for the `target`.
 
-    `sections` are those of the analytic route, by name.
+    `sections` are those of the analytic route, by name. `welded` has the location and label of each series at a weld.
     """
 
     transfers: Transfers
@@ -32,6 +34,8 @@ class VesselFindings(Result):
     critical_lengths: tuple[VesselLengths, ...]
     flaw_map: HullMap | None = None
     fatigue_map: HullMap | None = None
+    welded: frozenset[tuple[str, str]] = frozenset()
+    loads: TableLoads | SeaLoads | None = field(default=None, repr=False)
 
     @property
     def transfer_functions(self) -> tuple[TransferFunction, ...]:

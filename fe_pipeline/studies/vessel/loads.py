@@ -5,12 +5,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from fe_pipeline.errors import InputError, blaming, suggest, warn
+from fe_pipeline.errors import InputError, blaming, leave_out, suggest, warn
 from fe_pipeline.inputs import read_moment_exceedance
+from fe_pipeline.inputs.moment_table import MomentExceedance
 from fe_pipeline.inputs.raos.table import standard_name
 from fe_pipeline.inputs.sea import SeaLoads, Segment, StillWater
 from fe_pipeline.inputs.sea.profile import Time
-from fe_pipeline.inputs.sea.sea_loads import Name, SegmentLoads
+from fe_pipeline.inputs.sea.sea_loads import HorizontalRatio, Name, SegmentLoads
 from fe_pipeline.inputs.sea.waves import Share
 from fe_pipeline.inputs.table_file import InputTableFile
 from fe_pipeline.loads import Ship, StillWaterLoad
@@ -43,6 +44,7 @@ class TableLoads(Model):
     at_sea: Annotated[float, Field(gt=0, le=1, strict=True)] = 0.85
     voyage: Time | None = None
     correlation: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.0
+    horizontal_ratio: HorizontalRatio = None
     wave_only: bool = False
     still_water: StillWater | None = None
     conditions: tuple[TableCondition, ...] = ()
@@ -73,6 +75,7 @@ class TableLoads(Model):
             raise InputError(f"give a share for each of {', '.join(known)}, or for none", key="conditions")
         shares = given if None in given else normalised(given, "shares of the loading conditions").tolist()  # type: ignore[arg-type]
         segments = list(dict.fromkeys(str(row.segment) for row in rows))
+        self._name_idle_keys(rows[0], segments)
         still = {name: self._still_water(own.get(name), segments) for name in known}
         return [
             TableLoading(
@@ -84,9 +87,21 @@ class TableLoads(Model):
                 curves=row.curves,
                 exposures=self._exposures(),
                 correlation=self.correlation,
+                horizontal_ratio=self.horizontal_ratio,
+                position=self._position(str(row.segment)),
             )
             for row in rows
         ]
+
+    def _name_idle_keys(self, row: MomentExceedance, segments: list[str]) -> None:
+        if "at_sea" in self.model_fields_set and not self.life:
+            warn("loads.at_sea has no effect without the calendar life; add loads.life, or remove it")
+        horizontal = row.horizontal if self.horizontal_ratio is None else self.horizontal_ratio
+        if self.correlation and not horizontal:
+            warn("loads.correlation has no effect, as there is no horizontal moment; add that, or remove it")
+        for name in (str(each.name) for each in self.segments if each.name is not None):
+            if name not in segments:
+                leave_out(f"the segment {name!r} is not in {self.exceedance.name}; {suggest(name, segments)}")
 
     def _exposures(self) -> dict[Span, Exposure]:
         if self.life is None:
@@ -101,9 +116,12 @@ class TableLoads(Model):
         still = (condition and condition.still_water) or self.still_water
         if not still:
             return [StillWaterLoad()] * len(segments)
-        places = {str(number if s.name is None else s.name): s.position for number, s in enumerate(self.segments, 1)}
         with blaming("still_water"):
-            return still.loads([places.get(name) for name in segments], self.ship)
+            return still.loads([*map(self._position, segments)], self.ship)
+
+    def _position(self, segment: str) -> float | None:
+        places = {str(number if s.name is None else s.name): s.position for number, s in enumerate(self.segments, 1)}
+        return places.get(segment)
 
 
 def _source(given: Any) -> str:
@@ -134,11 +152,13 @@ def loadings(
             )
     undriven = [name for name in load_cases if all(name in each.undriven for each in found)]
     if idle := [name for name in undriven if name in wanted or name not in GIRDER_LOADS]:
-        warn(f"the loads do not drive {_listed(idle)}, so no assessment holds that; give sea loads with its RAO")
+        leave_out(f"the loads do not drive {_listed(idle)}, so no assessment holds that; give sea loads with its RAO")
     if unused := list(dict.fromkeys(name for each in found for name in each.unused)):
-        warn(
-            f"no load case takes the loads {_listed(unused)}, so they drive nothing and no result holds them; add them "
-            "to [load_cases] or to a deck's hull.load_cases, or give a table of components its y"
+        leave_out(
+            f"no load case takes the loads {_listed(unused)}, so they drive nothing; add them to [load_cases] or to a "
+            "deck's hull.load_cases, or give a table of components its y"
+            + "; or set loads.horizontal_ratio = 0"
+            * ("horizontal" in unused)
         )
     conditions = {each.condition for each in found}
     for load in local:

@@ -1,11 +1,14 @@
 """What a `vessel` case gives."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
+
+from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.loads import SeaLoading
 from fe_pipeline.report import Chapter, Table
 from fe_pipeline.sif.numeric import CrackSolution
@@ -14,7 +17,12 @@ from fe_pipeline.studies.cracked.scenes import solved_parent
 from fe_pipeline.studies.vessel import diagram, map_pictures, report, scenes, summary
 from fe_pipeline.studies.vessel import pictures as plots
 from fe_pipeline.studies.vessel.findings import VesselFindings
+from fe_pipeline.studies.vessel.loads import TableLoads
 from fe_pipeline.studies.vessel.maps import HullMap
+from fe_pipeline.studies.vessel.what_if import WhatIf
+from fe_pipeline.studies.what_if import NOT_GROWN
+from fe_pipeline.units import YEAR
+from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint, Variable
 
 _UNITS = {
     **dict.fromkeys(("ctod", "critical_length", "shortest", "tolerable_length", *"xyz"), "mm"),
@@ -60,10 +68,9 @@ class VesselResult(VesselFindings):
         return self.cracks.tables() | {name: [*map(_with_units, rows)] for name, rows in tables.items() if rows}
 
     def summary(self) -> Sequence[str | Table]:
-        said: list[str | Table] = ["No crack was solved."] if self.failures else []
+        said: list[str | Table] = [self._headline()]
         if self.assessments:
-            said = [summary.verdict(self.assessments, self.target), summary.counts(self.assessments)]
-            said.append(summary.cracks(self.assessments))
+            said += [summary.counts(self.assessments), summary.cracks(self.assessments)]
         said += self.cracks.remarks()
         if len(self.routes) > 1:
             said.append(summary.routes(summary.route_rows(self.assessments), self.routes))
@@ -81,9 +88,61 @@ class VesselResult(VesselFindings):
         if self.parent:
             solved_parent(self.parent).save(folder / "meshes" / "hull.vtu")
 
+    @cached_property
+    def _what_if(self) -> WhatIf:
+        loads, ship = self.loads, self.loads.ship if self.loads else None
+        unstated = isinstance(loads, TableLoads) and "wave_only" not in loads.model_fields_set
+        wave_only = None if unstated else getattr(loads, "wave_only", True)
+        return WhatIf(self.assessments, self.critical_lengths, self.target, self.welded, ship, wave_only)
+
+    @property
+    def _fatigue_lives(self) -> tuple[float, float] | None:
+        """The shortest of the fatigue map and the design life, in years, if the case states that."""
+        if self.fatigue_map and isinstance(self.loads, SeaLoads) and "life" in self.loads.profile.model_fields_set:
+            return float(np.nanmin(self.fatigue_map.shown)), self.loads.profile.life / YEAR
+        return None
+
+    @property
+    def _lasts(self) -> bool:
+        return (lives := self._fatigue_lives) is None or lives[0] >= lives[1]
+
+    def _headline(self) -> str:
+        said = ["No crack was solved." if self.failures else "No crack was assessed."]
+        if self.assessments:
+            said = [summary.verdict(self.assessments, self.target), *self._what_if.beyond_critical[:1]]
+        if lives := self._fatigue_lives:
+            how = "outlasts" if self._lasts else "is short of"
+            said.append(f"The shortest fatigue life, {lives[0]:.3g} years, {how} the design life of {lives[1]:g}.")
+        return " ".join(said)
+
+    def has_criterion(self) -> bool:
+        return bool(self.assessments or self.transfers.sites or self.transfers.tabulated or self._fatigue_lives)
+
     def meets_criterion(self) -> bool | None:
-        risks = summary.risks(self.assessments, self.target)
-        return max(risks.values()) <= self.target.probability if risks else None
+        if not self.assessments:
+            return self._lasts if self._fatigue_lives else None
+        highest = max(summary.risks(self.assessments, self.target).values())
+        return highest <= self.target.probability and not self._what_if.beyond_critical and self._lasts
+
+    def provisos(self) -> Sequence[str]:
+        return [NOT_GROWN] if self.assessments else []
+
+    def load_account(self) -> LoadAccount | None:
+        return self._what_if.account(self.transfers.load_units) if self.assessments else None
+
+    def _defaults(self) -> Sequence[Default]:
+        return self._what_if.defaults() if self.assessments else ()
+
+    def _answer(self, changes: Changes) -> Answer:
+        return self._what_if.answer(changes, self._lasts and not self._what_if.beyond_critical)
+
+    def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
+        if lives := self._fatigue_lives:
+            shortest, design = (each * YEAR for each in lives)
+            if met or not self._lasts:
+                yield TurningPoint(Variable.about("Design life", "s", design), met, shortest)
+        if self.assessments and self._lasts:
+            yield from self._what_if.turning_points(met)
 
     def assumptions(self) -> Sequence[str]:
         return list(report.assumptions(self))
@@ -112,7 +171,7 @@ class VesselResult(VesselFindings):
         for name, hull_map in self._maps().items():
             pictures[name] = partial(map_pictures.scene, hull_map)
             pictures[f"{name}_deck"] = partial(map_pictures.deck_plan, hull_map)
-        return pictures | self.cracks.pictures()
+        return pictures | self.cracks.pictures() | self._verdict_pictures()
 
 
 def _with_units(row: Mapping[str, Any]) -> dict[str, Any]:

@@ -27,13 +27,16 @@ from fe_pipeline.submodel.hull_stress import HullStress
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
 
+CrackName = tuple[str, str, float]
+
 
 @dataclass(frozen=True)
 class Transfers:
     """All that the structure gives, whatever the loads and the toughness. The assessment needs nothing else.
 
     `series` holds each route's transfer functions, and `stress` the global model's field. `load_units` names the load
-    cases. `parent`, `solutions` and `sites` are only shown. `failures` names the cracks not solved.
+    cases. `parent`, `solutions` and `sites` are only shown. `failures` names the cracks not solved. `tabulated`
+    has the location, series and length of each crack that was asked of a table of sections, which has no sites.
     """
 
     load_units: Mapping[str, str]
@@ -44,6 +47,7 @@ class Transfers:
     failures: tuple[str, ...] = ()
     hot_spots: tuple[HotSpotStress, ...] = ()
     sites: tuple[Site, ...] = ()
+    tabulated: tuple[CrackName, ...] = ()
 
 
 def analytic_route(sites: Sequence[Site], hull: Hull, factors: Mapping[str, float]) -> list[Series]:
@@ -60,19 +64,25 @@ def analytic_route(sites: Sequence[Site], hull: Hull, factors: Mapping[str, floa
 
 def tabulated_route(
     sections: Sections, members: Sequence[Member], tried: Mapping[str, Mapping[int, CrackSeries]], named: bool
-) -> tuple[Series, ...]:
-    """The analytic route on a table of sections. A component without a longitudinal is a loss only if `named`."""
-    series = []
+) -> tuple[tuple[Series, ...], tuple[CrackName, ...]]:
+    """The analytic route on a table of sections, and the cracks that were asked of it.
+
+    An edge crack is asked of a component without a longitudinal only if that is `named`.
+    """
+    series, asked = [], []
     for member in members:
         for cracks in tried[member.location.name].values():
+            fits = not cracks.on_edge or member.component.web_height
+            if not (fits or named):
+                continue
+            asked += [(member.location.name, cracks.label, length) for length in cracks.lengths]
             try:
-                if not cracks.on_edge or member.component.web_height:
-                    series.append(sections.series(member, cracks))
-                elif named:
+                if not fits:
                     raise OutOfRange("that component has no longitudinal")
+                series.append(sections.series(member, cracks))
             except OutOfRange as error:
                 handbook_routes.skip("analytic", f"the {cracks.label} cracks at {member.location.name!r}", error)
-    return tuple(series)
+    return tuple(series), tuple(asked)
 
 
 def hybrid_route(

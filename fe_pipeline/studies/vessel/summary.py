@@ -146,10 +146,10 @@ def _log_risks(assessment: VesselAssessment, size: int) -> Floats:
     return np.asarray(np.log(np.maximum(assessment.probability[:, size], 1e-300)).sum(axis=(1, 2)))
 
 
-def worst_loading(assessment: VesselAssessment, size: int) -> int:
-    """Where every loading is certain to fail, the one with the largest moments is still the worst."""
+def worst_loading(assessment: VesselAssessment, size: int, among: Sequence[int] = ()) -> int:
+    """Of all, or `among` some. Where each is certain to fail, the one with the largest moments is the worst."""
     found = _log_risks(assessment, size)
-    return max(range(len(found)), key=lambda row: (found[row], assessment.loadings[row].scales[0]))
+    return max(among or range(len(found)), key=lambda row: (found[row], assessment.loadings[row].scales[0]))
 
 
 def _crack(assessment: VesselAssessment, size: int) -> tuple[float, list[str]]:
