@@ -39,7 +39,7 @@ def _named(node: Any, key: str) -> Iterator[Path]:
 
 def _includes(deck: Path) -> list[Path]:
     """What cannot be found or read is left for the deck's reader to report."""
-    from fe_pipeline.inputs.decks.source import Files, Place
+    from fe_pipeline.inputs.decks.source import Files
 
     files, found = Files(), []
 
@@ -48,13 +48,10 @@ def _includes(deck: Path) -> list[Path]:
             text = "\n".join(lines)
             for match in (*_NASTRAN_INCLUDE.finditer(text), *_ABAQUS_INPUT.finditer(text)):
                 name = re.sub(r"\s*\n\s*", "", match[match.lastindex or 0]).strip()
-                try:
-                    included = files.find(name, Place(path, 0))
-                except InputError:
-                    continue
-                if included not in found and included != deck:
-                    found.append(included)
-                    follow(included)
+                for included in files.candidates(name, path):
+                    if included not in found and included != deck:
+                        found.append(included)
+                        follow(included)
 
     with suppress(InputError), collecting_warnings():
         follow(deck)

@@ -141,7 +141,7 @@ def solve_deck(
 
 
 def _read_and_solve(hull: DeckHull, extent: Extent, *arguments: Any) -> GlobalModel:
-    return DeckModel.of(hull, read_deck(hull.deck), extent).solve(*arguments)
+    return DeckModel.of(hull, read_deck(hull.deck, hull.dialect), extent).solve(*arguments)
 
 
 def stress_on_line(

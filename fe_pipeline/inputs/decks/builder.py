@@ -42,7 +42,7 @@ def corner_weights(corners: int) -> Floats:
 
 
 class Builder:
-    """All nodes come before the first element."""
+    """All nodes come before the first element. `quadratic_edges` has the ends of each shell's mid-side node."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -52,6 +52,7 @@ class Builder:
         self.bar_sections: list[BarSection] = []
         self.skipped: Counter[str] = Counter()
         self.masses: list[tuple[int, float, Floats]] = []
+        self.quadratic_edges: dict[int, tuple[int, int]] = {}
         self._points: list[tuple[float, ...]] = []
         self._centres: list[tuple[list[int], Floats]] = []
         self._rows: dict[int, list[tuple[Any, ...]]] = {2: [], 3: [], 4: []}
@@ -196,6 +197,9 @@ class Builder:
 
     def _split(self, nodes: list[int], corners: int) -> tuple[list[int], list[list[int]]]:
         whole, centre = min(nodes) >= 0, 2 * corners
+        for edge, middle in enumerate(nodes[corners:]):
+            if middle >= 0:
+                self.quadratic_edges[middle] = nodes[edge], nodes[(edge + 1) % corners]
         if whole and corners == 3:
             return nodes, [[0, 3, 5], [1, 4, 3], [2, 5, 4], [3, 4, 5]]
         present = [i for i in range(centre) if nodes[i] >= 0]

@@ -16,7 +16,7 @@ from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks.deck import Deck
 from fe_pipeline.inputs.decks.displacements import read_displacements
-from fe_pipeline.inputs.decks.reading import read_deck
+from fe_pipeline.inputs.decks.reading import DeckDialect, read_deck
 from fe_pipeline.materials import Material
 from fe_pipeline.model import InputFile, Model
 from fe_pipeline.reads import Checksums, checksum
@@ -85,6 +85,7 @@ class DeckHull(Model):
     """
 
     deck: InputFile
+    dialect: DeckDialect = None
     length_unit: str = "mm"
     force_unit: str = "N"
     load_cases: dict[Literal["vertical", "horizontal"], DeckCase] = Field(default_factory=dict)
@@ -120,7 +121,7 @@ class DeckHull(Model):
     def round(self, positions: Sequence[Sequence[float]], longest: float, options: MeshOptions) -> "DeckModel":
         """Read the deck, and rebuild its structure far enough round each position for the longest crack."""
         logging.getLogger(__name__).info("Reading %s", self.deck.name)
-        deck = read_deck(self.deck)
+        deck = read_deck(self.deck, self.dialect)
         return DeckModel.of(self, deck, (positions, Rebuilt.reach_for(deck.model, self.units()[0], longest, options)))
 
 

@@ -1,16 +1,20 @@
 """Gathering a deck's loads, and turning them into nodal ones."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from fe_pipeline.fem.imported import FeModel
+from fe_pipeline.errors import warn
+from fe_pipeline.fem.imported import FeModel, LoadCase, MultiPointConstraint
 from fe_pipeline.fem.imported.loads import bar_masses, line_loads, pressure_loads, shell_masses, weight_loads
 from fe_pipeline.fem.imported.model import Distribution
 from fe_pipeline.geometry.space import unit
 from fe_pipeline.inputs.decks.builder import Element, corner_weights
+from fe_pipeline.inputs.decks.normals import facing_back
+from fe_pipeline.inputs.decks.quadratic import for_linear_cells
 from fe_pipeline.inputs.decks.source import Place
-from fe_pipeline.units import Floats
+from fe_pipeline.units import Floats, Mask
 
 NORMAL = (0.0, 0.0, 0.0)
 _PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
@@ -30,13 +34,13 @@ def unit_vector(vector: Sequence[float] | Floats, place: Place) -> Floats:
 class Loading:
     """A sum of loads on a model. `at_nodes` (nodes, 6) holds the point loads, in global axes."""
 
-    def __init__(self, model: FeModel) -> None:
-        self._model = model
+    def __init__(self, model: FeModel, quadratic_edges: Mapping[int, tuple[int, int]] | None = None) -> None:
+        self._model, self._quadratic_edges = model, quadratic_edges or {}
         self.at_nodes = np.zeros((len(model.points), 6))
         self._pressures: dict[int, list[tuple[int, Sequence[float], Sequence[float]]]] = {4: [], 3: []}
         self._lines: list[tuple[int, Floats, Floats]] = []
         self._per_length, self._lumped = np.zeros((len(model.bars.nodes), 2, 3)), np.zeros(len(model.points), bool)
-        self._accelerations = np.zeros((len(model.element_labels), 3))
+        self._accelerations, self._per_volume = np.zeros((2, len(model.element_labels), 3))
         self._on_masses = np.zeros((len(model.masses.nodes), 3))
 
     def press(self, element: Element, values: Sequence[float], direction: Sequence[float] = NORMAL) -> None:
@@ -67,9 +71,38 @@ class Loading:
         self._accelerations[elements] += vector
         self._on_masses[masses] += vector
 
+    def fill(self, element: Element, force: Floats) -> None:
+        """A `force` (3) for each unit of its volume."""
+        self._per_volume[element.number] += force
+
+    def load_case(
+        self, name: str, number: int, held: Mask, prescribed: Floats, ties: tuple[MultiPointConstraint, ...]
+    ) -> LoadCase:
+        """With the warnings that its loads call for."""
+        model, point_loads = self._model, for_linear_cells(self.at_nodes, self._quadratic_edges, name)
+        pressures = [np.zeros(len(shells.nodes)) for shells in model.shells]
+        for own, entries in zip(pressures, self._pressures.values(), strict=True):
+            for row, values, direction in entries:
+                own[row] += 0.0 if any(direction) else sum(values)
+        against = facing_back(model, np.sign(np.concatenate(pressures)))
+        if against.any():
+            elements = np.unique(np.concatenate([shells.element for shells in model.shells])[against])
+            warn(
+                f"in {name!r}, {len(elements)} shells, such as element {model.element_labels[elements[0]]}, have "
+                "normals opposite to their neighbours' and a pressure of the same sign, so they are pushed the other "
+                "way; if that is not meant, reverse their nodes"
+            )
+        return LoadCase(name, number, point_loads, self.distributed(), held, prescribed, ties, self.distribution())
+
+    def _body_forces(self) -> Iterator[tuple[FeModel, Floats, Floats]]:
+        """Models with the accelerations of their elements and point masses. A force per volume is a weight too."""
+        yield self._model, self._accelerations, self._on_masses
+        if self._per_volume.any():
+            yield _of_unit_density(self._model), self._per_volume, 0 * self._on_masses
+
     def distributed(self) -> Floats:
         model = self._model
-        loads = weight_loads(model, self._accelerations, self._on_masses)
+        loads = np.sum([weight_loads(*each) for each in self._body_forces()], axis=0)
         for shells, entries in zip(model.shells, self._pressures.values(), strict=True):
             if entries:
                 rows, values, directions = (np.array(column) for column in zip(*entries, strict=True))
@@ -82,10 +115,12 @@ class Loading:
     def distribution(self) -> Distribution | None:
         """The same loads as they act, if there are any."""
         model, tractions = self._model, []
-        if not (any(self._pressures.values()) or self._lines or self._accelerations.any() or self._on_masses.any()):
+        bodies = [(each, pull) for each, pull, _ in self._body_forces()]
+        weighed = self._on_masses.any() or any(pull.any() for _, pull in bodies)
+        if not (any(self._pressures.values()) or self._lines or weighed):
             return None
         for shells, entries in zip(model.shells, self._pressures.values(), strict=True):
-            own = shell_masses(model, shells)[..., None] * self._accelerations[shells.element, None]
+            own = np.sum([shell_masses(m, shells)[..., None] * pull[shells.element, None] for m, pull in bodies], 0)
             if entries:
                 rows, values, directions = (np.array(column) for column in zip(*entries, strict=True))
                 corners = model.points[shells.nodes[rows]]
@@ -93,7 +128,13 @@ class Loading:
                 along = np.where(directions.any(axis=1, keepdims=True), directions, normals)
                 np.add.at(own, rows, values[..., None] * along[:, None])
             tractions.append(own[:, np.minimum(np.arange(4), own.shape[1] - 1)])
-        weights = bar_masses(model)[:, None] * self._accelerations[model.bars.element]
+        weights = np.sum([bar_masses(each)[:, None] * pull[model.bars.element] for each, pull in bodies], axis=0)
         lumped = self._lumped.copy()
         lumped[model.masses.nodes[(model.masses.mass[:, None] * self._on_masses).any(axis=1)]] = True
         return Distribution(np.concatenate(tractions), self._per_length + weights[:, None], lumped)
+
+
+def _of_unit_density(model: FeModel) -> FeModel:
+    shells = [replace(s, membrane=replace(s.membrane, density=1.0), added_mass=0.0) for s in model.shell_sections]
+    bars = [replace(s, material=replace(s.material, density=1.0), added_mass=0.0) for s in model.bar_sections]
+    return replace(model, shell_sections=shells, bar_sections=bars)

@@ -1,30 +1,31 @@
-"""Shell meshes from gmsh and VTK, through meshio. A mesh has no properties or loads, so the case gives them."""
+"""Shell meshes from gmsh and VTK. A mesh has no properties or loads, so the case gives them."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from fe_pipeline.errors import InputError, blaming, suggest
+from fe_pipeline.errors import InputError, blaming, suggest, warn
 from fe_pipeline.fem.imported import Elastic, FeModel, LoadCase, MultiPointConstraint, ShellSection
 from fe_pipeline.inputs.decks.builder import Builder
 from fe_pipeline.inputs.decks.deck import Deck
 from fe_pipeline.inputs.decks.loading import Loading
-from fe_pipeline.inputs.decks.source import LARGEST_NUMBER, Place
-from fe_pipeline.inputs.text import MAX_BYTES
+from fe_pipeline.inputs.decks.mesh_formats import MARKERS, SHELLS, open_mesh
+from fe_pipeline.inputs.decks.normals import facing_back
+from fe_pipeline.inputs.decks.source import Place
 from fe_pipeline.materials import Material
+from fe_pipeline.meshing.msh import FileMesh
 from fe_pipeline.model import Model
+from fe_pipeline.reads import recording_reads
 from fe_pipeline.units import Floats, Force, Length, Moment, PositiveLength, Stress, convert
 
-MESH_FORMATS = {".msh": "gmsh", ".vtu": "vtu", ".vtk": "vtk"}
 FREEDOMS = ("ux", "uy", "uz", "rx", "ry", "rz")
-_SHELLS = {"triangle": 3, "quad": 4, "triangle6": 6, "quad8": 8, "quad9": 9}
-_MARKERS = {"vertex": 1, "line": 2, "line3": 3}
+_OWN_ARRAYS = ("gmsh:", "vtkGhostType", "vtkOriginal")
+"""What the formats keep for themselves."""
 _Cell = tuple[int, ...]
 _Point = tuple[Length, Length, Length]
 
@@ -74,17 +75,18 @@ def read_mesh(path: Path | str, setup: MeshSetup) -> Deck:
     path = Path(path)
     with blaming("length_unit"):
         scale = convert(1.0, setup.length_unit, "mm")
-    mesh, builder, place = _opened(path), Builder(path), Place(path, 0)
+    with recording_reads() as files:
+        mesh, builder, place = open_mesh(path), Builder(path), Place(path, 0)
     for number, point in enumerate(np.pad(scale * mesh.points, ((0, 0), (0, 3 - mesh.points.shape[1]))).tolist(), 1):
         builder.add_node(number, tuple(point), place)
     builder.close_nodes()
-    cells = [tuple(cell) for block in mesh.cells for cell in block.data.tolist()]
-    is_shell = [block.type in _SHELLS for block in mesh.cells for _ in range(len(block.data))]
+    cells = mesh.cells
     # gmsh's older format writes a cell once for each group that it is in.
     firsts: dict[_Cell, int] = {}
     first = [firsts.setdefault(tuple(sorted(cell)), number) for number, cell in enumerate(cells)]
-    groups = {name: sorted({first[row] for row in rows}) for name, rows in _groups(mesh, setup.group_array).items()}
-    shells = [number for number in firsts.values() if is_shell[number]]
+    array, found = _groups(mesh, setup.group_array)
+    groups = {name: sorted({first[row] for row in rows}) for name, rows in found.items()}
+    shells = [number for number in firsts.values() if mesh.types[number] in SHELLS]
 
     material = Elastic.of(setup.material.youngs_modulus, setup.material.poisson_ratio)
     sections: dict[str, int] = {}
@@ -102,56 +104,31 @@ def read_mesh(path: Path | str, setup: MeshSetup) -> Deck:
         if len(cells[n]) == 9
     )
     cases = _load_cases(builder, model, setup, groups, [cell[:8] for cell in cells])
-    skipped = Counter(
-        f"{each.type} cell, as a marker" for each in mesh.cells if each.type in _MARKERS for _ in each.data
-    )
-    return Deck(path, model, tuple(replace(case, ties=ties) for case in cases), dict(skipped), ties)
+    skipped = Counter(f"{kind} cell, as a marker" for kind in mesh.types if kind in MARKERS)
+    used = (array, _thickness_array(mesh) if setup.thickness is None else None)
+    unused = [name for name in (*mesh.arrays, *mesh.unread) if name not in used and not name.startswith(_OWN_ARRAYS)]
+    skipped.update(f"array {name[:40]!r}, unused" for name in unused)
+    return Deck(path, model, tuple(replace(case, ties=ties) for case in cases), dict(skipped), ties, files)
 
 
-def _opened(path: Path) -> Any:
-    import meshio
-
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(f"is larger than the limit of {MAX_BYTES >> 20} MiB; use a coarser mesh", file=path)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            mesh = getattr(meshio, MESH_FORMATS[path.suffix.lower()]).read(str(path))
-    except (Exception, SystemExit) as error:  # meshio lets through whatever a damaged file causes.
-        message = f"cannot be read as a mesh ({str(error)[:100] or type(error).__name__}); save it again"
-        raise InputError(f"{message}, as a gmsh mesh or an unstructured VTK grid", file=path) from error
-    for block in mesh.cells:
-        if (_SHELLS | _MARKERS).get(block.type) is None:
-            raise Place(path, 0).unsupported(f"the cell type {block.type} ({len(block.data)})", "mesh the mid-surfaces")
-        if block.data.size and not 0 <= block.data.min() <= block.data.max() < len(mesh.points):
-            raise InputError("has a cell whose node is missing; save it again", file=path)
-    if mesh.points.ndim != 2 or not (abs(mesh.points) < LARGEST_NUMBER**0.5).all():
-        raise InputError("has no nodes, or one that is not at a finite point; save it again", file=path)
-    return mesh
-
-
-def _cell_array(mesh: Any, name: str) -> Floats:
-    return np.concatenate([np.reshape(block, (len(block), -1))[:, 0] for block in mesh.cell_data[name]])
-
-
-def _groups(mesh: Any, array: str | None) -> dict[str, list[int]]:
-    """Cell numbers by group. gmsh numbers its groups separately for points, curves and surfaces."""
-    whole = [name for name, blocks in mesh.cell_data.items() if blocks[0].dtype.kind in "iu" and "gmsh:" not in name]
-    array = array or ("gmsh:physical" if "gmsh:physical" in mesh.cell_data else whole[0] if len(whole) == 1 else None)
+def _groups(mesh: FileMesh, array: str | None) -> tuple[str | None, dict[str, list[int]]]:
+    """The array that gives the groups, if one does; and the cells' numbers by group."""
+    if mesh.groups and array in (None, "gmsh:physical"):
+        return None, mesh.groups
+    whole = [name for name, own in mesh.arrays.items() if own.dtype.kind in "iu" and not name.startswith(_OWN_ARRAYS)]
+    array = array or ("gmsh:physical" if "gmsh:physical" in mesh.arrays else whole[0] if len(whole) == 1 else None)
     if array is None:
-        return {}
-    if array not in mesh.cell_data:
-        raise InputError(f"the mesh has no cell array {array!r}; {suggest(array, mesh.cell_data)}", key="group_array")
-    names = {tuple(np.ravel(tag).tolist()): name for name, tag in mesh.field_data.items() if array == "gmsh:physical"}
-    dimensions = [block.dim for block in mesh.cells for _ in range(len(block.data))]
+        return None, {}
+    if array not in mesh.arrays:
+        raise InputError(f"the mesh has no cell array {array!r}; {suggest(array, mesh.arrays)}", key="group_array")
     groups: dict[str, list[int]] = {}
-    for number, key in enumerate(zip(_cell_array(mesh, array).tolist(), dimensions, strict=True)):
-        groups.setdefault(names.get(key, f"{key[0]:.15g}"), []).append(number)
-    starts = np.cumsum([0, *(len(block.data) for block in mesh.cells)])
-    for name in set(names.values()) & set(mesh.cell_sets):
-        blocks = zip(starts.tolist(), mesh.cell_sets[name], strict=False)
-        groups[name] = [start + int(row) for start, rows in blocks if rows is not None for row in rows]
-    return groups
+    for number, value in enumerate(mesh.arrays[array].tolist()):
+        groups.setdefault(f"{value:.15g}", []).append(number)
+    return array, groups
+
+
+def _thickness_array(mesh: FileMesh) -> str | None:
+    return next((name for name in mesh.arrays if name.lower() == "thickness"), None)
 
 
 def _group(groups: dict[str, list[int]], name: str) -> list[int]:
@@ -162,17 +139,17 @@ def _group(groups: dict[str, list[int]], name: str) -> list[int]:
 
 
 def _thickness(
-    mesh: Any, setup: MeshSetup, groups: dict[str, list[int]], shells: list[int], scale: float
+    mesh: FileMesh, setup: MeshSetup, groups: dict[str, list[int]], shells: list[int], scale: float
 ) -> list[tuple[str, float]]:
     """The name of each shell's section, and its thickness."""
     if isinstance(setup.thickness, float):
         return [("shell", setup.thickness)] * len(shells)
     with blaming("thickness"):
         if setup.thickness is None:
-            array = next((name for name in mesh.cell_data if name.lower() == "thickness"), None)
+            array = _thickness_array(mesh)
             if array is None:
                 raise InputError("this is required, as the mesh has no cell array of that name; add it")
-            return [("shell", scale * value) for value in _cell_array(mesh, array)[shells].tolist()]
+            return [("shell", scale * value) for value in mesh.arrays[array][shells].tolist()]
         found: dict[int, tuple[str, float]] = {}
         for name, value in setup.thickness.items():
             for number in _group(groups, name):
@@ -215,13 +192,28 @@ def _load_cases(
             shells, others = select(load)
             if load.pressure and not shells:
                 raise InputError("needs shell cells, and there are none here; name others", key="pressure")
-        for label in shells:
-            loadings[load.load_case].press(builder.elements[label], [load.pressure] * 4)
+        for label, sign in zip(shells, _facing(builder, model, shells, number), strict=True) if load.pressure else ():
+            loadings[load.load_case].press(builder.elements[label], [sign * load.pressure] * 4)
         loadings[load.load_case].at_nodes += np.outer(_shares(builder, model, shells, others), load.force + load.moment)
     return tuple(
-        LoadCase(name, number, own.at_nodes, own.distributed(), held, np.zeros(held.shape), (), own.distribution())
+        own.load_case(name, number, held, np.zeros(held.shape), ())
         for number, (name, own) in enumerate(loadings.items(), 1)
     )
+
+
+def _facing(builder: Builder, model: FeModel, shells: list[int], load: int) -> list[float]:
+    """−1 for each shell whose normal is opposite to most of its sheet's, as a mesher may leave it, and else 1."""
+    numbers, element = (
+        [builder.elements[label].number for label in shells],
+        np.concatenate([s.element for s in model.shells]),
+    )
+    back = np.isin(numbers, element[facing_back(model, np.isin(element, numbers).astype(float))])
+    if back.any():
+        warn(
+            f"mesh.loads[{load}]: {back.sum()} of its {len(back)} cells, such as cell {shells[back.argmax()]}, have "
+            "normals opposite to the others'; the pressure follows the others', so check the sign of the applied force"
+        )
+    return np.where(back, -1.0, 1.0).tolist()
 
 
 def _shares(builder: Builder, model: FeModel, shells: list[int], others: list[_Cell]) -> Floats:

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from fe_pipeline.errors import InputError
+from fe_pipeline.errors import InputError, warn
 from fe_pipeline.inputs.text import MAX_BYTES, decode, read_bytes
 from fe_pipeline.reads import named_path
 from fe_pipeline.units import Floats
@@ -28,6 +28,9 @@ class Place(NamedTuple):
     file: Path
     line: int
     name: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.file.name}, line {self.line}" + f", {self.name[:60]}" * bool(self.name)
 
     def error(self, message: str) -> InputError:
         return InputError(message, file=self.file, line=self.line, key=self.name[:60] or None)
@@ -71,11 +74,14 @@ def is_integer(text: str) -> bool:
     return len(text) < 18 and (text.isdecimal() or (text[:1] in "+-" and text[1:].isdecimal()))
 
 
-def between(first: int, last: int, step: int, known: Collection[int]) -> list[int]:
-    """The known numbers in a range, which may be far longer than they are many."""
-    wanted = range(min(first, last), max(first, last) + 1, step)
+def between(first: int, last: int, step: int, known: Collection[int], place: Place) -> list[int]:
+    """The known numbers from `first` towards `last`, a range that may be far longer than they are many."""
+    if step < 0 and first < last:
+        raise place.error(f"an increment of {step} leads away from {last}; correct it")
+    step = (abs(step) or 1) * (1 if first <= last else -1)
+    wanted = range(first, last + (1 if step > 0 else -1), step)
     if len(wanted) > len(known):
-        return sorted(number for number in known if number in wanted)
+        return sorted((number for number in known if number in wanted), reverse=step < 0)
     return [number for number in wanted if number in known]
 
 
@@ -133,18 +139,24 @@ class Files:
         yield _text(path).replace("\xa0", " ").split("\n")
         self._open.pop()
 
-    def find(self, name: str, place: Place) -> Path:
-        """Beside the file that names it, or beside the deck. A name from Windows may differ in slashes and case."""
-        relative = named_path(name)
-        try:
-            for folder in (place.file.parent, self._open[0].parent):
-                found = folder
-                for part in relative.parts:
+    def find(self, name: str, place: Place, *, beside_first: bool = False) -> Path:
+        """Solvers start from the deck's folder, or with `beside_first` from that of the file that has the name."""
+        found = self.candidates(name, place.file)[:: -1 if beside_first else 1]
+        if not found:
+            raise place.error(f"there is no file {name[:200]!r}; give its name relative to the deck")
+        if len(found) > 1:
+            warn(f"{place}: {name!r} fits two files; {found[0]} is read, and {found[1]} is not; rename one")
+        return found[0]
+
+    def candidates(self, name: str, beside: Path) -> list[Path]:
+        """From the deck's folder, then from that of `beside`. A name from Windows may differ in slashes and case."""
+        fitting: dict[Path, Path] = {}
+        for found in (self._open[0].parent, beside.parent):
+            with suppress(OSError, ValueError):
+                for part in named_path(name).parts:
                     if found.is_dir() and not (found / part).exists():
                         part = next((each.name for each in found.iterdir() if each.name.lower() == part.lower()), part)
                     found /= part
                 if found.is_file():
-                    return found
-        except (OSError, ValueError):
-            pass
-        raise place.error(f"there is no file {name[:200]!r}; give its name relative to this file")
+                    fitting.setdefault(found.resolve(), found)
+        return list(fitting.values())

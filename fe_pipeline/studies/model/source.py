@@ -12,9 +12,9 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.inputs.decks import Deck, MeshSetup, read_deck, read_mesh
 from fe_pipeline.inputs.decks.hull import Profiles
-from fe_pipeline.inputs.decks.mesh_file import MESH_FORMATS
+from fe_pipeline.inputs.decks.mesh_formats import MESH_FORMATS
+from fe_pipeline.inputs.decks.reading import DeckDialect
 from fe_pipeline.model import InputFile, Model
-from fe_pipeline.reads import checksum
 from fe_pipeline.slips import USUAL_MODULUS
 from fe_pipeline.studies.cracked.scenes import RESIDUAL
 from fe_pipeline.submodel.imported import Rebuilt
@@ -46,6 +46,7 @@ class ModelSource(Model):
     """All that decides the solved model that drives a crack."""
 
     deck: InputFile
+    dialect: DeckDialect = None
     mesh: ModelMesh | None = None
     load_cases: tuple[str | int, ...] | None = Field(default=None, min_length=1)
     length_unit: str = "mm"
@@ -59,6 +60,8 @@ class ModelSource(Model):
             raise InputError("a gmsh or VTK mesh needs its material, thickness and loads; add them", key="mesh")
         if not is_mesh and isinstance(self.mesh, MeshSetup):
             raise InputError("is for gmsh and VTK meshes, as a deck has its own properties; remove it", key="mesh")
+        if is_mesh and self.dialect:
+            raise InputError("is for Abaqus and CalculiX decks, and this is a mesh; remove it", key="dialect")
         if self.units != (1, 1) and is_mesh:
             key = "length_unit" if self.units[0] != 1 else "force_unit"
             raise InputError("a gmsh or VTK mesh is solved in N and mm; remove it, and see mesh.length_unit", key=key)
@@ -83,8 +86,11 @@ class ModelSource(Model):
     def read(self) -> Deck:
         """The deck with the chosen load cases. Whatever is wrong with the input is found here."""
         logging.getLogger(__name__).info("Reading %s", self.deck.name)
-        with blaming("mesh"):
-            deck = read_mesh(self.deck, self.mesh) if isinstance(self.mesh, MeshSetup) else read_deck(self.deck)
+        if isinstance(self.mesh, MeshSetup):
+            with blaming("mesh"):
+                deck = read_mesh(self.deck, self.mesh)
+        else:
+            deck = read_deck(self.deck, self.dialect)
         if not deck.load_cases and isinstance(self.mesh, MeshSetup):
             raise InputError("this is required; add it", key="mesh.loads")
         if not deck.load_cases:
@@ -94,7 +100,7 @@ class ModelSource(Model):
         for case in cases:
             if not (case.forces.any() or case.prescribed.any()):
                 warn(f"{case.name!r} has no load, so nothing moves; check what it selects, and the densities")
-        return replace(deck, load_cases=cases, files=deck.files or {self.deck.absolute(): checksum(self.deck)})
+        return replace(deck, load_cases=cases)
 
     def rebuilt(self, deck: Deck, positions: Sequence[Sequence[float]], longest: float) -> Rebuilt:
         """The `deck` in N and mm, with its structure round the `positions` (n, 3) for the `longest` crack, in mm."""

@@ -158,6 +158,69 @@ def test_shell_offsets_and_bending_ratio(solve):
     assert tip[2, 0] == approx(5 * L**2 / 2 / E / (2 * 20 * 1000 / 12), rel=0.015)
 
 
+def test_a_combination_of_subcases_combines_their_pressures_as_they_act(read):
+    control = "SPC=1\nSUBCASE 1\nLOAD=1\nSUBCASE 2\nLOAD=2\nSUBCOM 3\nSUBSEQ=2.,-1."
+    cases = read(deck(strip() + "PLOAD2,1,3.,1,THRU,10\nPLOAD2,2,1.,1,THRU,10", control)).load_cases
+    assert cases[2].distribution.tractions[..., 2] == approx(5)
+
+
+@pytest.mark.parametrize("kind", ["CQUAD8", "CTRIA6"])
+def test_a_quadratic_edges_own_shares_of_a_line_load_give_an_even_stress(solve, kind):
+    def tip(shares):
+        loads = "".join(f"FORCE,1,{201 + j},,{1200 * share / sum(shares)},1.\n" for j, share in enumerate(shares))
+        moved = solve(deck(strip(kind) + loads).replace(",.25,", ",0.,"))
+        return [moved[str(201 + j)][0, 0] for j in range(3)]
+
+    assert tip([1, 4, 1]) == approx([6 * L / E] * 3, rel=1e-3)
+    assert tip([1, 2, 1]) == approx(tip([1, 4, 1]))
+
+
+def test_other_loads_on_mid_side_nodes_stay_as_they_are_given(read):
+    for nodes in ([202], [201, 202, 203]):
+        (case,) = read(deck(strip("CQUAD8") + "".join(f"FORCE,1,{n},,1.,1.\n" for n in nodes))).load_cases
+        assert case.forces[case.forces != 0].tolist() == [1] * len(nodes)
+    with pytest.warns(AnalysisWarning, match="mid-side nodes of quadratic shells"):
+        read(deck(strip("CTRIA6") + "".join(f"FORCE,1,{n},,1.,0.,0.,1.\n" for n in (191, 192, 202))))
+
+
+def test_a_rounded_shear_modulus_is_told_and_a_far_one_refused(read):
+    text = deck(strip()).replace("2.+5,,.25", "2.06+5,{},.3")
+    with pytest.warns(AnalysisWarning, match="G is 2.2% from"):
+        assert (
+            read(text.format("8.1+4").replace("LOAD=1", "")).model.shell_sections[0].membrane.youngs_modulus == 206000
+        )
+    with pytest.raises(InputError, match="a G over 10 %"):
+        read(text.format("6.+4"))
+
+
+@pytest.mark.parametrize(("end", "start"), [(",+C1,", "+C1"), (",+,,", "+"), (",,", ""), (",", "")])
+def test_commas_that_end_a_line_move_no_field(read, end, start):
+    text = deck(f"{BAR}CORD2R,5,,0.,0.,0.,0.,0.,1.{end}\n{start},0.,1.,0.\nFORCE,1,2,5,1.,1.")
+    assert read(text).load_cases[0].forces[1, :3] == approx([0, 1, 0])
+
+
+def test_a_station_without_its_word_is_still_a_station(solve):
+    text = deck(f"{ENDS}CBEAM,1,1,1,2,0.,1.,0.\nPBEAM,1,1,100.,2000.,500.,,300.\n,0.\n,,1.,{{}},2000.\n{PULL}")
+    assert solve(text.format("100."))["2"][0, 0] == approx(L / E / 100)
+    with pytest.raises(InputError, match="a tapered beam"):
+        solve(text.format("50."))
+
+
+@pytest.mark.parametrize(("name", "area"), [("props/rod.bdf", 100), ("rod.bdf", 400)])
+def test_an_include_that_fits_two_files_is_nastrans_choice_and_both_are_named(solve, tmp_path, name, area):
+    for folder, own in ((tmp_path, 100), (tmp_path / "aft", 400)):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(f"PROD,1,1,{own}.")
+    (tmp_path / "aft" / "bars.bdf").write_text(f"CROD,1,1,1,2\nINCLUDE '{name}'")
+    with pytest.warns(AnalysisWarning, match="fits two files.*rod.bdf is read, and .*rod.bdf is not"):
+        assert solve(deck(f"{ENDS}{PULL}INCLUDE 'aft/bars.bdf'"))["2"][0, 0] == approx(L / E / area)
+
+
+def test_a_dialect_is_not_for_nastran(read):
+    with pytest.raises(InputError, match="dialect: is for Abaqus and CalculiX"):
+        read(deck(BAR), dialect="abaqus")
+
+
 def test_harmless_cards_are_counted(read):
     extras = "PARAM,POST,-1\nEIGRL,3\nEIGRL,4\nPCOMP,9\nRFORCE,2\n"
     skipped = {"EIGRL": 2, "PARAM POST": 1, "PCOMP, unused": 1, "RFORCE, in no subcase": 1}

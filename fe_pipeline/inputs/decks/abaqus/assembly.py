@@ -1,6 +1,6 @@
 """Parts and their instances, laid out as one mesh with its sets. An instance's names start with its own and a dot."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +10,7 @@ import numpy as np
 
 from fe_pipeline.errors import suggest
 from fe_pipeline.geometry.space import Frame, Z, rotation
-from fe_pipeline.inputs.decks.abaqus.keywords import Keyword
+from fe_pipeline.inputs.decks.abaqus.keywords import Keyword, only_one
 from fe_pipeline.inputs.decks.axes import BASIC, System
 from fe_pipeline.inputs.decks.builder import Builder
 from fe_pipeline.inputs.decks.loading import unit_vector
@@ -30,6 +30,7 @@ _KINDS = {
     ("rotary inertia", 1): "ROTARYI",
 }
 TYPES = {name: kind for kind, names in _KINDS.items() for name in names.split()}
+ROTATIONS_OF_A_BODY = "CalculiX takes a rigid body's rotations only as components 1 to 3 of its ROT NODE"
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,20 @@ class Cell(NamedTuple):
 
 
 class Assembly:
-    """`keywords` are those not yet taken, each with its scope, in the order of the file."""
+    """`keywords` are those not yet taken, each with its scope, in the order of the file.
+
+    `rotation_nodes` has, for each node whose translations stand for a rigid body's rotations, its reference node.
+    `pinned_references` are the reference nodes of all bodies in CalculiX's form.
+    """
 
     def __init__(self, path: Path, keywords: list[Keyword]) -> None:
         self.builder, self.keywords = Builder(path), _placed(keywords)
         self.cells: dict[str, Cell] = {}
         self.normals: dict[int, Place] = {}
-        self._sets: dict[str, dict[str, dict[str, None]]] = {"node": {}, "element": {}}
+        self._sets: dict[str, dict[str, Counter[str]]] = {"node": defaultdict(Counter), "element": defaultdict(Counter)}
+        self._unsorted: set[str] = set()
+        self.rotation_nodes: dict[int, int] = {}
+        self.pinned_references: set[int] = set()
         self._numbers: dict[tuple[str, str], set[int]] = defaultdict(set)
         systems: dict[str, Frame] = {}
         for scope, keyword in self.take("SYSTEM", "NODE"):
@@ -72,7 +80,9 @@ class Assembly:
             self._add_cells(scope, keyword)
         for scope, keyword in self.take("NSET", "ELSET"):
             self._add_set(scope, keyword)
-        self._surfaces = {scope.prefix + each.get("NAME"): (scope, each) for scope, each in self.take("SURFACE")}
+        self.surfaces: dict[str, tuple[Scope, list[Keyword]]] = {}
+        for scope, keyword in self.take("SURFACE"):
+            self.surfaces.setdefault(scope.prefix + keyword.get("NAME"), (scope, []))[1].append(keyword)
         for scope, keyword in self.take("TRANSFORM"):
             self._turn_nodes(scope, keyword)
 
@@ -83,6 +93,10 @@ class Assembly:
 
     def labels(self, kind: str, name: str, scope: Scope, place: Place) -> list[str]:
         """The nodes or elements that a number or the name of a set stands for."""
+        return list(self.members(kind, name, scope, place))
+
+    def members(self, kind: str, name: str, scope: Scope, place: Place) -> Counter[str]:
+        """As `labels`, each with the number of times that its set lists it."""
         sets, known = self._sets[kind], self.builder.nodes if kind == "node" else self.cells
         label = scope.prefix + (str(int(name)) if is_integer(name) else name)
         if label not in sets and label not in known and label.startswith("ASSEMBLY."):
@@ -90,10 +104,31 @@ class Assembly:
         if label not in sets and label not in known:
             remedy = suggest(label, sets) if 0 < len(sets) < 500 and not is_integer(name) else "define it"
             raise place.error(f"there is no {kind} or {kind} set {label[:80]!r}; {remedy}")
-        return list(sets[label]) if label in sets else [label]
+        return sets[label] if label in sets else Counter([label])
+
+    def has_elements(self, name: str) -> bool:
+        return name in self._sets["element"]
 
     def nodes(self, name: str, scope: Scope, place: Place) -> list[int]:
         return [self.builder.nodes[label] for label in self.labels("node", name, scope, place)]
+
+    def nodes_in_order(self, name: str, scope: Scope, place: Place) -> list[int]:
+        """By their numbers, unless the set is UNSORTED."""
+        labels = self.labels("node", name, scope, place)
+        if scope.prefix + name.removeprefix("ASSEMBLY.") not in self._unsorted:
+            instances = {each: order for order, each in enumerate(dict.fromkeys(n.rpartition(".")[0] for n in labels))}
+            labels.sort(key=lambda label: (instances[label.rpartition(".")[0]], int(label.rpartition(".")[2])))
+        return [self.builder.nodes[label] for label in labels]
+
+    def has_dof(self, node: int, component: int) -> bool:
+        """CalculiX gives the nodes of a rigid body no rotations of their own. Components count from 1."""
+        return not (component > 3 and (node in self.rotation_nodes or node in self.pinned_references))
+
+    def dof(self, node: int, component: int, place: Place) -> tuple[int, int]:
+        """What a node's component stands for."""
+        if not self.has_dof(node, component):
+            raise place.error(f"{ROTATIONS_OF_A_BODY}; use those")
+        return (self.rotation_nodes[node], component + 3) if node in self.rotation_nodes else (node, component)
 
     def node(self, name: str, scope: Scope, place: Place) -> int:
         nodes = self.nodes(name, scope, place)
@@ -103,9 +138,10 @@ class Assembly:
 
     def surface(self, name: str, scope: Scope, place: Place) -> tuple[str, list[tuple[str, Row]]]:
         """Whether it is of nodes or of elements, and each one's label and data line."""
-        if scope.prefix + name not in self._surfaces:
+        if scope.prefix + name not in self.surfaces:
             raise place.error(f"there is no surface {name[:80]!r}; define it, or correct the name")
-        scope, keyword = self._surfaces[scope.prefix + name]
+        scope, definitions = self.surfaces[scope.prefix + name]
+        keyword = only_one(definitions)
         keyword.allow("NAME", "INTERNAL", "TRIM", TYPE=("ELEMENT", "NODE"))
         kind = "node" if keyword.get("TYPE", "ELEMENT").startswith("N") else "element"
         return kind, [(each, row) for row in keyword.rows for each in self.labels(kind, row.text(0), scope, row.place)]
@@ -114,7 +150,7 @@ class Assembly:
         label = f"{scope.prefix}{number}"
         self._numbers[kind, scope.prefix].add(number)
         if group:
-            self._sets[kind].setdefault(scope.prefix + group, {})[label] = None
+            self._sets[kind][scope.prefix + group][label] += 1
         return label
 
     def _add_nodes(self, scope: Scope, keyword: Keyword, system: Frame) -> None:
@@ -152,21 +188,24 @@ class Assembly:
         keyword.allow("NSET", "ELSET", "INSTANCE", "GENERATE", "INTERNAL", "UNSORTED")
         kind = "node" if keyword.name == "NSET" else "element"
         within = Scope(f"{keyword.get('INSTANCE')}.", scope.frame) if "INSTANCE" in keyword.parameters else scope
-        labels = []
+        labels = Counter[str]()
+        if "UNSORTED" in keyword.parameters:
+            self._unsorted.add(scope.prefix + keyword.get(keyword.name))
         if kind == "node" and "ELSET" in keyword.parameters:
             names = list(self.builder.nodes)
             cells = self.labels("element", keyword.get("ELSET"), within, keyword.place)
-            labels = [names[node] for label in cells for node in self.cells[label].nodes]
+            labels.update({names[node]: 1 for label in cells for node in self.cells[label].nodes})
         for row in keyword.rows:
             if "GENERATE" in keyword.parameters:
                 known = self._numbers[kind, within.prefix]
-                numbers = between(row.integer(0), row.integer(1), max(row.integer(2, 1), 1), known)
+                numbers = between(row.integer(0), row.integer(1), row.integer(2, 1), known, row.place)
                 if not numbers:
                     raise row.place.error(f"no {kind} has a number in this range; correct it")
-                labels += [f"{within.prefix}{number}" for number in numbers]
+                labels.update(f"{within.prefix}{number}" for number in numbers)
             else:
-                labels += [each for name in row.fields if name for each in self.labels(kind, name, within, row.place)]
-        self._sets[kind].setdefault(scope.prefix + keyword.get(keyword.name), {}).update(dict.fromkeys(labels))
+                for name in filter(None, row.fields):
+                    labels.update(self.members(kind, name, within, row.place))
+        self._sets[kind][scope.prefix + keyword.get(keyword.name)].update(labels)
 
     def _turn_nodes(self, scope: Scope, keyword: Keyword) -> None:
         keyword.allow("NSET", TYPE=("R", "C"))
@@ -198,7 +237,10 @@ def _placed(keywords: list[Keyword]) -> list[tuple[Scope, Keyword]]:
     stream = iter(keywords)
     for keyword in stream:
         if keyword.name == "PART":
-            parts[keyword.get("NAME")] = enclosed(keyword, stream)
+            inside = enclosed(keyword, stream)
+            first = parts.setdefault(keyword.get("NAME"), inside)
+            if first is not inside and [each.content for each in first] != [each.content for each in inside]:
+                raise keyword.place.error("another part has this name; rename one")
         elif keyword.name == "INSTANCE":
             keyword.allow("NAME", "PART")
             if keyword.get("PART") not in parts or keyword.get("NAME") in instances:

@@ -16,11 +16,14 @@ from fe_pipeline.units import Indices
 
 CONSTRAINTS = ("COUPLING", "KINEMATICCOUPLING", "RIGIDBODY", "MPC", "EQUATION")
 _ALL, _TRANSLATIONS = np.arange(6), np.arange(3)
+_POINT_LIKE = ("MASS", "ROTARYI")
 
 
 def read_ties(assembly: Assembly) -> tuple[MultiPointConstraint, ...]:
     readers = dict(zip(CONSTRAINTS, (_coupling, _kinematic_coupling, _rigid_body, _mpc, _equations), strict=True))
-    return tuple(tie for scope, each in assembly.take(*readers) for tie in readers[each.name](assembly, scope, each))
+    # Equations come last, as they may name the node of a rigid body's rotations.
+    keywords = sorted(assembly.take(*readers), key=lambda each: each[1].name == "EQUATION")
+    return tuple(tie for scope, each in keywords for tie in readers[each.name](assembly, scope, each))
 
 
 def component_range(row: Row, index: int) -> Indices:
@@ -95,14 +98,24 @@ def _kinematic_coupling(assembly: Assembly, scope: Scope, keyword: Keyword) -> I
 
 
 def _rigid_body(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[MultiPointConstraint]:
-    keyword.allow("REFNODE", "TIENSET", "PINNSET", "ELSET", POSITION=("INPUT",))
-    place = keyword.place
+    """CalculiX's NSET is pinned, and the translations of its ROT NODE are the body's rotations."""
+    keyword.allow("REFNODE", "ROTNODE", "TIENSET", "PINNSET", "NSET", "ELSET", POSITION=("INPUT",))
+    place, axes = keyword.place, assembly.builder.axes
     leader = assembly.node(keyword.get("REFNODE"), scope, place)
+    apart = [leader] * ("NSET" in keyword.parameters)
+    if "ROTNODE" in keyword.parameters:
+        apart.append(turning := assembly.node(keyword.get("ROTNODE"), scope, place))
+        if turning == leader or turning in assembly.rotation_nodes or (axes[turning] != axes[leader]).any():
+            raise place.error("needs a ROT NODE of its own, with the axes of its REF NODE; correct it")
+        assembly.rotation_nodes[turning] = leader
+    assembly.pinned_references.update([leader] * bool(apart))
+    if any(node in cell.nodes for node in apart for cell in assembly.cells.values() if cell.type not in _POINT_LIKE):
+        raise place.unsupported("a REF NODE or ROT NODE that is an element's too", "give it a node of its own")
     followers: dict[int, Indices] = {}
     if "ELSET" in keyword.parameters:
         labels = assembly.labels("element", keyword.get("ELSET"), scope, place)
         followers = {node: _ALL for label in labels for node in assembly.cells[label].nodes}
-    for name, components in (("PINNSET", _TRANSLATIONS), ("TIENSET", _ALL)):
+    for name, components in (("NSET", _TRANSLATIONS), ("PINNSET", _TRANSLATIONS), ("TIENSET", _ALL)):
         if name in keyword.parameters:
             followers |= dict.fromkeys(assembly.nodes(keyword.get(name), scope, place), components)
     for node, components in followers.items():
@@ -126,7 +139,7 @@ def _mpc(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[MultiPo
             raise place.unsupported(f"the constraint {kind[:20]}", "use BEAM, TIE or PIN on two nodes, or *EQUATION")
         points = builder.points if kind == "BEAM" else np.broadcast_to(0.0, builder.points.shape)
         components, name = _TRANSLATIONS if kind == "PIN" else _ALL, f"{place.name} on line {place.line}"
-        for follower, leader in _paired([assembly.nodes(row.text(i), scope, place) for i in (1, 2)], place):
+        for follower, leader in _paired([assembly.nodes_in_order(row.text(i), scope, place) for i in (1, 2)], place):
             yield from rigid_ties(name, points, builder.axes, leader, np.array([follower]), components)
 
 
@@ -140,5 +153,8 @@ def _equations(assembly: Assembly, scope: Scope, keyword: Keyword) -> Iterator[M
         if count < 1 or len(fields) != 3 * count:
             raise place.error(f"must be followed by {count} terms of a node, a component and a factor; correct it")
         terms = [(place.integer(fields[i + 1]), place.real(fields[i + 2])) for i in range(0, len(fields), 3)]
-        for nodes in _paired([assembly.nodes(name, scope, place) for name in fields[::3]], place):
-            yield equation_tie([(node, *term) for node, term in zip(nodes, terms, strict=True)], place)
+        for nodes in _paired([assembly.nodes_in_order(name, scope, place) for name in fields[::3]], place):
+            pairs = zip(nodes, terms, strict=True)
+            yield equation_tie(
+                [(*assembly.dof(node, component, place), factor) for node, (component, factor) in pairs], place
+            )

@@ -3,11 +3,12 @@
 from collections import Counter
 from pathlib import Path
 
+from fe_pipeline.fem.abaqus import Dialect
 from fe_pipeline.inputs.decks.abaqus.assembly import Assembly
 from fe_pipeline.inputs.decks.abaqus.constraints import CONSTRAINTS, read_ties
 from fe_pipeline.inputs.decks.abaqus.keywords import Keyword, read_keywords
 from fe_pipeline.inputs.decks.abaqus.sections import SECTIONS, Sections
-from fe_pipeline.inputs.decks.abaqus.steps import EIGENVALUE_STEPS, STEP_KEYWORDS, Steps
+from fe_pipeline.inputs.decks.abaqus.steps import EIGENVALUE_STEPS, STEP_KEYWORDS, read_steps
 from fe_pipeline.inputs.decks.deck import Deck
 
 _HARMLESS = """HEADING PREPRINT RESTART OUTPUT NODEOUTPUT ELEMENTOUTPUT ENERGYOUTPUT CONTACTOUTPUT NODEPRINT ELPRINT
@@ -30,13 +31,15 @@ _OPTIONS = {
 _USED = {*_MESH.split(), *SECTIONS, *CONSTRAINTS, *STEP_KEYWORDS, *EIGENVALUE_STEPS}
 
 
-def read_abaqus(path: Path) -> Deck:
+def read_abaqus(path: Path, dialect: Dialect | None = None) -> Deck:
     everything, skipped = read_keywords(path), Counter[str]()
     assembly = Assembly(path, _sorted_out(everything, skipped))
-    masses = Sections(assembly).masses
+    if dialect is None and any(keyword.name == "INSTANCE" for keyword in everything):  # CalculiX has none.
+        dialect = "abaqus"
+    sections = Sections(assembly, dialect)
     model, expands = assembly.builder.model(), any(keyword.name == "EXPANSION" for keyword in everything)
     ties = read_ties(assembly)
-    cases = Steps(assembly, model, masses, ties, expands).load_cases()
+    cases = read_steps(assembly, model, sections, ties, expands=expands, dialect=dialect)
     for _, keyword in assembly.keywords:
         raise keyword.place.error("is out of place; remove it, or add the keyword that it belongs to")
     return Deck(path, model, tuple(cases), dict(sorted((skipped + assembly.builder.skipped).items())), ties)

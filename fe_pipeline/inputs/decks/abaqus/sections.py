@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from fe_pipeline.fem.abaqus import Dialect
 from fe_pipeline.fem.imported import BarSection, Elastic, ShellSection
 from fe_pipeline.fem.sections import Section
 from fe_pipeline.inputs.decks.abaqus.assembly import TYPES, Assembly, Cell, Scope
-from fe_pipeline.inputs.decks.abaqus.keywords import Keyword
+from fe_pipeline.inputs.decks.abaqus.dialects import warn_of_dialect
+from fe_pipeline.inputs.decks.abaqus.keywords import Keyword, only_one
 from fe_pipeline.inputs.decks.checks import checked_section, elastic, require_fit
 from fe_pipeline.inputs.decks.loading import unit_vector
-from fe_pipeline.inputs.decks.source import Row
+from fe_pipeline.inputs.decks.source import Place, Row
 
 SECTIONS = {
     "SHELLSECTION": "shell",
@@ -29,11 +31,14 @@ _Cells = list[tuple[str, Cell]]
 
 
 class Sections:
-    """`masses` gives the number of each point mass by its element's label."""
+    """By an element's label, `masses` gives a point mass's number, and `faces` the widths of a beam's faces 1 and 2."""
 
-    def __init__(self, assembly: Assembly) -> None:
-        self._assembly, self._builder = assembly, assembly.builder
-        self._materials = {keyword.get("NAME"): keyword for _, keyword in assembly.take("MATERIAL")}
+    def __init__(self, assembly: Assembly, dialect: Dialect | None) -> None:
+        self._assembly, self._builder, self._dialect = assembly, assembly.builder, dialect
+        self._materials: dict[str, list[Keyword]] = {}
+        for _, keyword in assembly.take("MATERIAL"):
+            self._materials.setdefault(keyword.get("NAME"), []).append(keyword)
+        self.faces: dict[str, tuple[float, float]] = {}
         self.masses: dict[str, int] = {}
         self._thickness = {
             node: row.real(1)
@@ -61,7 +66,8 @@ class Sections:
             )
 
     def _material(self, section: Keyword) -> Elastic:
-        material = self._materials.get(section.get("MATERIAL"))
+        definitions = self._materials.get(section.get("MATERIAL"))
+        material = only_one(definitions) if definitions else None
         if material is None or "ELASTIC" not in material.options:
             raise section.place.error(f"there is no material {section.get('MATERIAL')[:80]!r} with *ELASTIC; define it")
         law, density = material.options["ELASTIC"], material.options.get("DENSITY")
@@ -108,7 +114,7 @@ class Sections:
             if not 2 <= len(rows) <= 3:
                 raise place.error("needs a line each for the section, its first axis, and E and G; correct it")
             material, rows = Elastic(young, 0.0, shear, place.real(keyword.get("DENSITY", "0"))), rows[:-1]
-        shape = _shape(keyword)
+        shape, faces = _shape(keyword, self._dialect)
         if "CENTROID" in options:
             shape = replace(shape, centroid=tuple(options["CENTROID"].row().vector(0, 2)))
         if "SHEARCENTER" in options:
@@ -119,14 +125,27 @@ class Sections:
         section = BarSection(scope.prefix + keyword.get("ELSET"), checked_section(shape, place), material)
         first = len(self._builder.bar_sections)
         self._builder.bar_sections += [section, replace(section, shape=replace(shape, shear_area=(0.0, 0.0)))]
-        side = (rows[1].vector(0) if len(rows) > 1 else np.array([0, 0, -1.0])) @ scope.frame.axes
+        has_axis = len(rows) > 1 and not (1 in keyword.after_blank and self._blank_is_axis(keyword, rows[1]))
+        side = (rows[1].vector(0) if has_axis else np.array([0, 0, -1.0])) @ scope.frame.axes
         for label, cell in cells:
+            if faces:
+                self.faces[label] = faces
             for node in filter(self._assembly.normals.__contains__, cell.nodes):
                 raise self._assembly.normals[node].unsupported("a normal at a beam's node", "give the first axis alone")
             count, points = TYPES[cell.type][1], self._builder.points
             own = points[cell.nodes[-1]] - points[cell.nodes[0]] if len(cell.nodes) > count else side
             number, released = first + cell.type.startswith("B33"), self._released.get(label, np.zeros(12, bool))
             self._builder.add_bar(label, cell.nodes[:count], number, cell.place, own, released=released)
+
+    def _blank_is_axis(self, keyword: Keyword, below: Row) -> bool:
+        """Abaqus takes an empty line for the default axis, and the next for counts of points. CalculiX drops it."""
+        counts = keyword.name == "BEAMSECTION" and all(text.isdecimal() and text.strip("0") for text in below.fields)
+        if self._dialect == "abaqus" and not counts:
+            raise below.place.error("the empty line above stands for the beam's first axis; remove it, or this line")
+        if self._dialect is None:
+            difference = "the empty line above is the default axis in Abaqus, and CalculiX takes this line for the axis"
+            warn_of_dialect(below.place, difference, "Abaqus" if counts else "CalculiX")
+        return counts and self._dialect != "calculix"
 
     def _release(self, scope: Scope, row: Row) -> None:
         moments = row.text(2).split("-")
@@ -174,31 +193,45 @@ def _plain_rows(keyword: Keyword) -> list[Row]:
     return keyword.rows
 
 
-def _shape(keyword: Keyword) -> Section:
-    """CalculiX's OFFSET1 and OFFSET2 say where the axis lies, in widths of the section from its middle."""
+def _shape(keyword: Keyword, dialect: Dialect | None) -> tuple[Section, tuple[float, float] | None]:
+    """The section, and the widths of the faces on which CalculiX presses along its first and second axes.
+
+    CalculiX's OFFSET1 and OFFSET2 say where the axis lies, in widths of the section from its middle.
+    """
     kind, row, place = keyword.get("SECTION", "GENERAL"), keyword.row(), keyword.place
     shares = np.array([place.real(keyword.get(name, "0")) for name in ("OFFSET1", "OFFSET2")])
     if shares.any() and kind != "RECT":
         raise place.unsupported("an offset of a section other than RECT")
     if kind == "GENERAL":
         area, about_first, product, about_second, torsion = row.vector(0, 5).tolist()
-        return Section(area, (about_first, about_second, product), torsion, (area, area))
+        return Section(area, (about_first, about_second, product), torsion, (area, area)), None
     if kind not in _DIMENSIONS:
         raise place.unsupported(f"the section {kind[:20]}", f"use GENERAL or one of {', '.join(_DIMENSIONS)}")
     sizes = row.vector(0, _DIMENSIONS[kind]).tolist()
+    if kind == "RECT":
+        sizes[1] = row.real(1, sizes[0] if dialect == "calculix" else 0.0)
+        require_fit(sizes, place)
+        return Section.of_plates([(0, 0, *sizes)]).about(tuple(shares * sizes)), (sizes[1], sizes[0])
+    if kind == "CIRC":
+        if row.real(1, sizes[0]) != sizes[0]:
+            raise place.unsupported("an elliptical section")
+        require_fit(sizes, place)
+        if not (dialect or row.text(1)):
+            warn_of_dialect(row.place, "this size is a radius in Abaqus and a diameter in CalculiX")
+        is_diameter = dialect == "calculix" or (dialect is None and row.text(1))
+        radius = sizes[0] / 2 if is_diameter else sizes[0]
+        return Section.tube(radius), (2**0.5 * radius,) * 2  # Each face is a quarter of the circle.
+    faces = {"PIPE": (2 * sizes[0],) * 2, "BOX": (sizes[1], sizes[0])}
+    return _walled(kind, sizes, place), faces.get(kind)
+
+
+def _walled(kind: str, sizes: list[float], place: Place) -> Section:
     if kind == "I":
         origin, height, lower, upper, below, above, web = sizes
         require_fit([clear := height - below - above, web, min(sizes[2:6]) + 1e-10], place)
         flanges = [(0, below / 2, lower, below), (0, height - above / 2, upper, above)]
         return Section.of_plates([(0, below + clear / 2, web, clear), *flanges]).about((0, origin))
     require_fit(sizes, place)
-    if kind == "RECT":
-        return Section.of_plates([(0, 0, *sizes)]).about(tuple(shares * sizes))
-    if kind == "CIRC":
-        # Abaqus gives the radius, and CalculiX the two diameters of an ellipse.
-        if row.real(1, sizes[0]) != sizes[0]:
-            raise place.unsupported("an elliptical section")
-        return Section.tube(sizes[0] / (2 if row.text(1) else 1))
     if kind == "PIPE":
         require_fit([sizes[0] - (inner := max(sizes[0] - sizes[1], 0.0))], place)
         return Section.tube(sizes[0], inner)

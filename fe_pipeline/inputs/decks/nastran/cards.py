@@ -43,8 +43,8 @@ class Card(Row):
                 continue
             last, step, words = self.place.integer("".join(words[-2:-1])), 1, words[:-2]
             if words[-1:] == ["BY"]:
-                step, words = max(self.place.integer("".join(words[-2:-1])), 1), words[:-2]
-            if not (inside := between(first, last, step, known)):
+                step, words = self.place.integer("".join(words[-2:-1])), words[:-2]
+            if not (inside := between(first, last, step, known, self.place)):
                 raise self.place.error(f"there is nothing numbered from {first} to {last}; correct the range")
             found += inside
         return found
@@ -79,7 +79,8 @@ def _lines(files: Files, path: Path, included_at: Place | None = None) -> Iterat
                     name = name[1:].partition(quote)[0]
                 else:
                     name = name.partition("$")[0].strip()
-                yield from _lines(files, files.find(name, place), place)
+                bare = not re.search(r"[/\\]", name)
+                yield from _lines(files, files.find(name, place, beside_first=bare), place)
             elif line and not line.startswith(("#", "//")):
                 yield line, path, number
 
@@ -89,17 +90,22 @@ def _fields(line: str) -> tuple[str, list[str], str]:
     if "," in line[:80]:
         head, *fields = (field.strip() for field in line.split(","))
         width, mark = 4 if "*" in head else 8, ""
-        last = fields[-1]
-        if last[:1] in ("+", "*") and not re.fullmatch(r"\+\d*\.\d*([-+ED]+\d+)?", last):
-            if len(fields) == width + 1 or not last[1:].isdecimal():
-                mark = fields.pop()
-        elif len(fields) == width + 1 and not last:
-            fields.pop()
+        filled = max((index for index, field in enumerate(fields, 1) if field), default=1)
+        if _is_mark(fields[filled - 1], filled == width + 1) or filled <= width < len(fields) <= width + 2:
+            del fields[filled:]  # Commas that end a line are no fields of the next.
+        if _is_mark(fields[-1], len(fields) == width + 1):
+            mark = fields.pop()
         return head, fields + [""] * (-len(fields) % width if fields else width), mark[1:].strip()
     if "\t" in line:
         line = line.expandtabs(8)
     head = line[:8].strip()
     return head, [field.strip() for field in (_LARGE if "*" in head else _SMALL)(line)], line[73:80].strip()
+
+
+def _is_mark(text: str, in_its_field: bool) -> bool:
+    """A number may start with a plus too."""
+    is_real = re.fullmatch(r"\+\d*\.\d*([-+ED]+\d+)?", text)
+    return text[:1] in ("+", "*") and not is_real and (in_its_field or not text[1:].isdecimal())
 
 
 def _cards(lines: list[Line]) -> tuple[dict[str, list[Card]], bool]:

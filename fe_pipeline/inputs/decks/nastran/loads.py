@@ -43,7 +43,7 @@ class Sets:
             self._bulk.builder.skipped.update(f"{card.place.name}, in no subcase" for card in self._cards[key])
 
     def load_case(self, subcase: Subcase) -> LoadCase:
-        bulk, loading = self._bulk, Loading(self._model)
+        bulk, loading = self._bulk, Loading(self._model, self._bulk.builder.quadratic_edges)
         held, prescribed = self._supports(subcase)
         enforced: dict[tuple[int, int], float] = defaultdict(float)
         for card, factor in self._selected("LOAD", subcase):
@@ -61,9 +61,7 @@ class Sets:
         if equations not in self._ties:
             own = (_equation(bulk, card) for card, _ in self._selected("MPC", subcase))
             self._ties[equations] = (*self._ties[0], *own)
-        loads = loading.at_nodes, loading.distributed()
-        ties = self._ties[equations]
-        return LoadCase(subcase.name, subcase.number, *loads, held, prescribed, ties, loading.distribution())
+        return loading.load_case(subcase.name, subcase.number, held, prescribed, self._ties[equations])
 
     def _selected(self, kind: str, subcase: Subcase) -> Iterator[tuple[Card, float]]:
         number, place = subcase.sets.get(kind, (0, subcase.place))

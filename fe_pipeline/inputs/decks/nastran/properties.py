@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from fe_pipeline.errors import warn
 from fe_pipeline.fem.imported import BarSection, Elastic, ShellSection
 from fe_pipeline.fem.sections import Section
 from fe_pipeline.inputs.decks.checks import checked_section, elastic, require_fit
@@ -55,8 +56,14 @@ class Properties:
         material = elastic(young, ratio, density, card.place)
         if not card.text(2):
             return material
-        if isotropic and abs(shear / material.shear_modulus - 1) > 0.02:
-            raise card.place.unsupported("a G more than 2 % from E / 2(1 + NU), in a shell,", "leave one of them blank")
+        misfit = abs(shear / material.shear_modulus - 1) if isotropic else 0.0
+        if misfit > 0.1:
+            raise card.place.unsupported("a G over 10 % from E / 2(1 + NU), in a shell,", "leave one of them blank")
+        if misfit > 0.02:
+            warn(
+                f"{card.place}: G is {misfit:.1%} from E / 2(1 + NU), which shells take in its place, so their "
+                "stiffness in shear and twist is out by as much; leave G blank"
+            )
         return replace(material, shear_modulus=card.place.positive(shear, "G"))
 
     def shell(self, element: Card) -> tuple[int, float]:
@@ -101,15 +108,24 @@ def _pbeam(card: Card) -> tuple[Section, float]:
     """The axis is the shear centre. Stress points follow the first line and each station marked YES."""
     area, first, second, product, torsion, added = values = [card.real(i) for i in range(2, 8)]
     start = 8 if card.text(8) in _STATIONS else 16
-    while card.text(start) in _STATIONS:
+    while card.text(start) in _STATIONS or _is_bare_station(card, start):
         if any(card.real(start + 2 + i, value) != value for i, value in enumerate(values)):
             raise card.place.unsupported("a tapered beam", "give each element one section")
-        start += 16 if card.text(start) == "YES" else 8
+        start += 16 if card.text(start) in ("YES", "") else 8
+    if card.vector(start + 2, 2).any():
+        raise card.place.unsupported("the shear relief of a tapered beam (S1, S2)", "give each element one section")
+    if any(card.fields[start + 16 :]):
+        raise card.place.error("has more lines than its stations need; give each YES, YESA or NO, and its place")
     centroid = card.real(start + 12), card.real(start + 13)
     if (card.real(start + 14, centroid[0]), card.real(start + 15, centroid[1])) != centroid:
         raise card.place.unsupported("a neutral axis that differs between the ends")
     shear = (card.real(start, 1.0) * area, card.real(start + 1, 1.0) * area)
     return Section(area, (second, first, product), torsion, shear, centroid), added
+
+
+def _is_bare_station(card: Card, start: int) -> bool:
+    """With SO blank, a line has a place from 0 to 1 and then constants, where that of K1 and K2 has nothing."""
+    return not card.text(start) and 0 < card.real(start + 1) <= 1 and bool(card.vector(start + 2, 3).any())
 
 
 def _library(card: Card) -> tuple[Section, float]:

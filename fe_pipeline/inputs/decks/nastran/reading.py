@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fe_pipeline.fem.imported import LoadCase
+from fe_pipeline.fem.imported.model import Distribution
 from fe_pipeline.inputs.decks.deck import Deck
 from fe_pipeline.inputs.decks.nastran.bulk import Bulk
 from fe_pipeline.inputs.decks.nastran.cards import read_cards
@@ -57,8 +59,15 @@ def _combined(subcase: Subcase, earlier: list[LoadCase]) -> LoadCase:
     parts = earlier[-len(factors) :]
     if any(part.ties != parts[0].ties or (part.held != parts[0].held).any() for part in parts):
         raise subcase.place.unsupported("combining subcases whose supports differ")
-    sums = {
+    sums: dict[str, Any] = {
         name: np.tensordot(factors, [getattr(part, name) for part in parts], 1)
         for name in ("point_loads", "distributed_loads", "prescribed")
     }
-    return replace(parts[0], name=subcase.name, number=subcase.number, **sums)  # type: ignore[arg-type]
+    spread = [(factor, part.distribution) for factor, part in zip(factors, parts, strict=True) if part.distribution]
+    if spread:
+        sums["distribution"] = Distribution(
+            np.sum([factor * each.tractions for factor, each in spread], axis=0),
+            np.sum([factor * each.per_length for factor, each in spread], axis=0),
+            np.any([each.lumped & bool(factor) for factor, each in spread], axis=0),
+        )
+    return replace(parts[0], name=subcase.name, number=subcase.number, **sums)
