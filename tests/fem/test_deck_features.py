@@ -78,7 +78,7 @@ def test_a_written_deck_keeps_offsets_materials_and_rods(build, steel, tmp_path)
     mesh, forces = with_rods(build)
     mesh = replace(mesh, offset=np.linspace(-2, 3, 12))
     fem.write_abaqus(tmp_path / "a.inp", mesh, steel, fem.minimal_supports(mesh), forces)
-    deck = read_deck(tmp_path / "a.inp")
+    deck = read_deck(tmp_path / "a.inp", "abaqus")
     assert np.allclose(solve_model(deck.model, deck.load_cases).displacements, solved(mesh, steel, forces), atol=1e-7)
 
 
