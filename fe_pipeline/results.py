@@ -14,6 +14,7 @@ from fe_pipeline.model import Model
 from fe_pipeline.plotting import save_pictures
 from fe_pipeline.readings import Reading, collecting_readings
 from fe_pipeline.reads import Checksums, recording_reads
+from fe_pipeline.rehearsal import rehearse
 from fe_pipeline.report import Chapter, Figure, Table, readings
 from fe_pipeline.report.inputs import input_files, input_tables
 from fe_pipeline.report.page import Page
@@ -251,8 +252,12 @@ class Case(Model, Generic[R]):
         """Compute the result. Raise `Unfinished` to keep what was done before a failure."""
 
     def checks(self) -> Sequence[Callable[[], object]]:
-        """Calls that read the case's files and lay out its geometry, solve nothing, and may each raise `InputError`."""
+        """Calls that solve nothing and may each raise `InputError`, so that `check` can name several errors at once."""
         return ()
+
+    def rehearse(self, *, brief: bool = False) -> None:
+        """Raise what `run` would before its first solve or, if `brief`, before it meshes."""
+        rehearse(self.analyse, brief=brief)
 
     def run(self) -> R:
         """Compute the result, which records the warnings given and the inputs."""

@@ -109,7 +109,7 @@ def test_check_reports_every_error_at_once():
 def test_check_finds_a_growing_crack_that_does_not_fit_its_hull():
     case = Path(__file__).parents[1] / "cases" / "box_girder_growth.toml"
     done = CliRunner().invoke(
-        app, ["check", str(case), "--set", "crack.length=9000", "--set", "crack.final_length=9500"]
+        app, ["check", str(case), "--set", "crack.length=40000", "--set", "crack.final_length=45000"]
     )
     assert done.exit_code == 2
     assert "does not fit" in done.stderr
@@ -126,7 +126,7 @@ def test_check_warns_of_a_slip_of_units_and_draws(tmp_path):
 @pytest.mark.parametrize("name", [each.name for each in examples()])
 def test_every_example_copies_whole_and_checks(tmp_path, name, schema):
     assert invoke("example", name, tmp_path).exit_code == 0
-    done = invoke("check", tmp_path / f"{name}.toml")
+    done = invoke("check", tmp_path / f"{name}.toml", "--quick")
     assert done.exit_code == 0, done.stderr
     assert "outside the usual" not in done.stderr
     assert [error.message for error in schema.iter_errors(tomllib.loads((tmp_path / f"{name}.toml").read_text()))] == []
@@ -146,3 +146,15 @@ def test_an_example_never_overwrites_an_edited_copy(tmp_path):
     (tmp_path / "centre_crack.toml").write_text("edited")
     assert invoke("example", "centre_crack", tmp_path).exit_code == 2
     assert (tmp_path / "centre_crack.toml").read_text() == "edited"
+
+
+def test_check_and_the_report_show_how_a_table_was_read(tmp_path):
+    (tmp_path / "bins.csv").write_text("range [ksi],count,Jan\n10,100,7\n20,5,3\n")
+    case = tmp_path / "bins.toml"
+    case.write_text('kind = "fatigue"\nhistogram.file = "bins.csv"\ncurve = { log_a = 12, m = 3 }')
+    done = invoke("check", case, "--plot", "--out", tmp_path)
+    assert "range range [ksi] ksi 10 to 20 count count 5 to 100 105" in " ".join(done.stdout.split())
+    assert "the column 'Jan'" in done.stderr
+    assert (tmp_path / "bins-files.png").stat().st_size > 5000
+    invoke("run", case, "--out", tmp_path / "out", "--no-pictures")
+    assert "Not used in bins.csv: the column &#39;Jan&#39;" in (tmp_path / "out" / "report.html").read_text()

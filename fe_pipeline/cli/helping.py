@@ -14,6 +14,7 @@ def check(
     settings: Settings = None,
     plot: Annotated[bool, typer.Option("--plot", help="Draw the structure, its cracks, and the tables.")] = False,
     out: Annotated[Path, typer.Option(help="The folder for CASE-sketch.png and CASE-files.png.")] = Path(),
+    quick: Annotated[bool, typer.Option("--quick", help="Stop before meshing.")] = False,
 ) -> None:
     """Show how each table is read, and report every input error and likely slip, without solving."""
     with reporting():
@@ -23,7 +24,7 @@ def check(
         from fe_pipeline.studies.checking import check_case
 
         with collecting_warnings() as doubts, collecting_readings() as tables:
-            study, errors = check_case(case, settings or ())
+            study, errors = check_case(case, settings or (), quick=quick)
         print_summary(list(readings.described(tables)))
         for label, messages in (("warning", doubts), ("error", errors)):
             for message in messages:

@@ -16,6 +16,7 @@ from scipy import sparse
 from fe_pipeline import memory
 from fe_pipeline.errors import AnalysisError, warn
 from fe_pipeline.fem.pardiso import IN_BLOCKS, SETTINGS, Pardiso, PardisoError
+from fe_pipeline.rehearsal import before_solving
 from fe_pipeline.units import Floats
 
 Substitution = Callable[[Floats], Floats]
@@ -50,6 +51,7 @@ def best_backend() -> Backend:
 
 def factorise(upper: sparse.csr_array, backend: Backend) -> Substitution:
     """Factorise a positive definite matrix, given its upper triangle. The factor lives as long as the result."""
+    before_solving()
     library = _library(backend)
     if library is None:
         raise AnalysisError(f"the solver {backend} is not installed; install it, or leave the choice open")

@@ -147,7 +147,17 @@ def _cut(sheets: list[Sheet], path: Path) -> Sheet:
     counts = [len(_numeric(sheet.head())) for sheet in sheets]
     if not any(counts):
         raise InputError("has no rows of numbers; give one sample a line, as 12.5", file=path)
-    good = [sheet for sheet, count in zip(sheets, counts, strict=True) if count > 0.7 * max(counts)]
+    # Cut at spaces, a logger's long header has numbers too, so a separator that cuts the last row alike is as good.
+    last = _numeric(sheets[counts.index(max(counts))].head())[-1]
+
+    def cuts_alike(sheet: Sheet) -> bool:
+        return len(last.filled) > 1 and (last.line, last.filled) in [(row.line, row.filled) for row in sheet.head()]
+
+    good = [
+        s
+        for s, count in zip(sheets, counts, strict=True)
+        if count > 0.7 * max(counts) or (s.separator and cuts_alike(s))
+    ]
     if good[0].name and len(good) > 1:
         raise two_sheets(*good[:2])
     if len(_numeric(good[0].head())[-1].cells) == 1:

@@ -17,6 +17,11 @@ class CaseSchema(GenerateJsonSchema):
     def function_wrap_schema(self, schema: Any) -> Any:
         return self._lenient(schema, super().function_wrap_schema(schema))
 
+    def tagged_union_schema(self, schema: Any) -> Any:
+        """Where a function picks the branch, a table may fit several."""
+        found = super().tagged_union_schema(schema)
+        return {"anyOf": found["oneOf"]} if callable(schema["discriminator"]) else found
+
     def model_schema(self, schema: Any) -> Any:
         rewritten = any(
             each.info.mode == "before" for each in schema["cls"].__pydantic_decorators__.model_validators.values()

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fe_pipeline.errors import AnalysisError, FePipelineError, warn
+from fe_pipeline.rehearsal import before_slow_work
 from fe_pipeline.units import Floats, Indices
 
 OLDEST_GMSH = "4.15"
@@ -27,6 +28,7 @@ _OPTIONS = {
 @contextmanager
 def gmsh_session(options: Mapping[str, float] | None = None) -> Iterator[Any]:
     """The gmsh module, with an empty model and no user's settings. Its failures become `AnalysisError`."""
+    before_slow_work()
     try:
         import gmsh
     except (ImportError, OSError) as error:

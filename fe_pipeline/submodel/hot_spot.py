@@ -12,6 +12,7 @@ from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.fem import shell_stresses, von_mises
 from fe_pipeline.fem.location import place_points
 from fe_pipeline.geometry.space import Box, Frame
+from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.model import Model
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
@@ -136,16 +137,7 @@ def hot_spot_stress(parent: GlobalModel, spot: HotSpot, loads: Mapping[str, Noda
     A parent's beams and coarse cells are not as stiff as the submodel's shells, which a near cut turns into stress. So
     the submodel is doubled in size until the stress settles.
     """
-    rule, path = RULES[spot.rule], ToePath.on(parent.structure, spot.position, spot.direction, spot.face)
-    scale = 1.0 if rule.edge else path.panel.thickness
-    distances, cell = scale * np.array(rule.distances), scale * rule.cell
-    path.check(spot.name, distances[-1])
-    if rule.edge and not path.on_edge(distances[-1]):
-        raise InputError(
-            f"{spot.rule!r} is for a toe on a plate's edge, and the path is not on an edge of {path.panel.name!r}; "
-            "move it there, or choose a rule for a surface",
-            key="rule",
-        )
+    path, distances, cell = _laid(parent.structure, spot)
     margin = _margin(parent, spot, path)
     found = _solve(parent, spot, path, distances, cell, margin, loads)
     for _ in range(0 if spot.submodel_size else _DOUBLINGS):
@@ -162,16 +154,43 @@ def hot_spot_stress(parent: GlobalModel, spot: HotSpot, loads: Mapping[str, Noda
     return found
 
 
+def _laid(structure: Structure, spot: HotSpot) -> tuple[ToePath, Floats, float]:
+    """The path from the toe, the distances along it that are read, and the size of the cells, in mm."""
+    rule, path = RULES[spot.rule], ToePath.on(structure, spot.position, spot.direction, spot.face)
+    thickness = path.panel.thickness
+    scale = 1.0 if rule.edge else thickness
+    distances = scale * np.array(rule.distances)
+    path.check(spot.name, distances[-1])
+    if rule.edge and not path.on_edge(distances[-1]):
+        raise InputError(
+            f"{spot.rule!r} is for a toe on a plate's edge, and the path is not on an edge of {path.panel.name!r}; "
+            "move it there, or choose a rule for a surface",
+            key="rule",
+        )
+    if spot.submodel_size is not None and spot.submodel_size < 20 * thickness:
+        message = f"is under 20 thicknesses, {20 * thickness:g} mm, which would stiffen the detail; enlarge it"
+        raise InputError(message, key="submodel_size")
+    return path, distances, scale * rule.cell
+
+
+def check_hot_spots(structure: Structure, spots: Sequence[HotSpot]) -> None:
+    """Refuse any of a case's `[[hot_spots]]` that does not lie on the `structure`. It needs no solution."""
+    for number, spot in enumerate(spots, 1):
+        with blaming(f"hot_spots[{number}]"):
+            if any(spot.name == earlier.name for earlier in spots[: number - 1]):
+                raise InputError(f"{spot.name!r} is taken; choose another", key="name")
+            _laid(structure, spot)
+
+
 def hot_spot_stresses(
     parent: GlobalModel, spots: Sequence[HotSpot], loads: Mapping[str, NodalLoad] | None = None
 ) -> tuple[HotSpotStress, ...]:
     """Those of a case's `[[hot_spots]]`, under which any error is placed."""
+    check_hot_spots(parent.structure, spots)
     found: list[HotSpotStress] = []
     for number, spot in enumerate(spots, 1):
         logging.getLogger(__name__).info("Hot spot %r", spot.name)
         with blaming(f"hot_spots[{number}]"):
-            if any(spot.name == earlier.spot.name for earlier in found):
-                raise InputError(f"{spot.name!r} is taken; choose another", key="name")
             found.append(hot_spot_stress(parent, spot, loads))
     return tuple(found)
 
@@ -226,9 +245,6 @@ def _margin(parent: GlobalModel, spot: HotSpot, path: ToePath) -> float:
     """Of the first submodel: 60 thicknesses, and two of the parent's cells."""
     thickness = path.panel.thickness
     if spot.submodel_size is not None:
-        if spot.submodel_size < 20 * thickness:
-            message = f"is under 20 thicknesses, {20 * thickness:g} mm, which would stiffen the detail; enlarge it"
-            raise InputError(message, key="submodel_size")
         return spot.submodel_size / 2
     cells = place_points(parent.mesh, path.frame.origin[None], np.ones(len(parent.mesh.thickness), bool))
     return max(60 * thickness, 2 * float(cells.size.max(initial=0)))

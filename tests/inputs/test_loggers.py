@@ -84,7 +84,9 @@ def test_a_campbell_export(write):
     assert (history.values.tolist(), history.unit, history.duration) == (VALUES, "uStrain", 7)
 
 
-@pytest.mark.parametrize("start", ["HBM_CATMAN_DATAFILE_40\n\n01.03.2024\nCHANNELS: 3\nMAXLINES: 8\n\n", ""])
+@pytest.mark.parametrize(
+    "start", ["HBM_CATMAN_DATAFILE_40\n\n01.03.2024\nCHANNELS: 3\nSEPARATOR: 9\nA: 1\nB: 2\nMAXLINES: 8\n\n", ""]
+)
 def test_a_logger_may_describe_each_channel_under_its_unit(write, start):
     head = "Time  1 - default sample rate\tDeck\tBottom\ns\tµm/m\tµm/m\ndt =20 ms\tdt =20 ms\tdt =20 ms\n"
     head += "0,0\t2,05\t2,05\n" * bool(start)

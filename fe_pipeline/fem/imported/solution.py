@@ -17,6 +17,7 @@ from fe_pipeline.fem.imported.memory import require_memory
 from fe_pipeline.fem.imported.model import FeModel, LoadCase, MultiPointConstraint, resultant
 from fe_pipeline.fem.imported.shells import alike, shell_matrices
 from fe_pipeline.fem.solver import REFUSED_ERROR, WARNED_ERROR
+from fe_pipeline.rehearsal import before_slow_work
 from fe_pipeline.units import Floats, Indices, Mask
 
 _LOG = logging.getLogger(__name__)
@@ -43,6 +44,7 @@ class ModelSolution:
 def solve_model(model: FeModel, cases: Sequence[LoadCase], memory_limit: float | None = None) -> ModelSolution:
     """Raises `AnalysisError` for a mechanism, or if more than `memory_limit` bytes (else those free) are needed."""
     require_memory(len(model.points), max((case.ties for case in cases), key=len), memory_limit)
+    before_slow_work()
     _LOG.info("Assembling %d elements", len(model.element_labels))
     stiffness = assemble_model(model)
     groups: dict[object, list[int]] = {}

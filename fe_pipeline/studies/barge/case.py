@@ -1,7 +1,7 @@
 """The barge's case file, and its analysis."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
@@ -23,7 +23,7 @@ from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.structures.barge import BargeModels, beam_stresses, crossing, widespread_stress
 from fe_pipeline.structures.critical_points import CriticalPoints, PointChoice
 from fe_pipeline.studies.barge.result import BargeResult
-from fe_pipeline.submodel.hot_spot import HotSpot, hot_spot_stresses
+from fe_pipeline.submodel.hot_spot import HotSpot, check_hot_spots, hot_spot_stresses
 from fe_pipeline.units import Floats, Force, Moment, PositiveLength, Stress
 
 _LOG = logging.getLogger(__name__)
@@ -136,11 +136,9 @@ class BargeCase(Case[BargeResult]):
                 raise InputError("is at an end of the ship; give it with a unit, as '28.75 m'", key="load.position")
         return np.array([shear, self.load.moment, self.load.pressure], float).T
 
-    def checks(self) -> Sequence[Callable[[], object]]:
-        return (self.extremes,)
-
     def analyse(self) -> BargeResult:
         models, extremes, factors = self.models(), self.extremes(), np.unique(self.load.factors)
+        check_hot_spots(models.structure, self.hot_spots)
         _LOG.info("Solving the elastic barge")
         named = [each for each in models.structure.stiffeners if each.name == self.analysis.longitudinal]
         longitudinal = named[0] if named else models.most_loaded(extremes)

@@ -1,6 +1,6 @@
 """The case of the kind `fatigue`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -82,9 +82,6 @@ class FatigueCase(Case[FatigueResult]):
             return StressLife(self.curve, self.mean_stress)
         assert self.strain_life is not None
         return NotchLife(self.strain_life)
-
-    def checks(self) -> Sequence[Callable[[], object]]:
-        return (self.analyse,)  # It only reads and counts.
 
     def analyse(self) -> FatigueResult:
         resistance, sources, parts = self._resistance(), list(self._sources()), []

@@ -1,6 +1,5 @@
 """The `flaw` kind: one crack, in a handbook detail or a saved transfer function, on the assessment diagram."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
@@ -74,9 +73,6 @@ class FlawCase(Case[FlawResult]):
                 mean = np.interp(np.linspace(0, wall, 1001), *load.profile.samples()).mean()
                 given = {f"the mean of {name}.profile through the wall": abs(mean)}
                 warn_if_above("MPa", given | {f"{name}.membrane, which gives Lr": abs(load.membrane)}, 0.2)
-
-    def checks(self) -> Sequence[Callable[[], object]]:
-        return (self.analyse,)  # It is all closed forms.
 
     def analyse(self) -> FlawResult:
         if isinstance(self.detail, SavedTransfer):

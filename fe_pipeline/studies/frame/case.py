@@ -1,6 +1,5 @@
 """The case of the kind `frame`."""
 
-from collections.abc import Callable, Sequence
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -23,12 +22,11 @@ class FrameCase(ToeStudy, Case[FrameResult]):
     design_life: Annotated[Duration, Field(ge=86400)] = 20 * YEAR
     trends: Trends | None = None
 
-    def checks(self) -> Sequence[Callable[[], object]]:
-        return (self.waves.climate,)
-
     def analyse(self) -> FrameResult:
         with blaming("waves"):
             climate = self.waves.climate()
+        if self.trends:
+            self.trends.studies(self)
         toe = self.toe_life(climate)
         self._check_result(toe)
         points = self.trends.run(self, climate) if self.trends else ()

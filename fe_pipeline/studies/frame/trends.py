@@ -49,6 +49,10 @@ class Trends(Model):
     elements: tuple[ToeElements, ...] = (2, 4, 8, 16, 32, 64)
 
     def run(self, study: ToeStudy, climate: Climate) -> tuple[Point, ...]:
+        return tuple(_point(*run, climate) for run in self.studies(study))
+
+    def studies(self, study: ToeStudy) -> list[tuple[Parameter, float, ToeStudy]]:
+        """Each changed study, with the key that was changed and its value."""
         runs: list[tuple[Parameter, float, ToeStudy]] = []
         for length in sorted(set(self.ship_lengths)):
             with blaming("trends.ship_lengths"):
@@ -66,7 +70,7 @@ class Trends(Model):
             runs += [
                 (key, value, study.replace(toes=study.toes.replace(**{key: value}))) for value in sorted(set(values))
             ]
-        return tuple(_point(*run, climate) for run in runs)
+        return runs
 
 
 def _point(parameter: Parameter, value: float, study: ToeStudy, climate: Climate) -> Point:

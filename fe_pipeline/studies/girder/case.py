@@ -1,7 +1,6 @@
 """The girder's case file, and its analysis."""
 
 import logging
-from collections.abc import Callable, Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -23,7 +22,7 @@ from fe_pipeline.model import Model
 from fe_pipeline.results import Case
 from fe_pipeline.structures.bottom_girder import GirderModels, HullSection
 from fe_pipeline.studies.girder.result import GirderResult
-from fe_pipeline.submodel.hot_spot import HotSpot, hot_spot_stresses
+from fe_pipeline.submodel.hot_spot import HotSpot, check_hot_spots, hot_spot_stresses
 from fe_pipeline.units import Floats, Length, measured_in, quantity
 
 _LOG = logging.getLogger(__name__)
@@ -107,11 +106,9 @@ class GirderCase(SeaLoads, Case[GirderResult]):
             raise InputError("the RAOs are of several segments; name the girder's in [[segments]]", key="segments")
         return SeaStresses(loads, tuple(map(self._mix, loads)), self.method)
 
-    def checks(self) -> Sequence[Callable[[], object]]:
-        return (self.stresses,)
-
     def analyse(self) -> GirderResult:
         sea, models, girder = self.stresses(), self.models(), self.girder
+        check_hot_spots(girder.structure(), self.hot_spots)
         _LOG.info("Solving the girder's unit loads")
         spots = hot_spot_stresses(models.pierced, self.hot_spots, models.edge_loads)
         x, z = np.linspace(0, girder.length, _MAP[0]), np.linspace(0, girder.height, _MAP[1])

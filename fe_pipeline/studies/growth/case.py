@@ -1,7 +1,6 @@
 """The case of the `growth` kind."""
 
 import math
-from collections.abc import Callable, Sequence
 
 from fe_pipeline.errors import AnalysisError, blaming, warn
 from fe_pipeline.fatigue.growth import Fit
@@ -10,7 +9,7 @@ from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.slips import warn_if_unlike
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.life import median_life
-from fe_pipeline.studies.growth.reliability import reliability_of
+from fe_pipeline.studies.growth.reliability import check_reliability, reliability_of
 from fe_pipeline.studies.growth.result import GrowthResult
 from fe_pipeline.studies.growth.tables import GrowthTables
 
@@ -38,9 +37,6 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
                 'that breaks through; "ultrasonic" sees it'
             )
 
-    def checks(self) -> Sequence[Callable[[], object]]:
-        return (lambda: Growing.check(self._with_law(self._fitted())),)
-
     def analyse(self) -> GrowthResult:
         result = self._grown()
         result.criterion.warn_of_gaps()
@@ -48,9 +44,10 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
 
     def _grown(self) -> GrowthResult:
         fit = self._fitted()
-        growing = Growing.of(self._with_law(fit))
+        is_uncertain = self.uncertain or self.reliability or self.inspection
+        growing = Growing.of(self._with_law(fit), check_reliability if is_uncertain else None)
         life = median_life(growing)
-        if not (self.uncertain or self.reliability or self.inspection):
+        if not is_uncertain:
             return GrowthResult(growing=growing, life=life, fit=fit)
         settings = self.reliability
         period = self.load.sea or self.load.required(growing.stresses.clock)

@@ -1,6 +1,6 @@
 """From the tables of a case to grown cracks, at the medians or for samples."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -62,7 +62,8 @@ class Growing:
     first: TransferFunction | None = None
 
     @classmethod
-    def of(cls, case: GrowthTables) -> Self:
+    def of(cls, case: GrowthTables, check: Callable[["Growing"], object] | None = None) -> Self:
+        """Before a hull is solved, `check` is given the case with its loads and no geometry."""
         if case.assessment and case.material:
             case.assessment.resistance(case.material)
         length = case.crack.whole_length(case.is_corner)
@@ -90,7 +91,7 @@ class Growing:
             with blaming("detail.file"):
                 mixed = start.stresses.combination is not None
                 return replace(start, geometry=tabulated_geometry(transfer, start._combined, between=mixed))
-        return cls._in_hull(case, length)
+        return cls._in_hull(case, length, cls._unsolved(case, check))
 
     @classmethod
     def _loaded(cls, case: GrowthTables, geometry: Geometry, crack: TransferFunction | Mapping[str, float]) -> Self:
@@ -117,19 +118,13 @@ class Growing:
         return self.hull.site.at_weld if self.hull else lies_at_weld(self.case.detail, self.first)
 
     @classmethod
-    def check(cls, case: GrowthTables) -> None:
-        """Raises whatever `InputError` can be found without finite elements."""
-        if isinstance(case.detail, Detail | SavedTransfer):
-            cls.of(case)
-        else:
-            cls._unsolved(case)
-
-    @classmethod
-    def _unsolved(cls, case: GrowthTables) -> HullCrack:
+    def _unsolved(cls, case: GrowthTables, check: Callable[["Growing"], object] | None) -> HullCrack:
         assert case.hull is not None and case.material is not None
         assert not isinstance(case.detail, Detail | SavedTransfer)
         with collecting_warnings():  # Whatever is wrong with the load is found before the first solve.
-            cls._loaded(case, Geometry(None), dict.fromkeys(moments_of(case.hull), 1e-10))
+            loaded = cls._loaded(case, Geometry(None), dict.fromkeys(moments_of(case.hull), 1e-10))
+            if check:
+                check(loaded)
         size = case.crack.whole_length(case.is_corner), case.crack.depth
         crack = HullCrack(case.detail, case.hull, case.material, case.mesh or MeshOptions(), size, _longest(case))
         for name, load in {"sea": case.load.sea, "rule": case.load.rule}.items():
@@ -138,8 +133,7 @@ class Growing:
         return crack
 
     @classmethod
-    def _in_hull(cls, case: GrowthTables, length: float) -> Self:
-        hull = cls._unsolved(case)
+    def _in_hull(cls, case: GrowthTables, length: float, hull: HullCrack) -> Self:
         start = cls._loaded(case, Geometry(None), hull.first)
         tough = case.model_error.model_copy(update={"toughness": _STRONG * case.model_error.toughness})
         strong = case.model_copy(update={"model_error": tough}) if case.uncertain or case.reliability else case

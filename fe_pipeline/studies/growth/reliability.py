@@ -4,12 +4,14 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from fe_pipeline.errors import InputError, suggest, warn
 from fe_pipeline.fatigue.growth import Bs7910Simple, Bs7910TwoStage
 from fe_pipeline.loads.clock import Clock
+from fe_pipeline.rehearsal import before_solving
 from fe_pipeline.reliability import (
     Forecast,
     Group,
@@ -21,6 +23,7 @@ from fe_pipeline.reliability import (
 )
 from fe_pipeline.reliability.decisions import Decision, Point, probability_curve
 from fe_pipeline.reliability.design_points import importance_factors
+from fe_pipeline.reliability.variables import Joint
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.inputs import DatedFinding, Inspection, Reliability
 from fe_pipeline.studies.growth.samples import WAVES, Sampler
@@ -70,22 +73,44 @@ class ReliabilityResult:
         return self.percentiles
 
 
-def reliability_of(growing: Growing, median_life: float) -> ReliabilityResult:
+class _Request(NamedTuple):
+    """What the case asks for, with all its times in cycles. `shared` marks the variables that the details share."""
+
+    findings: list[tuple[float, DatedFinding]]
+    now: float
+    voyage: float | None
+    times: list[float]
+    shared: np.ndarray
+    planned: list[Floats]
+
+
+def check_reliability(growing: Growing, median_life: float = np.inf) -> _Request:
+    """Refuse what is wrong in [reliability] and [inspection]. It grows no crack, so it can precede a hull's solve."""
     case, clock = growing.case, growing.stresses.clock
     settings, inspection = case.reliability or Reliability(), case.inspection
     findings = _findings(inspection, clock)
     now = findings[-1][0] if findings else 0.0
-    born = max((time for time, finding in findings if finding.repaired), default=0.0)
-    sampler = Sampler.of(growing, sum(finding.repaired for _, finding in findings))
-    if not sampler.dimension:
+    joint = Sampler.joint_of(growing, sum(finding.repaired for _, finding in findings))
+    if not joint.variables:
         raise InputError("nothing is uncertain; make an input a distribution, or remove this", key="reliability")
     check_signs(case.uncertain)
-    _warn_of_frozen_scatter(case)
     voyage = now + clock.voyage * clock.rate if clock and clock.voyage else None
     times = _times(growing, settings, now, voyage, median_life)
-    horizon, shared = times[-1], _shared(sampler, settings)
-    planned = _planned(inspection, clock, now, horizon) if inspection and inspection.looks_ahead else []
+    planned = []
+    if inspection and inspection.looks_ahead and times[-1] < np.inf:
+        planned = _planned(inspection, clock, now, times[-1])
+    return _Request(findings, now, voyage, times, _shared(joint, settings), planned)
 
+
+def reliability_of(growing: Growing, median_life: float) -> ReliabilityResult:
+    case, clock = growing.case, growing.stresses.clock
+    settings, inspection = case.reliability or Reliability(), case.inspection
+    findings, now, voyage, times, shared, planned = check_reliability(growing, median_life)
+    born, horizon = max((time for time, finding in findings if finding.repaired), default=0.0), times[-1]
+    sampler = Sampler.of(growing, sum(finding.repaired for _, finding in findings))
+    _warn_of_frozen_scatter(case)
+
+    before_solving()
     _LOG.info("Estimating the probability of failure")
     lifetime = Lifetime(lambda u: born + sampler.life(u), sampler.dimension, settings)
     population, probability = None, lifetime.probability
@@ -200,13 +225,13 @@ def _planned(inspection: Inspection, clock: Clock | None, now: float, horizon: f
     return found
 
 
-def _shared(sampler: Sampler, settings: Reliability) -> np.ndarray:
-    names = list(sampler.joint.variables)
+def _shared(joint: Joint, settings: Reliability) -> np.ndarray:
+    names = list(joint.variables)
     for name in (name for name in settings.shared or () if name not in names):
         raise InputError(f"{name!r} is not an uncertain input; {suggest(name, names)}", key="reliability.shared")
     chosen = [name for name in names if name.startswith(_SHARED)] if settings.shared is None else settings.shared
     shared = np.isin(names, [*chosen, WAVES])
-    if settings.details and np.abs(sampler.joint.root[shared][:, ~shared]).max(initial=0) > 1e-9:
+    if settings.details and np.abs(joint.root[shared][:, ~shared]).max(initial=0) > 1e-9:
         raise InputError("holds one of a correlated pair; share both or neither", key="reliability.shared")
     return shared
 

@@ -34,6 +34,11 @@ class Sampler:
 
     @classmethod
     def of(cls, growing: Growing, repairs: int = 0) -> Self:
+        return cls((growing, *[_after_repair(growing)] * repairs), cls.joint_of(growing, repairs), _steps(growing))
+
+    @staticmethod
+    def joint_of(growing: Growing, repairs: int) -> Joint:
+        """The uncertain inputs, with a new crack for each of the `repairs`."""
         case, after = growing.case, _after_repair(growing)
         waves: dict[str, Variable] = {WAVES: Normal(mean=0, sd=1)} if growing.meets_waves else {}
         variables = {name: each for name, each in case.uncertain.items() if not name.startswith(_REPAIR)} | waves
@@ -43,8 +48,7 @@ class Sampler:
             fresh = {name: each for name, each in after.case.uncertain.items() if _is_size(name)} | waves
             variables |= {_of_repair(name, number): each for name, each in fresh.items()}
         with blaming("reliability"):
-            joint = Joint.of(variables, case.reliability.correlations if case.reliability else ())
-        return cls((growing, *[after] * repairs), joint, _steps(growing))
+            return Joint.of(variables, case.reliability.correlations if case.reliability else ())
 
     @property
     def dimension(self) -> int:

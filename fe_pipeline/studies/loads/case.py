@@ -1,6 +1,6 @@
 """The kind `loads`: from sea areas and an operational profile to long-term moments and stresses."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal
 
 import numpy as np
@@ -48,9 +48,6 @@ class LoadsCase(SeaLoads, Case[LoadsResult]):
     stresses: tuple[StressPoint, ...] = ()
     rules: tuple[Rule, ...] = ()
     output: Output = Field(default_factory=Output)
-
-    def checks(self) -> Sequence[Callable[[], object]]:
-        return (self.analyse,)  # It only reads tables and sums.
 
     def analyse(self) -> LoadsResult:
         if self.rules and self.ship is None:

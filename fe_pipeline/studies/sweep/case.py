@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
@@ -70,16 +70,13 @@ class Sweep(Case[SweepResult]):
         """The case of one run, counted from 0."""
         return changed_case(self.case, self.plan[index])
 
-    def checks(self) -> Sequence[Callable[[], object]]:
-        return (self._check_runs,)
-
-    def _check_runs(self) -> None:
-        errors, sample = {}, self._sample()
+    def rehearse(self, *, brief: bool = False) -> None:
+        errors, sample = dict[int, InputError](), self._sample()
         for index in sample:
             try:
                 warn_of_slips(case := self.case_of(index))
-                for check in case.checks():
-                    check()
+                # The first valid run is taken as far as its solve, and the others as far as is quick.
+                case.rehearse(brief=brief or sample.index(index) > len(errors))
             except InputError as error:
                 errors[index] = error
         if len(errors) == len(sample):

@@ -17,6 +17,7 @@ from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks import DeckHull
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.loads import Loading, SeaLoading
+from fe_pipeline.rehearsal import before_slow_work
 from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.sif.factors import Method
 from fe_pipeline.sif.handbook_routes import Series
@@ -37,7 +38,7 @@ from fe_pipeline.studies.vessel.places import ComponentLocation, HullLocation, P
 from fe_pipeline.studies.vessel.result import VesselResult
 from fe_pipeline.studies.vessel.routes import Transfers, analytic_route, hybrid_route, numeric_route, tabulated_route
 from fe_pipeline.studies.vessel.sections import Sections
-from fe_pipeline.submodel.hot_spot import HotSpot
+from fe_pipeline.submodel.hot_spot import HotSpot, check_hot_spots
 from fe_pipeline.submodel.hull_stress import HullStress
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
@@ -175,12 +176,25 @@ class VesselCase(Case[VesselResult]):
         # Whatever can be wrong with the input is found before the first solve.
         loads, sites = self.loadings(), self.sites()
         self._judging(loads)
+        self._check_requests()
+        before_slow_work()
         result = self.assess(self.transfers(self.global_model(sites), sites), loads)
         if result.failures:
             raise Unfinished(
                 f"{len(result.failures)} of the cracks were not solved, first {result.failures[0]}", result
             )
         return result
+
+    def _check_requests(self) -> None:
+        """What the later stages would refuse only once the global model is solved."""
+        if self.hot_spots:
+            check_hot_spots(self.structure(), self.hot_spots)
+        if self.hull and "analytic" in self.routes and self.cracks:
+            self.plated_hull()
+        if self.map:
+            self._panel_width(self.map)
+        if self.fatigue:
+            self.fatigue.thickness_factors(np.array([panel.thickness for panel in self.structure().panels]))
 
     def global_model(self, sites: Sequence[Site] | None = None) -> GlobalModel | None:
         """The first stage. It is None where nothing needs finite elements."""

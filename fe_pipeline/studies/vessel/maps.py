@@ -156,13 +156,17 @@ class FatigueMap(_Ranking):
     concentration: Annotated[float, Field(gt=0, le=20)] = 1.0
     method: SpectralMethod = "narrow_band"
 
+    def thickness_factors(self, thicknesses: Floats) -> Floats:
+        """On the stress in plating of these thicknesses, in mm, unless the curve has its own."""
+        if self.curve.thickness is None and thicknesses.max(initial=0) > self.curve.reference_thickness:
+            with blaming("fatigue.curve"):
+                return self.curve.thickness_factor(thicknesses)
+        return np.ones(len(thicknesses))
+
     def over(self, hull: HullStress, loadings: Sequence[SeaLoading]) -> HullMap:
         """Calendar years to a Miner sum of 1, on the face and in the direction where the stress varies most."""
         stresses = hull.normal_stresses() * self.concentration
-        factor = np.ones(len(stresses))
-        if self.curve.thickness is None and hull.mesh.thickness.max() > self.curve.reference_thickness:
-            with blaming("fatigue.curve"):
-                factor = self.curve.thickness_factor(hull.mesh.thickness)
+        factor = self.thickness_factors(hull.mesh.thickness)
         segments = _by_segment(loadings)
         found = [yearly_damage_map(stresses, factor, own, self.curve, self.method) for own in segments.values()]
         damage, amplitudes = np.swapaxes(found, 0, 1)
