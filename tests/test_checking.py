@@ -14,7 +14,7 @@ LOCAL = 'load_cases.local=[{type = "pressure", name = "sea", plates = [%s]%s}]'
 UNCERTAIN = ['model_error.stress={distribution = "lognormal", median = 1, cov = 0.1}', 'load.period="8 s"']
 LATE = [
     'reliability.times=["2 year"]',
-    'inspection={detection = {X0 = 20, b = 1, size = "length"}, repair = "as_new", plans = [{name = "a", times = ["3 year"]}]}',
+    'inspection={detection = "visual_easy", repair = "as_new", plans = [{name = "a", times = ["3 year"]}]}',
 ]
 REFUSED = [
     ("box_girder", [SPOT % ([30000, 0, 3000], [1, 0, 0], "")], "hot_spots[1].position"),
