@@ -83,6 +83,15 @@ class Cutter:
         feet = [x for _, x in self._members(run, run.low, run.high)]
         return np.unique(np.round([run.low, run.high, *feet], 6))
 
+    def curvature(self, reach: float) -> float:
+        """The mean, in 1/mm, between the middles of the facets that lie `reach` mm to either side on smooth plating."""
+        if not self._runs:
+            return 0.0
+        run = min(self._runs, key=lambda each: max(each.low, -each.high))
+        first, last = run.leg_at(-reach), run.leg_at(reach)
+        turn = np.arctan2(_cross(first.direction, last.direction), first.direction @ last.direction)
+        return 0.0 if first is last else float(2 * abs(turn) / (last.low + last.high - first.low - first.high))
+
     def point(self, x: float) -> Floats:
         """The point (3) of the plating at an arc length, in the crack's frame."""
         return in_space(self._towards(x).point(x))

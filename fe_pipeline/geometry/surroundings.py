@@ -8,7 +8,7 @@ import numpy as np
 
 from fe_pipeline.geometry.cutting import Cutter
 from fe_pipeline.geometry.fronts import PlacedCrack
-from fe_pipeline.geometry.location import panels_at
+from fe_pipeline.geometry.location import SAME_PLATING, panels_at
 from fe_pipeline.geometry.origins import Origin
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.space import Box, Frame, X
@@ -36,12 +36,14 @@ class Surroundings:
 
     `supports` rise, from one edge of the plating, by every member that stands on it, to the other edge. A crack that is
     `on_edge` starts at the first of them. `severed_area`, in mm², is that of the stiffeners that it has broken.
+    `curvature`, in 1/mm, is the plating's across the crack, as a pipe's is across an axial one.
     """
 
     supports: tuple[float, ...] = (-np.inf, np.inf)
     on_edge: bool = False
     stiffener: CrackedStiffener | None = None
     severed_area: float = 0.0
+    curvature: float = 0.0
 
     @classmethod
     def of(cls, structure: Structure, origin: Origin, crack: PlacedCrack, length: float) -> Self:
@@ -55,12 +57,26 @@ class Surroundings:
             # The plating bends out of the cutter's sight, and members may stand on it there.
             supports = Cutter(structure, origin.frame, 10 * length, body=crack.body).supports(origin.span(length))
         severed = sum(each.profile.section().area for each in structure.stiffeners if _is_severed(each, crack))
-        return cls(tuple(supports.tolist()), origin.on_edge, None, severed)
+        along, across, _ = origin.frame.axes
+        turned = Frame.of(origin.frame.to_outer(cutter.point(sum(origin.span(length)) / 2)), across, -along)
+        reach = max(length, 10 * crack.thickness)
+        curvature = _curvature(structure, turned, reach, crack.body)
+        return cls(tuple(supports.tolist()), origin.on_edge, None, severed, curvature)
 
     def bay(self, beyond: float = 0.0) -> float:
         """The width of plating between the nearest members, or edges, that are more than `beyond` to either side."""
         places = np.array(self.supports)
         return float(places[places > beyond].min(initial=places[-1]) - places[places < -beyond].max(initial=places[0]))
+
+
+def _curvature(structure: Structure, frame: Frame, reach: float, body: int) -> float:
+    """Along the x axis of a frame, of the plating at its origin."""
+    found = [each for each in panels_at(structure, frame.origin) if each.body == body]
+    found = [each for each in found if abs(each.normal @ frame.axes[2]) > SAME_PLATING]
+    if not found:
+        return 0.0
+    own = Frame.of(frame.origin, np.cross(frame.axes[1], found[0].normal), frame.axes[1])
+    return Cutter(structure, own, reach, body=body).curvature(reach)
 
 
 def _is_severed(stiffener: Stiffener, crack: PlacedCrack) -> bool:

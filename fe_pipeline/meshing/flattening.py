@@ -6,6 +6,7 @@ faces. So each sheet of facets is laid into one plane and meshed there, and the 
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -15,6 +16,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay
 
+from fe_pipeline.errors import InputError
 from fe_pipeline.geometry.cutting import Cutter
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.panel import JOINED, Panel
@@ -26,6 +28,8 @@ from fe_pipeline.meshing.joints import Flank, fillers
 from fe_pipeline.meshing.warp import Warp
 from fe_pipeline.units import Floats, Indices
 
+_SPANS = GENTLE, 1.5 * GENTLE, 0.6 * GENTLE
+"""The angles, tried in turn, by which a sheet may curve away from its plane."""
 _Edges = dict[tuple[int, int], list[tuple[int, int]]]
 """For each edge, by its rising vertices, the faces that have it: each with +1 if it lies to the left, or else -1."""
 
@@ -42,15 +46,22 @@ class Flattened:
     @classmethod
     def of(cls, panels: Sequence[Panel], crack: PlacedCrack, stiffeners: frozenset[str]) -> Self:
         """Of those faceted `panels`, in the crack's frame, that hang together with it. Some are of `stiffeners`."""
+        for span in _SPANS[:-1]:
+            with suppress(InputError):  # Two sheets of one curved plate meet at a tip.
+                return cls._in_sheets(panels, crack, stiffeners, span)
+        return cls._in_sheets(panels, crack, stiffeners, _SPANS[-1])
+
+    @classmethod
+    def _in_sheets(cls, panels: Sequence[Panel], crack: PlacedCrack, stiffeners: frozenset[str], span: float) -> Self:
         extent = np.ptp(np.vstack([panel.vertices for panel in panels]), axis=0).max()
         points, faces = arrange(panels, np.zeros((0, 2, 3)), 1e-6 * extent)
         home = min(range(len(faces)), key=lambda row: _remoteness(points, faces[row]))
         faces = _attached(faces, home)
         edges = _edges(faces)
-        sheet, planes = _sheets(points, faces, edges)
-        pairs = [(vertex, own) for face, own in zip(faces, sheet, strict=True) for vertex in face.vertices]
-        equations = np.array([[*plane.axes[2], plane.axes[2] @ plane.origin] for plane in planes])
-        flat = onto_planes(points, np.array(pairs), equations)
+        sheet, planes = _sheets(points, faces, edges, span)
+        pairs = np.array([(vertex, own) for face, own in zip(faces, sheet, strict=True) for vertex in face.vertices])
+        planes = _following(points, pairs, planes)
+        flat = onto_planes(points, pairs, _equations(planes))
         moved = np.linalg.norm(flat - points, axis=1) > JOINED
         flat[~moved] = points[~moved]
 
@@ -112,8 +123,11 @@ def _attached(faces: Sequence[Face], home: int) -> list[Face]:
     return [faces[home], *(face for row, face in enumerate(faces) if piece[row] == piece[home] and row != home)]
 
 
-def _sheets(points: Floats, faces: Sequence[Face], edges: _Edges) -> tuple[Indices, list[Frame]]:
-    """Each face's sheet, and each sheet's plane: that of the first face, or else of the sheet's largest."""
+def _sheets(points: Floats, faces: Sequence[Face], edges: _Edges, span: float) -> tuple[Indices, list[Frame]]:
+    """Each face's sheet, and each sheet's plane: that of the first face, or else of the sheet's largest.
+
+    A face is within the angle `span` of its sheet's plane.
+    """
     neighbours: dict[int, list[int]] = defaultdict(list)
     for (start, end), users in edges.items():
         along = unit(points[end] - points[start])
@@ -130,11 +144,29 @@ def _sheets(points: Floats, faces: Sequence[Face], edges: _Edges) -> tuple[Indic
         sheet[seed], waiting, plane = len(planes), [seed], faces[seed].panel.frame
         while waiting:
             for row in neighbours[waiting.pop()]:
-                if sheet[row] < 0 and abs(faces[row].panel.normal @ plane.axes[2]) > np.cos(GENTLE):
+                if sheet[row] < 0 and abs(faces[row].panel.normal @ plane.axes[2]) > np.cos(span):
                     sheet[row] = sheet[seed]
                     waiting.append(row)
         planes.append(plane)
     return sheet, planes
+
+
+def _equations(planes: Sequence[Frame]) -> Floats:
+    return np.array([[*plane.axes[2], plane.axes[2] @ plane.origin] for plane in planes])
+
+
+def _following(points: Floats, pairs: Indices, planes: Sequence[Frame]) -> list[Frame]:
+    """Each plane, moved as far as the earlier ones have moved its joints. `pairs` give a vertex and a plane of it.
+
+    Otherwise two planes at a slight angle would meet far from the joint between their sheets.
+    """
+    found = [planes[0]]
+    for number, plane in enumerate(planes[1:], 1):
+        earlier = pairs[pairs[:, 1] < number]
+        joint = np.intersect1d(earlier[:, 0], pairs[pairs[:, 1] == number, 0])
+        heights = (onto_planes(points, earlier, _equations(found)) - points)[joint] @ plane.axes[2]
+        found.append(_raised(plane, float(heights.mean())) if abs(heights).max(initial=0) > JOINED else plane)
+    return found
 
 
 def _merged(flat: Floats, faces: Sequence[Face], plane: Frame, stiffeners: frozenset[str]) -> list[Panel]:

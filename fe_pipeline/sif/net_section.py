@@ -11,6 +11,9 @@ from fe_pipeline.sif.handbook import cracked_longitudinal, surface_reference_str
 from fe_pipeline.sif.handbook.plane import DEEPEST
 from fe_pipeline.units import Floats
 
+_FOLIAS = 1.61
+"""Curved plating bulges at a crack, which raises the stress across it by √(1 + this × a² / R t) at collapse."""
+
 
 @dataclass(frozen=True)
 class NetSection:
@@ -59,11 +62,14 @@ def net_section(
     else:
         width = width or around.bay(length / 2)
         positions, shares = np.zeros(1), np.ones(1)
+    bulging = np.sqrt(1 + _FOLIAS * (length if around.on_edge else length / 2) ** 2 * around.curvature / thickness)
     if depth is not None:
         # The thickness that is left carries force in proportion to itself, and moment to its square.
         raised = float(surface_reference_stress(length, depth, thickness, width))
-        return NetSection(positions, shares, np.array([[raised, 1, raised], [raised**2, 1, raised**2]]))
+        bulged = raised * (1 - depth / thickness / bulging) / (1 - depth / thickness)
+        return NetSection(positions, shares, np.array([[bulged, 1, raised], [raised**2, 1, raised**2]]))
     factors = _across(1 / (1 - length / width))
+    factors[0, 0] *= bulging
     factors[0, 0] += around.severed_area / thickness / (width - length)
     return NetSection(positions, shares, factors)
 

@@ -134,7 +134,10 @@ def _warn_of_error(solution: CrackSolution, tolerance: float | None) -> None:
     remedy = (
         "the mesh at the crack; "
         + ("accept that, or raise the tolerance" if tolerance else "set a tolerance to refine it"),
-        "the submodel's size; raise mesh.submodel_scale or mesh.submodel_size",
+        f"the submodel's size, as it stops short of {solution.local.obstacle}; make the global mesh finer between "
+        "the two, or move them apart"
+        if solution.local.obstacle
+        else "the submodel's size; raise mesh.submodel_scale or mesh.submodel_size",
         "the global mesh; make that finer there",
     )[parts[case].argmax()]
     missed = f"the tolerance of {tolerance:.2%} could not be met: " if tolerance else ""

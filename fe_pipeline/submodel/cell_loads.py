@@ -10,7 +10,7 @@ from fe_pipeline.geometry.space import Box, unit
 from fe_pipeline.submodel.edges import on_plating
 from fe_pipeline.units import Floats, Mask
 
-_GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
+GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 _ALONG_A_BEAM = 32
 """Points at which a line load is put on the cells."""
 
@@ -38,7 +38,7 @@ class CellLoads:
         for name in loaded.intersection(mesh.parts):
             cells = np.flatnonzero(mesh.part == mesh.parts.index(name))
             corners = mesh.points[mesh.corners[cells]]
-            points, shares = cell_samples(corners, _GAUSS)
+            points, shares = cell_samples(corners, GAUSS)
             under = _under(own, points.reshape(-1, 3), own.part == own.parts.index(name))
             tractions = np.zeros((points.size // 3, *self.tractions.shape[2:]))
             tractions[under.point] = np.einsum("pa,paic->pic", under.weights, self.tractions[under.cell])

@@ -31,22 +31,33 @@ def cut_box(structure: Structure, region: Box, wanted: Box, least: float, *, exa
 def room_round(structure: Structure, region: Box, box: Box, least: float) -> Box:
     """The box, with a face drawn back short of each obstacle in it, the nearest to the region first."""
     faces = np.concatenate([-region.low, region.high])
-    while len((inside := _obstacles_in(structure, box, region)).names):
-        start, end = inside.segments.swapaxes(0, 1)
-        points = start + np.linspace(0, 1, 65)[:, None, None] * (end - start)
-        gaps = np.concatenate([-points, points], axis=2) - faces  # (points along, obstacles, faces)
-        along, nearest = np.unravel_index(gaps.max(axis=2).argmin(), gaps.shape[:2])
-        face, gap = int(gaps[along, nearest].argmax()), float(gaps[along, nearest].max())
+    while nearest := nearest_obstacle(structure, region, box):
+        name, face, gap = nearest
         if gap < least:
             raise InputError(
-                f"is {round(max(gap, 0), 2):.3g} mm from {inside.names[nearest]}, which a submodel cannot hold, "
-                f"and needs {least:.3g} mm; move it away",
+                f"is {round(max(gap, 0), 2):.3g} mm from {name}, which a submodel cannot hold, and needs "
+                f"{least:.3g} mm; move it away",
                 key="position",
             )
         drawn = np.concatenate([-box.low, box.high])
         drawn[face] = faces[face] + _SHORT * gap
         box = Box(-drawn[:3], drawn[3:])
     return box
+
+
+def nearest_obstacle(structure: Structure, region: Box, box: Box) -> tuple[str, int, float] | None:
+    """Of those in a box: its name, the face of the `region` that it lies beyond, and by how many mm.
+
+    The faces are the three low ones and then the three high.
+    """
+    inside = _obstacles_in(structure, box, region)
+    if not inside.names:
+        return None
+    start, end = inside.segments.swapaxes(0, 1)
+    points = start + np.linspace(0, 1, 65)[:, None, None] * (end - start)
+    gaps = np.concatenate([region.low - points, points - region.high], axis=2)  # (points along, obstacles, faces)
+    along, nearest = np.unravel_index(gaps.max(axis=2).argmin(), gaps.shape[:2])
+    return inside.names[nearest], int(gaps[along, nearest].argmax()), float(gaps[along, nearest].max())
 
 
 def _obstacles_in(structure: Structure, box: Box, region: Box) -> Obstacles:

@@ -24,6 +24,7 @@ from fe_pipeline.submodel.girder_loads import end_nodes
 from fe_pipeline.submodel.hull_ends import ParentSolver, solve_with_plane_ends
 from fe_pipeline.submodel.options import FAR, MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
+from fe_pipeline.submodel.rebuilt_loads import spread_forces
 from fe_pipeline.submodel.rebuilt_mesh import DeckMesh
 from fe_pipeline.submodel.rebuilt_obstacles import carried_bars, deck_obstacles
 from fe_pipeline.submodel.rebuilt_plating import Plating, rebuild_plating
@@ -141,17 +142,15 @@ class Rebuilt:
         return GlobalModel(self.structure, self.material, self.mesh, names, forces, moved, solver)
 
     def _cell_loads(self, sizes: Floats) -> CellLoads | None:
-        if not any(case.distribution for case in self.cases):
-            return None
         length, force = self.units
-        tractions = np.zeros((len(self.mesh.thickness), 4, 3, len(sizes)))
+        tractions = length**2 * np.stack([spread_forces(self.mesh, case.point_loads)[0] for case in self.cases], axis=3)
         per_length = np.zeros((len(self.mesh.beams.nodes), 2, 3, len(sizes)))
         for column, case in enumerate(self.cases):
             if case.distribution:
-                tractions[..., column], per_length[..., column] = (
-                    case.distribution.tractions,
-                    case.distribution.per_length,
-                )
+                tractions[..., column] += case.distribution.tractions
+                per_length[..., column] = case.distribution.per_length
+        if not (tractions.any() or per_length.any()):
+            return None
         return CellLoads(tractions * force / length**2 / sizes, per_length * force / length / sizes)
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from fe_pipeline.errors import warn
 from fe_pipeline.fem import ContinuumMesh, ShellMesh, shell_stresses, von_mises
 from fe_pipeline.geometry.fronts import PlacedCrack
+from fe_pipeline.geometry.space import X
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.submodel.coupling import Feedback
@@ -34,6 +35,7 @@ LEFT_IN_PARENT = 1.0
 square of the cells' size, and 1 if they fall as the size, as they do at a beam's joint or a corner."""
 HELD_CUT = 1.5
 """A cut at R that does not yield lowers K of a crack of half-length a by about this times (a/R)²."""
+_DIRECTIONS = 12
 SLIGHT = 0.25
 """A K under this share of what the stress round the crack could give is near a cancellation, and errors are of that."""
 
@@ -50,6 +52,7 @@ class LocalSolution:
     feedback, as a share of them. The rest are for every load case, as shares of `scale`, which is the size of K in
     MPa √mm: `feedback` is the change that the feedback made, and `unsettled` that of its last sweeps;
     `boundary_error` is the error that the cuts may have left, and `parent_error` that of the global mesh.
+    `obstacle` names the nearest thing that kept the submodel from its full size.
     """
 
     shell: CrackMesh[ShellMesh]
@@ -64,6 +67,7 @@ class LocalSolution:
     unsettled: Floats
     boundary_error: Floats
     parent_error: Floats
+    obstacle: str = ""
 
 
 def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, intensity: Intensity) -> LocalSolution:
@@ -111,6 +115,7 @@ def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, i
         unsettled=unsettled,
         boundary_error=unsettled + FEEDBACK_DOUBT * fed_back + _held_back(parent, crack, on_cut),
         parent_error=LEFT_IN_PARENT * change(intensity(meshes.solid, coarser.solid, meshes.material), history[-1]),
+        obstacle=meshes.obstacle,
     )
 
 
@@ -122,13 +127,22 @@ def _stress_round(parent: GlobalModel, meshes: LocalMeshes, uncracked: Floats) -
 
 
 def _held_back(parent: GlobalModel, crack: PlacedCrack, on_cut: Floats) -> float:
-    """The share of K that is lost where the parent cannot follow the cut: all that a held cut loses if its cells are
-    as large as the cut is far, and less by the square of that ratio if they are smaller."""
+    """The share of K that is lost where the parent cannot follow the cut, as a mean over the directions from the crack.
+
+    That is all that a held cut loses if the parent's cells are as large as the cut is far, and less by the square of
+    that ratio if they are smaller. A point is as far as the ellipse through it, with the crack's ends as foci, is long.
+    """
     if not len(on_cut):
         return 0.0
-    bounds = crack.bounds
-    distances = np.linalg.norm(on_cut - (bounds.low + bounds.high) / 2, axis=1)
-    near = distances <= 1.5 * distances.min()
+    arms = on_cut - (crack.bounds.low + crack.bounds.high) / 2
+    end = (crack.bounds.high - crack.bounds.low) * X / 2
+    far = (np.linalg.norm(arms - end, axis=1) + np.linalg.norm(arms + end, axis=1)) / 2
     half = crack.span / 2 if crack.through else crack.region.area / crack.thickness / 2
-    cell, distance = np.median(parent.cell_sizes(crack.frame.to_outer(on_cut[near]))), distances.min()
-    return float(HELD_CUT * (half / distance) ** 2 * (min(1.0, (cell / distance) ** 2) if parent.yields else 1.0))
+    lost = HELD_CUT * (half / far) ** 2
+    if parent.yields:
+        gaps = np.linalg.norm(arms - arms.clip(-end, end), axis=1)
+        lost *= np.minimum(1, parent.cell_sizes(crack.frame.to_outer(on_cut)) ** 2 / (far * gaps))
+    worst = np.zeros(_DIRECTIONS)
+    turns = np.arctan2(arms[:, 1], arms[:, 0]) / (2 * np.pi)
+    np.maximum.at(worst, np.floor(turns * _DIRECTIONS + 0.5).astype(int) % _DIRECTIONS, lost)
+    return float(worst.mean())

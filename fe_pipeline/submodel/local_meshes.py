@@ -18,7 +18,7 @@ from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.meshing.region import parted
 from fe_pipeline.meshing.sizing import SOLID, Sizing
 from fe_pipeline.meshing.solid import mesh_solid_region
-from fe_pipeline.submodel.cut import clear_of_edges, cut_box
+from fe_pipeline.submodel.cut import clear_of_edges, cut_box, nearest_obstacle
 from fe_pipeline.submodel.options import MeshOptions, least_margin
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.submodel.region import mesh_submodel, surroundings
@@ -33,12 +33,13 @@ _TIP = 0.03
 @dataclass(frozen=True)
 class LocalMeshes:
     """`replaced` marks the cells of the `shell` for which the `solid` stands. The solid's moduli are relative to
-    `material`, that of the cracked plate."""
+    `material`, that of the cracked plate. `obstacle` names the nearest that drew the shell's cut back, if any did."""
 
     shell: CrackMesh[ShellMesh]
     solid: CrackMesh[ContinuumMesh]
     replaced: Mask
     material: Material
+    obstacle: str
 
     @classmethod
     def of(cls, parent: GlobalModel, crack: PlacedCrack, options: MeshOptions) -> Self:
@@ -69,7 +70,7 @@ class LocalMeshes:
 
         replaced, material = _replaced_cells(whole, inner, crack), whole.materials.get(crack.part, parent.material)
         solid = replace(solid, mesh=_with_moduli(solid.mesh, whole.only(replaced), parent.material, material))
-        meshes = cls(shell, solid, replaced, material)
+        meshes = cls(shell, solid, replaced, material, (nearest_obstacle(structure, bounds, cube) or ("",))[0])
         meshes._check_joined(crack, largest)
         return meshes
 

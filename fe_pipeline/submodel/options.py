@@ -51,7 +51,7 @@ class MeshOptions(Model):
         if self.submodel_size is None:
             return self.shell_margin(crack.span, crack.thickness, crack.web_depth, cell), solid
         shell = (self.submodel_size - size) / 2
-        if shell < max(least_margin(crack), 6 * crack.thickness):
+        if shell < max(least_margin(crack), 0.4 * size, 6 * crack.thickness):
             raise InputError(
                 f"leaves too little room round a crack of {size:.0f} mm; make it larger", key="mesh.submodel_size"
             )
@@ -77,4 +77,4 @@ class MeshOptions(Model):
 
 def least_margin(crack: PlacedCrack) -> float:
     """In mm, from a crack to anything that its shell submodel cannot hold. The solid then takes half of it."""
-    return max(0.4 * crack.bounds.size, 3 * crack.thickness, 2.5 * crack.weld_footprint)
+    return max(0.2 * crack.bounds.size, 3 * crack.thickness, 2.5 * crack.weld_footprint)

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from fe_pipeline.fem.imported import FeModel, LoadCase
 from fe_pipeline.geometry.obstacles import LOADED_END, Obstacles
 from fe_pipeline.submodel.edges import on_plating, spanning
+from fe_pipeline.submodel.rebuilt_loads import spread_forces
 from fe_pipeline.submodel.rebuilt_mesh import DeckMesh
 from fe_pipeline.units import Indices, Mask
 
@@ -52,7 +53,8 @@ def _blocked(
         yield np.flatnonzero(ends), LOADED_END
     for case in cases:
         yield np.flatnonzero(case.held.any(axis=1)), "a support"
-        yield np.flatnonzero(case.point_loads.any(axis=1)), f"a point load of {case.name!r}"
+        pointed = case.point_loads.any(axis=1) & ~spread_forces(mesh, case.point_loads)[1]
+        yield np.flatnonzero(pointed), f"a point load of {case.name!r}"
         spread = case.distribution
         lumped = case.distributed_loads.any(axis=1) if spread is None else spread.lumped
         yield np.flatnonzero(lumped), f"a mass or a load on part of a bar, in {case.name!r}"

@@ -138,6 +138,50 @@ def test_a_faceted_pipe_bulges_as_folias_found(tmp_path):
     with collecting_warnings():
         solution = deck.crack(tmp_path, position, ThroughCracks(lengths=[110], direction=(1, 0, 0)))
     assert mean_k(solution) == approx(np.sqrt(1 + 1.61 * 55**2 / 1e4) * 100 * np.sqrt(np.pi * 55), rel=0.03)
+    assert solution.reference_stress == approx(np.sqrt(1 + 1.61 * 55**2 / 1e4) * 100 / (1 - 110 / 3000), rel=0.01)
+
+
+def test_a_crack_round_a_pipe_may_span_more_than_one_sheet(tmp_path):
+    """Tada's factor for a circumferential crack is 0.9 + 0.25 a / √(R t), good to about 5 %."""
+    angles = np.linspace(0, 2 * np.pi, 65)
+    deck, grid = Deck(), swept(500 * np.column_stack([np.sin(angles), np.cos(angles)]), np.linspace(0, 2000, 21))
+    deck.shells(grid, 10)
+    deck.hold(grid[0, :-1])
+    deck.pull(grid[-1], (1000, 0, 0))
+    with collecting_warnings():
+        solution = deck.crack(tmp_path, grid[10, 0], ThroughCracks(lengths=[150], **ACROSS))
+    assert mean_k(solution) == approx((0.9 + 0.25 * 75 / 5000**0.5) * 100 * np.sqrt(np.pi * 75), rel=0.05)
+
+
+def pulled_plate(deck, cells):
+    """2 m square and 8 mm thick, under 100 MPa."""
+    grid = swept([(y, 0) for y in np.linspace(-1000, 1000, cells + 1)], np.linspace(0, 2000, cells + 1))
+    shells = deck.shells(grid, 8)
+    deck.hold(grid[0], "1345")
+    deck.hold(grid[0, 0], "2")
+    deck.pull(grid[-1], (800, 0, 0))
+    return grid, shells
+
+
+def test_pressure_that_is_lumped_at_the_nodes_acts_as_pressure(tmp_path):
+    grid, _ = pulled_plate(lumped := Deck(), 10)
+    for row, width in zip(grid, [100, *[200] * 9, 100], strict=True):
+        lumped.pull(row, (0, 0, 1e-4 * width))
+    pressed = Deck()
+    pressed.press(pulled_plate(pressed, 10)[1], 1e-4)
+    for deck in (lumped, pressed):
+        parent, site, _ = deck.laid(tmp_path, (1000, 0, 0), ThroughCracks(lengths=[60], **ACROSS))
+        membrane, bending = stress_on_line(parent, site.placed, np.array([0.0, 30]))[0, :, 0, 0]
+        assert (membrane, abs(bending)) == approx((100, 6 * 1e-4 * 1000**2 / 2 / 8**2), rel=0.05)
+
+
+def test_the_estimate_covers_a_cut_that_a_point_load_holds_back_and_names_it(tmp_path):
+    pulled_plate(deck := Deck(), 20)
+    deck.cards.append(f"FORCE,1,{deck.node((1000, 0, 0))},,0.001,1.,0.,0.")
+    with pytest.warns(AnalysisWarning, match=r"stops short of a point load .*at node \d+"):
+        solution = deck.crack(tmp_path, (1000, -145, 0), ThroughCracks(lengths=[200], **ACROSS))
+    gap = abs(mean_k(solution) / (1.014 * 100 * np.sqrt(np.pi * 100)) - 1).max()  # Isida's factor for a square plate.
+    assert gap < solution.error < 8 * gap
 
 
 def test_a_web_is_joined_along_plating_that_has_twice_its_nodes(tmp_path):
