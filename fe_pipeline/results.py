@@ -100,6 +100,8 @@ class Result(ABC):
             answer, met = self.headline(), self.meets_criterion()
         left_out = [f"the analysis is unfinished: {self.unfinished}"] if self.unfinished else []
         left_out += [str(each) for each in self.warnings if isinstance(each, Omission)]
+        if self.case is None and met:
+            left_out.append("the result has no record of what it left out, as it did not come from run(); use that")
         provisos = list(self.provisos())
         if self.trials and met and not self.trials[0].decides:
             unstated = ", ".join(each.what for each in self.trials[0].defaults)
@@ -261,10 +263,13 @@ class Case(Model, Generic[R]):
 
     def run(self) -> R:
         """Compute the result, which records the warnings given and the inputs."""
+        return self._recorded(self.analyse)
+
+    def _recorded(self, analyse: Callable[[], R]) -> R:
         with collecting_warnings() as found, recording_reads() as read, collecting_readings() as tables:
             warn_of_slips(self)
             try:
-                result: R = self._stamped(self.analyse(), found, read, tables)
+                result: R = self._stamped(analyse(), found, read, tables)
             except Unfinished as error:
                 error.result = self._stamped(error.result, found, read, tables)
                 raise

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from fe_pipeline.errors import InputError, suggest, warn
+from fe_pipeline.errors import InputError, leave_out, suggest, warn
 from fe_pipeline.inputs.cells import Row, Sheet
 from fe_pipeline.inputs.headings import converts, in_unit
 from fe_pipeline.inputs.numerals import is_number
@@ -18,6 +18,9 @@ _UNIT_IN_NOTE = re.compile(
 )
 _FACTOR_IN_NOTE = re.compile(
     r"\b(?:in|per) (?:thousands?|millions?)\b|(?<![\w ]\w)(?<!\d )[x×] ?10(?:00|\^|\*\*|[³⁶])", re.I
+)
+_LOAD_COLUMN = re.compile(
+    r"the column .*(?:moment|torsion|torque|shear|pressure|\b[vh]w?bm\b|\b[kMG]?N ?[*·. -]?mm?\b)", re.I
 )
 _MOST_NAMED = 6
 
@@ -86,7 +89,7 @@ class Account:
             extent += f", cut at {cut}" if cut else f" of the sheet {self.sheet.name!r}"
         record(Reading(self.file.path, extent, tuple(columns), _some(list(self._unused), 4 * _MOST_NAMED), preview))
         if doubts := [what for what, doubtful in self._unused.items() if doubtful]:
-            warn(
+            (leave_out if any(map(_LOAD_COLUMN.match, doubts)) else warn)(
                 f"{self.file.name} has numbers that were not used: {'; '.join(_some(doubts, _MOST_NAMED))}. "
                 "Remove them, "
                 f"or say what is meant with {{ path = {self.file.name!r}, sheet = …, columns = …, ignore = … }}."

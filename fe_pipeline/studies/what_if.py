@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from fe_pipeline.errors import leave_out
+from fe_pipeline.errors import leave_out, note
 from fe_pipeline.failure import Assessment, Criteria
+from fe_pipeline.loads import Loading, TableLoading
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.submodel.girder_loads import GIRDER_LOADS
@@ -73,3 +74,13 @@ def name_undriven(load_cases: Sequence[str], undriven: Sequence[str], remedy: st
     """Of a ship's saved transfer function: a local load that was solved for, and that nothing drives, is left out."""
     if "vertical" in load_cases and (local := [name for name in undriven if name not in GIRDER_LOADS]):
         leave_out(f"no load drives the transfer function's {', '.join(map(repr, local))}; {remedy}")
+
+
+def name_absent_horizontal(loadings: Sequence[Loading], table: str) -> None:
+    """Where a ship's model has no load case on which to try the moment that the `table` of loads does not state."""
+    names = loadings[0].load_cases
+    if "vertical" in names and "horizontal" not in names and not all(each.has_horizontal() for each in loadings):
+        (note if isinstance(loadings[0], TableLoading) else leave_out)(
+            "the case states no horizontal moment, and has no load case on which to try one; add both, or set "
+            f"{table}.horizontal_ratio = 0"
+        )

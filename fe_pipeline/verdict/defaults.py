@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from fe_pipeline.errors import FePipelineError, collecting_warnings, leave_out, warn
+from fe_pipeline.errors import FePipelineError, collecting_warnings, leave_out, note, warn
 from fe_pipeline.report import Table
 
 Changes = Mapping[str, Any]
 """New values of a case, by their dotted keys."""
 
-_MOVED, _FAR = 0.01, math.log(1.5)
+_MOVED, _FAR = 0.01, 0.05
 
 
 @dataclass(frozen=True)
@@ -20,19 +20,21 @@ class Answer:
     """A case's main figure as `text`, and whether its criterion is `met`, if it has one.
 
     `excess` is the logarithm of the figure over its limit, in the sense that rises as the answer gets worse.
+    With `hides`, other figures of the case may change although this one does not.
     """
 
     met: bool | None
     excess: float
     text: str
+    hides: bool = False
 
 
 @dataclass(frozen=True)
 class Default:
     """A quantity, `what`, that is taken as zero because its `key` is absent.
 
-    Its `usual` value is the worst of the `choices`. One that is `minor` is often rightly left out, so it brings a
-    warning only where it decides.
+    Its `usual` value is the worst of the `choices`. One that is `minor` is often rightly left out, so it brings
+    only a note, and that only where it moves the answer by 5 %, unless it decides.
     """
 
     what: str
@@ -111,10 +113,12 @@ def _warn_of(trial: Trial) -> None:
     given, usual = trial.given, trial.usual
     change = math.inf if usual is None else 0.0 if usual.excess == given.excess else abs(usual.excess - given.excess)
     major = not all(each.minor for each in trial.defaults)
-    if not (trial.decides or change > (_MOVED if major else _FAR if given.met is None else math.inf)):
+    if not (trial.decides or change > (_MOVED if major else _FAR) or (major and given.hides)):
         return
-    outcome = f"gives {usual.text} in place of {given.text}" if usual else "could not be analysed"
-    (leave_out if trial.decides else warn)(
+    outcome = "could not be analysed"
+    if usual:
+        outcome = f"gives {usual.text} in place of {given.text}" if trial.moves else f"still gives {given.text}"
+    (leave_out if trial.decides else warn if major and change > _MOVED else note)(
         f"the case states no {_listed([each.what for each in trial.defaults], 'or')}, and with "
         f"{_listed([each.usual for each in trial.defaults], 'and')} it {outcome}; give "
         f"{_listed([each.key for each in trial.defaults], 'and')}, as 0 if there is none"

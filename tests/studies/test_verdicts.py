@@ -18,6 +18,7 @@ from fe_pipeline.studies.growth import GrowthCase
 from fe_pipeline.studies.kinds import load_case
 from fe_pipeline.studies.sweep import Sweep
 from fe_pipeline.studies.sweep.changes import changed_case
+from fe_pipeline.units import YEAR
 from fe_pipeline.verdict import Variable, Verdict
 
 # These tests read the warnings from the results.
@@ -263,6 +264,44 @@ def test_a_loading_condition_of_the_raos_that_is_not_listed_is_left_out(tmp_path
     result = box(loads | {"conditions": [{"name": "laden", "share": 1}]}).run()
     assert result.verdict.status == "undecided"
     assert "'ballast'" in result.verdict.text
+
+
+def test_the_last_stage_alone_knows_what_it_left_out_and_a_bare_analysis_never_passes(tmp_path):
+    case = box(sea(tmp_path, vertical=15, horizontal=0))
+    assert case.assess(case.transfers(None)).verdict.status == "undecided"
+    assert case.analyse().verdict.status == "undecided"
+
+
+def test_a_column_of_loads_that_is_not_read_is_left_out_unless_it_is_set_aside(tmp_path):
+    rows = ["condition,segment,exceedance,vertical_moment [MN m],torsion [MN m]", "all,1,1,0,0", "all,1,1e-8,9,7"]
+    (path := tmp_path / "moments.csv").write_text("\n".join(rows))
+    found = [box({"exceedance": each}).run().verdict.status for each in (path, {"path": path, "ignore": ["torsion"]})]
+    assert found == ["undecided", "passes"]
+
+
+def test_a_fatigue_map_must_last_a_stated_life_with_the_usual_horizontal_moment_too(tmp_path):
+    def run(life, **amplitudes):
+        loads = sea(tmp_path, **amplitudes)
+        loads["profile"] |= {"life": life * YEAR}
+        case = box(loads, cracks=[], locations=[], fatigue={"curve": {"m": 3, "log_a": 12}}, mesh={"size": 2500})
+        return case.run()
+
+    both = run(25, vertical=10, horizontal=5)
+    # At a corner the stresses add in quadrature, which takes a fifth off the life.
+    absent = run(1.1 * both.fatigue_map.least, vertical=10)
+    assert absent.meets_criterion()
+    assert absent.verdict.status == "undecided"
+    assert f"fatigue life of {both.fatigue_map.least:.3g} years" in absent.verdict.text
+    assert run(1.1 * both.fatigue_map.least, vertical=10, horizontal=5).verdict.status == "fails"
+
+
+def test_a_flaw_map_is_tried_with_still_water(tmp_path):
+    def run(**still):
+        loads = sea(tmp_path, vertical=15, horizontal=0) | still
+        return box(loads, cracks=[], locations=[], map={"panel_width": 4000}, mesh={"size": 2500}).run()
+
+    stated = run(still_water={"moment": 0.65 * 15e9 * np.sqrt(2 * np.log(1e8))}).flaw_map.least
+    assert float(run().trials[0].usual.text.split()[-2]) == pytest.approx(stated, rel=0.01)
 
 
 def test_a_vessels_account_has_each_loads_part_of_K(tmp_path):

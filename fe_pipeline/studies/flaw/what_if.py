@@ -46,7 +46,7 @@ def answer(crack: LoadedCrack, changes: Changes) -> Answer:
         turned = {"vertical": vertical * np.cos(angle), "horizontal": HORIZONTAL_RATIO * vertical * np.sin(angle)}
         crack = replace(crack, direction={**crack.direction, **turned})
     margin = crack.least_margin()
-    return Answer(margin >= 1, _excess(margin), f"a safety margin of {margin:.3g}")
+    return Answer(margin >= 1, _excess(margin), f"a safety margin of {margin:.3g}", hides=True)
 
 
 def turning_points(crack: LoadedCrack, met: bool, critical_length: float | None) -> Iterator[TurningPoint]:

@@ -23,7 +23,7 @@ from fe_pipeline.loads.clock import Clock
 from fe_pipeline.loads.rules import Rule
 from fe_pipeline.model import Model
 from fe_pipeline.sif.transfer import TransferFunction
-from fe_pipeline.studies.what_if import name_undriven
+from fe_pipeline.studies.what_if import name_absent_horizontal, name_undriven
 from fe_pipeline.units import YEAR, Duration, Moment, PositiveStress, Stress, measured_in
 
 _SOURCES = ("stress_range", "moment_range", "history", "weibull", "sea", "exceedance", "rule")
@@ -290,6 +290,8 @@ class Load(Model):
         if unused := [name for name in loading.unused if name not in unasked]:
             remedy = "use a transfer function that has them" + ", or give load.horizontal_modulus" * (not first)
             leave_out(f"no load case takes the loads {_listed(unused)}, so they drive nothing; {remedy}")
+        if first:
+            name_absent_horizontal([loading], "load.sea" if self.sea else "load.exceedance")
         if first and (len(driven) > 1 or not has_nominal_stress(first, loading)):
             combination = WaveCombination(loading, first, self.design_exceedance)
             spectrum, period = combination.cycles

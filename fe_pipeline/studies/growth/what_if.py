@@ -62,7 +62,7 @@ def _horizontal(growing: Growing) -> Iterator[Default]:
         changes["load.horizontal_modulus"] = MODULUS_RATIO * load.section_modulus
         usual.append(f"a horizontal modulus of {MODULUS_RATIO:g} times the vertical, as at the deck's edge")
         key = f"load.horizontal_modulus or {key}"
-    elif "horizontal" not in loading.load_cases:
+    elif "horizontal" not in loading.load_cases:  # Its load is named where it is read.
         return
     if changes:
         yield Default("horizontal moment", key, " on ".join(usual), [changes], minor=not load.sea)
@@ -83,7 +83,9 @@ def answer(criterion: Criterion, changes: Changes) -> Answer:
         return Answer(criterion.met, math.log(max(probability, 1e-300)), f"a probability of {probability:.2g}")
     text = "an infinite life" if math.isinf(life.cycles) else f"a life of {span(life.cycles, growing.stresses.clock)}"
     met = bool(criterion.met) if criterion.required else criterion.met
-    return Answer(met, -math.log(min(max(life.cycles, 1e-3), 1e30)), text if life.cycles else "no life")
+    return Answer(
+        met, -math.log(min(max(life.cycles, 1e-3), 1e30)), text if life.cycles else "no life", hides=not life.cycles
+    )
 
 
 def turning_points(criterion: Criterion, met: bool) -> Iterator[TurningPoint]:

@@ -16,7 +16,7 @@ from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks import DeckHull
 from fe_pipeline.inputs.sea import SeaLoads
-from fe_pipeline.loads import Loading, SeaLoading
+from fe_pipeline.loads import Loading
 from fe_pipeline.rehearsal import before_slow_work
 from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.sif.factors import Method
@@ -31,8 +31,8 @@ from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import TabulatedConcentration
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.load_cases import LoadCases
-from fe_pipeline.studies.vessel.loads import TableLoads, VesselLoads, loadings
-from fe_pipeline.studies.vessel.maps import FatigueMap, FlawMap
+from fe_pipeline.studies.vessel.loads import TableLoads, VesselLoads, loadings, name_idle_loads
+from fe_pipeline.studies.vessel.maps import FatigueMap, FlawMap, MapInputs
 from fe_pipeline.studies.vessel.omissions import name_omissions
 from fe_pipeline.studies.vessel.places import ComponentLocation, HullLocation, Place
 from fe_pipeline.studies.vessel.result import VesselResult
@@ -178,7 +178,7 @@ class VesselCase(Case[VesselResult]):
         self._judging(loads)
         self._check_requests()
         before_slow_work()
-        result = self.assess(self.transfers(self.global_model(sites), sites), loads)
+        result = self._assessed(self.transfers(self.global_model(sites), sites), loads)
         if result.failures:
             raise Unfinished(
                 f"{len(result.failures)} of the cracks were not solved, first {result.failures[0]}", result
@@ -234,18 +234,20 @@ class VesselCase(Case[VesselResult]):
 
     def assess(self, transfers: Transfers, loads: Sequence[Loading] | None = None) -> VesselResult:
         """The last stage. The transfers may be those of another case that has the same structure and cracks."""
+        return self._recorded(lambda: self._assessed(transfers, loads or self.loadings()))
+
+    def _assessed(self, transfers: Transfers, loads: Sequence[Loading]) -> VesselResult:
         _LOG.info("Assessing")
-        loads = loads or self.loadings()
         judging, common = self._judging(loads), Criteria(self.material, self.assessment)
         self._warn_of_gaps()
+        name_idle_loads(loads, self.load_cases.girder)
         name_omissions(transfers, loads)
         asked = [series.asked for series in transfers.series if series.asked]
         whole = [series.whole for series in transfers.series]
-        flaw_map = fatigue_map = None
-        if self.map and transfers.stress:
-            flaw_map = self.map.over(transfers.stress, common, loads, self.target, self._panel_width(self.map))
-        if self.fatigue and transfers.stress:
-            fatigue_map = self.fatigue.over(transfers.stress, [each for each in loads if isinstance(each, SeaLoading)])
+        maps = None
+        if transfers.stress and (self.map or self.fatigue):
+            width = self._panel_width(self.map) if self.map else 0.0
+            maps = MapInputs(transfers.stress, self.map, self.fatigue, common, loads, self.target, width)
         return VesselResult(
             transfers=transfers,
             locations=tuple(self._of_kind(HullLocation)),
@@ -253,8 +255,9 @@ class VesselCase(Case[VesselResult]):
             target=self.target,
             assessments=tuple(VesselAssessment.of(each, *judging[each.location]) for each in asked),
             critical_lengths=tuple(VesselLengths.of(each, *judging[each.location], self.target) for each in whole),
-            flaw_map=flaw_map,
-            fatigue_map=fatigue_map,
+            flaw_map=maps.flaw_map() if maps else None,
+            fatigue_map=maps.fatigue_map() if maps else None,
+            map_inputs=maps,
             welded=self._welded(transfers.sites),
             loads=self.loads,
         )
@@ -285,7 +288,11 @@ class VesselCase(Case[VesselResult]):
             and (isinstance(self.hull, DeckHull) or self.plated_hull().hatches)
         ):
             warn("horizontal shear twists a hull that has hatches, so it means little without torsion; add that")
+        if self.load_cases.torsion_axis is not None and "horizontal_shear" not in self.load_cases.units:
+            warn("load_cases.torsion_axis has no effect without horizontal shear; add that, or remove it")
         for place in self.locations:
+            if isinstance(place.concentration, float) and "analytic" not in self.routes:
+                warn(f"the concentration at {place.name!r} has no effect, as it is for the analytic route; remove it")
             if isinstance(place.concentration, TabulatedConcentration) and set(self.routes) != {"analytic"}:
                 warn(
                     f"the attachment at {place.name!r} raises the stress of the analytic route only; the other routes "

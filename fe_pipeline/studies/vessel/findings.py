@@ -14,7 +14,7 @@ from fe_pipeline.studies.cracked.solved import SolvedCracks
 from fe_pipeline.studies.vessel import summary
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.loads import TableLoads
-from fe_pipeline.studies.vessel.maps import HullMap
+from fe_pipeline.studies.vessel.maps import HullMap, MapInputs
 from fe_pipeline.studies.vessel.routes import Transfers
 from fe_pipeline.submodel.parent import GlobalModel
 
@@ -34,6 +34,7 @@ class VesselFindings(Result):
     critical_lengths: tuple[VesselLengths, ...]
     flaw_map: HullMap | None = None
     fatigue_map: HullMap | None = None
+    map_inputs: MapInputs | None = field(default=None, repr=False)
     welded: frozenset[tuple[str, str]] = frozenset()
     loads: TableLoads | SeaLoads | None = field(default=None, repr=False)
 

@@ -18,6 +18,7 @@ from fe_pipeline.loads import Ship, StillWaterLoad
 from fe_pipeline.loads.climate import normalised
 from fe_pipeline.loads.loading import Exposure, Loading, Span, TableLoading
 from fe_pipeline.model import Model
+from fe_pipeline.studies.what_if import name_absent_horizontal
 from fe_pipeline.submodel.girder_loads import GIRDER_LOADS, UNIT_MOMENTS
 from fe_pipeline.submodel.surface_loads import LocalLoad
 from fe_pipeline.units import YEAR
@@ -150,7 +151,18 @@ def loadings(
                 "a still-water moment with a variation is drawn afresh for each voyage; give its duration, as '30 day'",
                 key="voyage" if isinstance(loads, TableLoads) else "profile.voyage",
             )
-    undriven = [name for name in load_cases if all(name in each.undriven for each in found)]
+    name_idle_loads(found, wanted)
+    conditions = {each.condition for each in found}
+    for load in local:
+        for name in sorted(set(load.conditions or ()) - conditions):
+            message = f"{load.name!r} names no loading condition {name!r}; {suggest(name, conditions)}"
+            raise InputError(message, key="load_cases")
+    return tuple(found)
+
+
+def name_idle_loads(found: Sequence[Loading], wanted: Sequence[str]) -> None:
+    """The load cases that nothing drives, of those on plating or `wanted`; and the loads that drive nothing."""
+    undriven = [name for name in found[0].load_cases if all(name in each.undriven for each in found)]
     if idle := [name for name in undriven if name in wanted or name not in GIRDER_LOADS]:
         leave_out(f"the loads do not drive {_listed(idle)}, so no assessment holds that; give sea loads with its RAO")
     if unused := list(dict.fromkeys(name for each in found for name in each.unused)):
@@ -160,12 +172,7 @@ def loadings(
             + "; or set loads.horizontal_ratio = 0"
             * ("horizontal" in unused)
         )
-    conditions = {each.condition for each in found}
-    for load in local:
-        for name in sorted(set(load.conditions or ()) - conditions):
-            message = f"{load.name!r} names no loading condition {name!r}; {suggest(name, conditions)}"
-            raise InputError(message, key="load_cases")
-    return tuple(found)
+    name_absent_horizontal(found, "loads")
 
 
 def _of_sea(

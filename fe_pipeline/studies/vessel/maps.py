@@ -74,6 +74,11 @@ class HullMap:
         """The values, with NaN in the end zones."""
         return np.where(self.valid, self.values, np.nan)
 
+    @property
+    def least(self) -> float:
+        """The worst value, clear of the ends."""
+        return float(np.nanmin(self.shown))
+
     @cached_property
     def worst(self) -> Indices:
         """The segment in which each cell is worst."""
@@ -173,6 +178,26 @@ class FatigueMap(_Ranking):
         lives = 1 / np.maximum(damage, 1 / LONGEST_LIFE)
         basis = f"{self.curve.label}, {self.curve.basis} curve, concentration {self.concentration:g}"
         return HullMap("fatigue_life", basis, hull, tuple(segments), lives, amplitudes, LONGEST_LIFE, self)
+
+
+@dataclass(frozen=True)
+class MapInputs:
+    """All from which a case's maps are made. `width` is the flaw map's `panel_width`, in mm."""
+
+    hull: HullStress
+    flaws: FlawMap | None
+    fatigue: FatigueMap | None
+    steel: Criteria
+    loadings: Sequence[Loading]
+    target: Target
+    width: float
+
+    def flaw_map(self) -> HullMap | None:
+        return self.flaws.over(self.hull, self.steel, self.loadings, self.target, self.width) if self.flaws else None
+
+    def fatigue_map(self) -> HullMap | None:
+        at_sea = [each for each in self.loadings if isinstance(each, SeaLoading)]
+        return self.fatigue.over(self.hull, at_sea) if self.fatigue else None
 
 
 def _by_segment(loadings: Sequence[Any]) -> dict[int | str, list[Any]]:

@@ -1,12 +1,10 @@
 """What a `vessel` case gives."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, ClassVar
-
-import numpy as np
 
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.loads import SeaLoading
@@ -16,10 +14,10 @@ from fe_pipeline.studies.cracked.files import heading, unrolled
 from fe_pipeline.studies.cracked.scenes import solved_parent
 from fe_pipeline.studies.vessel import diagram, map_pictures, report, scenes, summary
 from fe_pipeline.studies.vessel import pictures as plots
+from fe_pipeline.studies.vessel.defaults import HORIZONTAL, UsualLoads
 from fe_pipeline.studies.vessel.findings import VesselFindings
-from fe_pipeline.studies.vessel.loads import TableLoads
 from fe_pipeline.studies.vessel.maps import HullMap
-from fe_pipeline.studies.vessel.what_if import WhatIf
+from fe_pipeline.studies.vessel.what_if import WhatIf, changed_maps, map_answer, map_defaults
 from fe_pipeline.studies.what_if import NOT_GROWN
 from fe_pipeline.units import YEAR
 from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint, Variable
@@ -90,16 +88,14 @@ class VesselResult(VesselFindings):
 
     @cached_property
     def _what_if(self) -> WhatIf:
-        loads, ship = self.loads, self.loads.ship if self.loads else None
-        unstated = isinstance(loads, TableLoads) and "wave_only" not in loads.model_fields_set
-        wave_only = None if unstated else getattr(loads, "wave_only", True)
-        return WhatIf(self.assessments, self.critical_lengths, self.target, self.welded, ship, wave_only)
+        assert self.loads is not None
+        return WhatIf(self.assessments, self.critical_lengths, self.target, self.welded, UsualLoads(self.loads))
 
     @property
     def _fatigue_lives(self) -> tuple[float, float] | None:
         """The shortest of the fatigue map and the design life, in years, if the case states that."""
         if self.fatigue_map and isinstance(self.loads, SeaLoads) and "life" in self.loads.profile.model_fields_set:
-            return float(np.nanmin(self.fatigue_map.shown)), self.loads.profile.life / YEAR
+            return self.fatigue_map.least, self.loads.profile.life / YEAR
         return None
 
     @property
@@ -110,6 +106,8 @@ class VesselResult(VesselFindings):
         said = ["No crack was solved." if self.failures else "No crack was assessed."]
         if self.assessments:
             said = [summary.verdict(self.assessments, self.target), *self._what_if.beyond_critical[:1]]
+        elif self.flaw_map:
+            said.append(f"The shortest crack that is critical anywhere is {self.flaw_map.least:.3g} mm long.")
         if lives := self._fatigue_lives:
             how = "outlasts" if self._lasts else "is short of"
             said.append(f"The shortest fatigue life, {lives[0]:.3g} years, {how} the design life of {lives[1]:g}.")
@@ -131,10 +129,23 @@ class VesselResult(VesselFindings):
         return self._what_if.account(self.transfers.load_units) if self.assessments else None
 
     def _defaults(self) -> Sequence[Default]:
-        return self._what_if.defaults() if self.assessments else ()
+        if self.assessments:
+            return self._what_if.defaults()
+        return map_defaults(self.map_inputs, self._what_if.usual) if self.map_inputs else ()
 
     def _answer(self, changes: Changes) -> Answer:
-        return self._what_if.answer(changes, self._lasts and not self._what_if.beyond_critical)
+        """That of the cracks or, without any, of the maps. A map is made again only where it is needed."""
+        found = self
+        if self.map_inputs and changes and (self._fatigue_lives or not self.assessments):
+            inputs = changed_maps(self.map_inputs, self._what_if.usual, changes)
+            found = replace(found, fatigue_map=inputs.fatigue_map()) if HORIZONTAL in changes else found
+            found = found if self.assessments else replace(found, flaw_map=inputs.flaw_map())
+        if not self.assessments:
+            return map_answer(list(found._maps().values()), found.meets_criterion())
+        answer = self._what_if.answer(changes, found._lasts and not self._what_if.beyond_critical)
+        if lives := found._fatigue_lives:
+            return replace(answer, text=f"{answer.text} and a fatigue life of {lives[0]:.3g} years")
+        return answer
 
     def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
         if lives := self._fatigue_lives:

@@ -1,18 +1,19 @@
 """A vessel's account of its loads, its defaults, and what would change its verdict."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from fe_pipeline.failure import Criteria, FailureProbabilities, Target
-from fe_pipeline.loads import Loading, Ship, StillWaterLoad, TableLoading
+from fe_pipeline.loads import Loading, StillWaterLoad
 from fe_pipeline.loads.account import load_entries
-from fe_pipeline.loads.usual import HORIZONTAL_RATIO, STILL_WATER_RATIO, usual_still_water
 from fe_pipeline.sif.load_mixing import mixed
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
+from fe_pipeline.studies.vessel.defaults import HORIZONTAL, UsualLoads
+from fe_pipeline.studies.vessel.maps import HullMap, MapInputs
 from fe_pipeline.studies.vessel.summary import ROUTES, worst_loading
 from fe_pipeline.studies.what_if import (
     RESIDUAL,
@@ -25,7 +26,6 @@ from fe_pipeline.studies.what_if import (
 )
 from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint, Variable
 
-_STILL_WATER, _HORIZONTAL = "loads.still_water", "loads.horizontal_ratio"
 _SHORTER = 12
 """How many shorter cracks are tried, where a critical length lies below a crack that is within the target."""
 
@@ -67,16 +67,14 @@ class _Crack:
 class WhatIf:
     """Each crack of the `assessments` by the most exact route that has it, against the `target`.
 
-    `welded` has the location and label of each series that lies at a weld. `wave_only` is whether the loads are of
-    waves alone, and None where a table does not say.
+    `welded` has the location and label of each series that lies at a weld.
     """
 
     assessments: Sequence[VesselAssessment]
     lengths: Sequence[VesselLengths]
     target: Target
-    welded: frozenset[tuple[str, str]] = frozenset()
-    ship: Ship | None = None
-    wave_only: bool | None = True
+    welded: frozenset[tuple[str, str]]
+    usual: UsualLoads
 
     @cached_property
     def _cracks(self) -> list[_Crack]:
@@ -110,31 +108,12 @@ class WhatIf:
         loadings = [each for crack in self._cracks for each in crack.assessment.loadings]
         at_weld = any(each.series in self.welded for each in self._cracks)
         found = residual_default(self._cracks[0].assessment.steel.assessment, at_weld)
-        if self.wave_only is not False and any(each.still_water.source is None for each in loadings):
-            usual = "the rule's still-water moment"
-            if self.ship is None or any(each.position is None for each in loadings):
-                usual = f"a still-water moment of {STILL_WATER_RATIO:g} of the wave moment"
-            key = _STILL_WATER + " (or wave_only = false, if the table holds it)" * (self.wave_only is None)
-            choices: list[Changes] = [{_STILL_WATER: sense} for sense in (0, 1)]
-            found.append(Default("still-water moment", key, usual, choices, minor=self.wave_only is None))
-        if any("horizontal" in each.load_cases and not each.has_horizontal() for each in loadings):
-            usual = f"a horizontal moment of {HORIZONTAL_RATIO:g} of the vertical"
-            choices, minor = [{_HORIZONTAL: HORIZONTAL_RATIO}], isinstance(loadings[0], TableLoading)
-            found.append(Default("horizontal moment", _HORIZONTAL, usual, choices, minor))
-        return found
+        return found + self.usual.defaults(loadings)
 
     def answer(self, changes: Changes, others_met: bool) -> Answer:
         """The highest probability of any crack. `others_met` is whether the case's other criteria are."""
 
-        @cache
-        def loaded(loading: Loading) -> Loading:
-            if _HORIZONTAL in changes and not loading.has_horizontal():
-                loading = loading.with_horizontal(changes[_HORIZONTAL])
-            if _STILL_WATER in changes and loading.still_water.source is None:
-                moments = usual_still_water(loading.scales[0], self.ship, loading.position)
-                loading = loading.with_still_water(StillWaterLoad(moments[changes[_STILL_WATER]]))
-            return loading
-
+        loaded = cache(partial(self.usual.changed, changes=changes))
         highest = 0.0 if changes else self._given(self._cracks[0])
         for crack in self._cracks if changes else ():
             steel = crack.assessment.steel
@@ -145,7 +124,7 @@ class WhatIf:
             if highest == 1:
                 break
         met = others_met and highest <= self.target.probability
-        return Answer(met, self._excess(highest), f"a probability of {highest:.2g}")
+        return Answer(met, self._excess(highest), f"a probability of {highest:.2g}", hides=not 1e-300 < highest < 0.99)
 
     def turning_points(self, met: bool) -> Iterator[TurningPoint]:
         """Each crack is followed in the segment of each condition that is its worst as the case is given."""
@@ -164,7 +143,7 @@ class WhatIf:
             own = steel(crack.assessment.steel) if steel else crack.assessment.steel
             return self._excess(self._risk(transfer, own, [loading.with_still_water(load)]))
 
-        name = "Factor on the wave loads" if self.wave_only else "Factor on the table's moments"
+        name = "Factor on the wave loads" if self.usual.wave_only else "Factor on the table's moments"
         yield Variable.about(name, "", 1.0).turning(met, lambda factor, item: excess(item, waves=factor), items)
         if any(loading.still_water.moment for _, loading in items):
             variable = Variable("Factor on the still-water loads", "", 1.0, 0.0, 10.0, worse=0)
@@ -223,3 +202,23 @@ class WhatIf:
         """Of the expected number of failures, −ln(1 − P), which goes on rising where P is nearly 1."""
         given, allowed = -np.log1p(-np.clip([probability, self.target.probability], 1e-300, 1 - 1e-16))
         return float(np.log(given / allowed))
+
+
+def map_defaults(inputs: MapInputs, usual: UsualLoads) -> list[Default]:
+    """The fatigue map has no use for a steady stress."""
+    found = usual.defaults(inputs.loadings)
+    if inputs.flaws is None:
+        return [each for each in found if each.key == HORIZONTAL]
+    return residual_default(inputs.flaws.judged_by(inputs.steel).assessment, at_weld=False) + found
+
+
+def changed_maps(inputs: MapInputs, usual: UsualLoads, changes: Changes) -> MapInputs:
+    steel = inputs.steel
+    if RESIDUAL in changes:
+        steel = steel.with_residual(changes[RESIDUAL] * (steel.material.yield_strength or 0.0))
+    return replace(inputs, steel=steel, loadings=[usual.changed(each, changes) for each in inputs.loadings])
+
+
+def map_answer(maps: Sequence[HullMap], met: bool | None) -> Answer:
+    text = " and ".join(f"a {each.quantity.replace('_', ' ')} of {each.least:.3g} {each.unit}" for each in maps)
+    return Answer(met, -sum(float(np.log(max(each.least, 1e-9))) for each in maps), text, hides=True)
