@@ -50,7 +50,7 @@ def test_each_kind_has_a_report_without_pictures(name, assumed, tmp_path, read):
     assert assumed in page.within["ul"][0]
     assert "no longer readable" not in page.text
     assert all(warning in page.text for warning in result.warnings)
-    assert (page.count("img"), page.text.count("Not drawn")) == (0, len(result.pictures()))
+    assert (page.count("img"), page.text.count("Not drawn")) == (0, len(result.pictures()) + bool(result.readings))
     assert result.summary()[0] in read(result._repr_html_()).text
 
 
@@ -60,11 +60,11 @@ def test_a_ship_s_report_holds_every_picture_and_needs_nothing_else(ship, read):
     assert [heading.partition(" ")[2] for heading in page.within["h2"]][4:-1] == [
         *("What would change the answer", "The loads"),
         *("The models", "K along the fronts", "Transfer functions", "The assessment diagram"),
-        *("Exceedance and probability", "The flaw map"),
+        *("Exceedance and probability", "The flaw map", "How the files were read"),
     ]
     sources = [each["src"].removeprefix("data:image/png;base64,") for tag, each in page.tags if tag == "img"]
     assert set(map(base64.b64decode, sources)) == {path.read_bytes() for path in folder.glob("*.png")}
-    assert len(sources) == page.count("figcaption") == len(result.pictures())
+    assert len(sources) == page.count("figcaption") == len(result.pictures()) + 1  # And the files as they were read.
     assert not {"script", "link", "iframe", "object"} & {tag for tag, _ in page.tags}
     assert all(each["href"].startswith("#") for tag, each in page.tags if tag == "a")
     assert "url(" not in page.within["style"][0]
@@ -120,13 +120,14 @@ def test_chromium_shows_and_prints_it(ship, chromium, names, read, tmp_path):
 
 def test_an_unfinished_result_says_so_first_and_is_never_green(tmp_path, read):
     passed = run("rainflow_fatigue")
-    passed.save(tmp_path, pictures=False)
-    assert ("p", {"class": "verdict passes"}) in read(tmp_path).tags
+    passed.save(tmp_path / "whole", pictures=False)
+    assert ("p", {"class": "verdict passes"}) in read(tmp_path / "whole").tags
+    tmp_path /= "part"
     Unfinished("the disk <b>caught</b> fire", passed).result.save(tmp_path, pictures=False)
     page = read(tmp_path)
     assert page.text.strip().startswith("This analysis is unfinished.")
     assert "the disk <b>caught</b> fire" in page.within["p"][0]
-    assert ("p", {"class": "verdict passes"}) not in page.tags
+    assert ("p", {"class": "verdict undecided"}) in page.tags
     assert json.loads((tmp_path / "results.json").read_text())["unfinished"] == "the disk <b>caught</b> fire"
 
 

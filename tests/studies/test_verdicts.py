@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import norm
 
 from fe_pipeline.errors import Note, Omission, ranked
 from fe_pipeline.execution.records import pack, unpack
@@ -405,6 +406,14 @@ def test_a_median_life_that_lasts_does_not_pass_beside_a_likely_failure():
         return growing(load, law=law, reliability={"method": "form"} | reliability).run().verdict.status
 
     assert [status(), status(target=0.1), status(target=0.2)] == ["undecided", "fails", "passes"]
+
+
+def test_a_target_turns_where_a_lognormal_life_says():
+    law = PARIS | {"C": {"distribution": "lognormal", "median": PARIS["C"], "log_sd": 0.5}}
+    reliability = {"method": "form", "cycles": [0.1 * PARIS_LIFE], "target": norm.sf(3)}
+    found = turns(growing({"stress_range": 50}, law=law, reliability=reliability).run())
+    assert found["Factor on the rate of growth, to first order"] == pytest.approx(10 * np.exp(-1.5), rel=0.005)
+    assert found["Factor on the cyclic load, to first order"] ** 3 == pytest.approx(10 * np.exp(-1.5), rel=0.005)
 
 
 # ---- Fatigue

@@ -22,7 +22,7 @@ from fe_pipeline.reliability import (
     system_probability,
 )
 from fe_pipeline.reliability.decisions import Decision, Point, probability_curve
-from fe_pipeline.reliability.design_points import importance_factors
+from fe_pipeline.reliability.design_points import DesignPoint, importance_factors
 from fe_pipeline.reliability.variables import Joint
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.inputs import DatedFinding, Inspection, Reliability
@@ -51,7 +51,7 @@ class ReliabilityResult:
 
     `importance` has α² and the design value of each variable at `importance_at` cycles. `percentiles` has cycles, and
     the `PERCENTILES` of length there, infinite once that share has failed. `schedule` says if the last plan is the one
-    that was sought and holds its target.
+    that was sought and holds its target. `design_point` is the nearest at `importance_at`, if there are no findings.
     """
 
     method: str
@@ -66,6 +66,7 @@ class ReliabilityResult:
     plans: tuple[tuple[str, Forecast], ...] = ()
     schedule: bool | None = None
     ship: SystemEstimate | None = None
+    design_point: DesignPoint | None = None
 
     @property
     def spread(self) -> tuple[Floats, Floats] | None:
@@ -127,13 +128,16 @@ def reliability_of(growing: Growing, median_life: float) -> ReliabilityResult:
     asked = tuple(Point.of(probability, now, year, time) for time in times)
     for each in asked if population else ():
         settings.caution(each.cumulative, f"the probability by {each.cycles:.3g} cycles")
+    curve = probability_curve(probability, now, horizon, year, 60 if population else 8)
+    points = lifetime.design_points(voyage or horizon)
     reliability = ReliabilityResult(
         method=settings.method,
         evaluations=0,
         now=now,
         asked=asked,
-        curve=probability_curve(probability, now, horizon, year, 60 if population else 8),
-        importance=_importance(lifetime, sampler, voyage or horizon),
+        curve=curve,
+        importance=_importance(points, sampler),
+        design_point=points[0] if points and not findings else None,
         importance_at=voyage or horizon,
         decision=Decision.of(probability, settings.target, now, voyage, horizon) if settings.target else None,
     )
@@ -236,8 +240,7 @@ def _shared(joint: Joint, settings: Reliability) -> np.ndarray:
     return shared
 
 
-def _importance(lifetime: Lifetime, sampler: Sampler, cycles: float) -> dict[str, tuple[float, float]]:
-    points = lifetime.design_points(cycles)
+def _importance(points: Sequence[DesignPoint], sampler: Sampler) -> dict[str, tuple[float, float]]:
     if not points:
         return {}
     factors, values = importance_factors(points), sampler.joint.values(points[0].u[None])

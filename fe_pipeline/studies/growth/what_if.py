@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from fe_pipeline.failure import Criteria
 from fe_pipeline.fatigue.growth.life import Life
@@ -13,9 +14,11 @@ from fe_pipeline.loads import MixedLoading, StillWaterLoad
 from fe_pipeline.loads.account import load_entries
 from fe_pipeline.loads.rao import STANDARD_LOADS
 from fe_pipeline.loads.usual import HORIZONTAL_RATIO, MODULUS_RATIO, STILL_WATER_RATIO, usual_still_water
+from fe_pipeline.reliability.variables import unit_exponential
 from fe_pipeline.studies.growth.criterion import Criterion
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.reliability import reliability_of
+from fe_pipeline.studies.growth.samples import WAVES, Sampler
 from fe_pipeline.studies.growth.uncertain import with_samples
 from fe_pipeline.studies.growth.words import span
 from fe_pipeline.studies.sweep.changes import changed_case
@@ -89,7 +92,10 @@ def answer(criterion: Criterion, changes: Changes) -> Answer:
 
 
 def turning_points(criterion: Criterion, met: bool) -> Iterator[TurningPoint]:
-    """Those of a target are the period and the target itself, which need no further samples."""
+    """Under a target, the period and the target itself are exact, and the other inputs are turned to first order.
+
+    That is along the direction of the design point, at the distance which the target's reliability index asks for.
+    """
     growing, found, clock = criterion.growing, criterion.reliability, criterion.growing.stresses.clock
     if criterion.within_target is not None and found and found.decision:
         decision, probability = found.decision, criterion.probability
@@ -103,27 +109,36 @@ def turning_points(criterion: Criterion, met: bool) -> Iterator[TurningPoint]:
                 unit, size = "s", clock.cycles(1.0)
             period = Variable(name, unit, given / size, given / size / 1000, whole / size)
             yield TurningPoint(period, met, None if decision.outlasts else decision.allowed / size or None)
+            if (point := found.design_point) and probability and probability < 1:
+                beta = point.beta + ndtri(probability) - ndtri(decision.target)
+                sample = Sampler.of(growing).joint.values(beta * point.direction[None])
+                for each in _of_life(growing, met, found.importance_at, sample):
+                    yield replace(each, variable=replace(each.variable, name=f"{each.variable.name}, to first order"))
     elif criterion.within_target is None:
         voyage = clock.voyage * clock.rate if clock and clock.voyage else 1.0
-        yield from _of_life(growing, met, criterion.required or voyage)
+        yield from _of_life(growing, met, criterion.required or voyage, {})
 
 
-def _of_life(growing: Growing, met: bool, required: float) -> Iterator[TurningPoint]:
+def _of_life(growing: Growing, met: bool, required: float, sample: Mapping[str, Floats]) -> Iterator[TurningPoint]:
+    """Where the life is the `required` one, for one `sample` of the uncertain inputs or else at their medians."""
     case, crack, geometry = growing.case, growing.case.crack, growing.geometry
 
     def excess(changes: Mapping[str, Floats]) -> Floats:
-        changed = case
-        if _RESIDUAL in changes and case.assessment:
+        changed, shape = case, next(iter(changes.values())).shape
+        if _RESIDUAL in changes:
             changed = case.model_copy(update={"assessment": steel.with_residual(0.0).assessment})
-        for path, values in changes.items():
-            changed = with_samples(changed, path, values)
-        lives = replace(growing, case=changed).grow(steps=_STEPS).end.life
-        return np.broadcast_to(np.log(required / np.clip(lives, 1e-3, 1e30)), values.shape)
+        for path in changes.keys() - sample.keys():
+            changed = with_samples(changed, path, changes[path])
+        values = {name: np.broadcast_to(changes.get(name, each), shape) for name, each in sample.items()}
+        allowance = unit_exponential(values.pop(WAVES)) if WAVES in values else None
+        lives = replace(growing, case=changed).grow(values, allowance, _STEPS).end.life
+        return np.broadcast_to(np.log(required / np.clip(lives, 1e-3, 1e30)), shape)
 
     def scaled(variable: Variable, keys: Mapping[str, float | None], power: float = 1.0) -> TurningPoint:
         """With all those `keys` that have a value in proportion to that `power` of the `variable`."""
+        held = {key: sample.get(key, own) for key, own in keys.items() if own}
         return variable.turning_of_batches(
-            met, lambda each: excess({key: own * (each / variable.given) ** power for key, own in keys.items() if own})
+            met, lambda each: excess({key: own * (each / variable.given) ** power for key, own in held.items()})
         )
 
     if geometry.part_through is not None and crack.second:
@@ -143,7 +158,10 @@ def _of_life(growing: Growing, met: bool, required: float) -> Iterator[TurningPo
         steel = Criteria(case.material, case.assessment)
         toughness, power = toughness_variable(steel)
         yield scaled(toughness, {"model_error.toughness": case.model_error.toughness}, power)
-        yield residual_variable(steel).turning_of_batches(met, lambda each: excess({_RESIDUAL: each}))
+        if f"{_RESIDUAL}_ratio" not in sample and not (_RESIDUAL in sample and case.uncertain[_RESIDUAL].unit):
+            residual = residual_variable(steel)
+            scatter = sample.get(_RESIDUAL, residual.given) - residual.given
+            yield residual.turning_of_batches(met, lambda each: excess({_RESIDUAL: each + scatter}))
         if any((static := {f"load.{key}": getattr(case.load, key) for key in ("steady", "still_water")}).values()):
             yield scaled(Variable("Factor on the steady load", "", 1.0, 0.0, 10.0, worse=0), static)
 
