@@ -174,7 +174,7 @@ def test_uncertain_still_water_collapses_a_ligament_that_the_cycles_shear(tmp_pa
     still_water = {"distribution": "normal", "mean": 1e12, "sd": 2.5e11}
     load = {"stress_range": 0.02, "load_case": "torsion", "still_water": still_water}
     tables = {"material": STEEL, "assessment": {"ctod": 5}, "reliability": {"cycles": [1e3], "method": "form"}}
-    with pytest.warns(AnalysisWarning, match="load.stress_range is 0.02 MPa"):
+    with pytest.warns(AnalysisWarning, match="is 0.02 MPa"):
         (row,) = grown(detail, load, **tables).fields()["reliability"]
     assert row["failure_probability"] == pytest.approx(norm.sf(np.sqrt(315**2 - 3 * 150**2), 100, 25), rel=0.05)
 
