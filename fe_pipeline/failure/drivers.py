@@ -47,7 +47,7 @@ def drivers_of(transfer: TransferFunction, sizes: Sequence[int], loading: Loadin
 
 
 def collapse_driver(ligament: Floats, loading: Loading, steady: Floats | None = None) -> Floats:
-    """The driver (load cases) whose design wave raises the von Mises stress of a `ligament` (load cases, 2, 3) most.
+    """The driver (load cases) whose design wave raises the von Mises stress of a `ligament` (load cases, 3, 3) most.
 
     That is the principal component of the waves' stress, on the worse face. With `steady` loads (load cases) it is
     turned, by power iteration, towards the one that does most beside them.

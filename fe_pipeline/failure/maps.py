@@ -61,7 +61,7 @@ def _lengths(crack: TransferFunction, steel: Criteria, sign: float, stress: Floa
     for level, unit in zip(_BIAXIALITIES, np.eye(len(_BIAXIALITIES)), strict=True):
         weights = np.interp(biaxiality, _BIAXIALITIES, unit)
         if (near := weights > 0).any():
-            ligament = np.zeros((len(crack.lengths), 1, 2, 3))
+            ligament = np.zeros((len(crack.lengths), 1, 3, 3))
             ligament[:, 0, 0, 1] = -level
             given = (replace(crack, ligament_stress=ligament), steel.material, steel.assessment, {"stress": sign})
             critical = critical_lengths(*given, stress[near], both_signs=False, tolerance=1e-4)

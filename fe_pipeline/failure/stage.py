@@ -135,7 +135,7 @@ def flaws_of(
             if steady:
                 primary[f"steady_{name}"] = _combined(transfer, values, steady)[:, None, None, None]
     unit, held = (
-        _combined(transfer, ligament_of(transfer), shares).reshape(-1, 1, 1, 1, 1, 1, 2, 3)
+        _combined(transfer, ligament_of(transfer), shares).reshape(-1, 1, 1, 1, 1, 1, 3, 3)
         for shares in (direction, steady or {})
     )
     primary |= ligament_fields(signs[..., None, None] * unit, held if steady else None)

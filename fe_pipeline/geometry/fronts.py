@@ -150,6 +150,13 @@ class PlacedCrack:
         """The length over which it disturbs the stress. A crack from an edge acts as half of one twice as long."""
         return self.bounds.size * (2 if self.through and len(self.fronts) == 1 else 1)
 
+    def severs(self, points: Floats) -> Any:
+        """Whether it cuts a bar that passes each point (n, 3) of its cuts. One at its mouth is cut in any case."""
+        slack, ends = 1e-3 * self.thickness, in_space(np.reshape([] if self.ends is None else self.ends, (-1, 2)))
+        mouths = ends[np.linalg.norm(ends[:, None] - self.tips, axis=2).min(axis=1, initial=np.inf) > slack]
+        at_mouth = (np.linalg.norm(points[:, None] - mouths, axis=2) < slack).any(axis=1)
+        return at_mouth | (self.crossing == "broken")
+
     def covers(self, points: Floats, slack: float) -> Any:
         """Which points (n, 3) of the material lie on the crack, its fronts included."""
         found = abs(points[:, 1]) < slack

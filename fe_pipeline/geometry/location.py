@@ -90,8 +90,12 @@ class Location(Model):
 
 
 def panels_at(structure: Structure, point: Floats) -> list[Panel]:
-    """The panels, faceted, whose mid-surfaces are within their thickness of a point (3). The nearest is first."""
-    near = (panel for panel in structure.panels if panel.bounds.grown(panel.thickness).holds(point))
+    """The panels, faceted, whose mid-surfaces or nodes are within their thickness of a point (3), nearest first."""
+    near = (panel for panel in structure.panels if panel.bounds.grown(panel.thickness + abs(panel.offset)).holds(point))
+
+    def distance(panel: Panel) -> float:
+        return min(panel.distance(point), panel.distance(point - panel.offset * panel.normal))
+
     pieces = (piece for panel in near for piece in panel.faceted(degrees=3))
-    touching = [each for each in pieces if each.distance(point) <= each.thickness]
-    return sorted(touching, key=lambda each: round(each.distance(point), 6))
+    touching = [each for each in pieces if distance(each) <= each.thickness]
+    return sorted(touching, key=lambda each: round(distance(each), 6))

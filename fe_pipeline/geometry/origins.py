@@ -142,8 +142,8 @@ def at_free_edge(structure: Structure, location: Location, direction: Floats, ax
     ends = [(abs(x), end) for x, end in _ends(structure, start) if _is_free(structure, end)]
     if not ends:
         raise InputError(
-            f"leads to no free edge of {panel.name!r}: both ways, it ends on another member; turn it, or move the "
-            "location onto the edge",
+            f"leads to no free edge of {panel.name!r}: both ways, it ends on another member, as a web does on a "
+            'flange that is meshed with shells; turn it, or lay a "through" crack in that member',
             key="direction",
         )
     distance, nearest = min(ends, key=lambda each: round(each[0], 3))

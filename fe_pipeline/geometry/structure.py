@@ -79,7 +79,8 @@ class Fillet:
 class Structure:
     """Plating, its stiffeners and welds, and the `obstacles` that a submodel of it must keep outside.
 
-    A deck's has `elements`: the centres (n, 3) of its shells, and what the deck calls each.
+    A deck's has `elements`: the centres (n, 3) of its shells, and what the deck calls each. It may have
+    `bars` that are no stiffeners: their ends (n, 2, 3) and their areas (n).
     """
 
     panels: tuple[Panel, ...]
@@ -87,6 +88,7 @@ class Structure:
     fillets: tuple[Fillet, ...] = ()
     obstacles: Obstacles = field(default_factory=Obstacles)
     elements: tuple[Floats, tuple[str, ...]] | None = None
+    bars: tuple[Floats, Floats] | None = None
 
     @cached_property
     def vertices(self) -> Floats:

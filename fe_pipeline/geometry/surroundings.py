@@ -5,13 +5,14 @@ from itertools import product
 from typing import Self
 
 import numpy as np
+import shapely
 
 from fe_pipeline.geometry.cutting import Cutter
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.location import SAME_PLATING, panels_at
 from fe_pipeline.geometry.origins import Origin
 from fe_pipeline.geometry.profiles import Profile
-from fe_pipeline.geometry.space import Box, Frame, X
+from fe_pipeline.geometry.space import Box, Frame, X, unit
 from fe_pipeline.geometry.structure import Stiffener, Structure
 from fe_pipeline.units import Floats
 
@@ -35,7 +36,7 @@ class Surroundings:
     """Places are x of the crack's frame, in mm. The defaults are those of a crack in an infinite plate.
 
     `supports` rise, from one edge of the plating, by every member that stands on it, to the other edge. A crack that is
-    `on_edge` starts at the first of them. `severed_area`, in mm², is that of the stiffeners that it has broken.
+    `on_edge` starts at the first of them. `severed_area`, in mm², is that of the stiffeners and bars that it has cut.
     `curvature`, in 1/mm, is the plating's across the crack, as a pipe's is across an axial one.
     """
 
@@ -57,6 +58,7 @@ class Surroundings:
             # The plating bends out of the cutter's sight, and members may stand on it there.
             supports = Cutter(structure, origin.frame, 10 * length, body=crack.body).supports(origin.span(length))
         severed = sum(each.profile.section().area for each in structure.stiffeners if _is_severed(each, crack))
+        severed += _severed_bars(structure, crack)
         along, across, _ = origin.frame.axes
         turned = Frame.of(origin.frame.to_outer(cutter.point(sum(origin.span(length)) / 2)), across, -along)
         reach = max(length, 10 * crack.thickness)
@@ -77,6 +79,19 @@ def _curvature(structure: Structure, frame: Frame, reach: float, body: int) -> f
         return 0.0
     own = Frame.of(frame.origin, np.cross(frame.axes[1], found[0].normal), frame.axes[1])
     return Cutter(structure, own, reach, body=body).curvature(reach)
+
+
+def _severed_bars(structure: Structure, crack: PlacedCrack) -> float:
+    """Their area, as seen square to the crack."""
+    if structure.bars is None or not crack.through:
+        return 0.0
+    start, end = crack.frame.to_local(structure.bars[0]).swapaxes(0, 1)
+    slack = 1e-4 * crack.thickness
+    passing = (start[:, 1] > slack) != (end[:, 1] > slack)
+    start, way, areas = start[passing], (end - start)[passing], structure.bars[1][passing]
+    points = start - way * start[:, 1:2] / way[:, 1:2]
+    cut = shapely.dwithin(shapely.multilinestrings(crack.cuts), shapely.points(points[:, ::2]), 10 * slack)
+    return float((areas * abs(unit(way)[:, 1]))[cut & crack.severs(points)].sum())
 
 
 def _is_severed(stiffener: Stiffener, crack: PlacedCrack) -> bool:

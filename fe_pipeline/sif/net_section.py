@@ -11,6 +11,8 @@ from fe_pipeline.sif.handbook import cracked_longitudinal, surface_reference_str
 from fe_pipeline.sif.handbook.plane import DEEPEST
 from fe_pipeline.units import Floats
 
+_BENT_STRIP = 3.0
+"""In lengths of a crack: the most plating that is taken to bend in its own plane as the stress at the crack does."""
 _FOLIAS = 1.61
 """Curved plating bulges at a crack, which raises the stress across it by √(1 + this × a² / R t) at collapse."""
 
@@ -20,11 +22,13 @@ class NetSection:
     """The ligament's stress is `factors` (2, 3) times the mean, by `shares`, of the uncracked stress at `positions`.
 
     These are x along the crack, in mm. A stress is [membrane, bending] by [normal to the crack, along it, shear].
+    Its bending in the plate's plane is the sum, by `in_plane`, of the membrane stress normal to the crack.
     """
 
     positions: Floats
     shares: Floats
     factors: Floats
+    in_plane: Floats | float = 0.0
 
     @property
     def points(self) -> Floats:
@@ -37,8 +41,11 @@ class NetSection:
         return self.shares * self.factors[0, 0]
 
     def stress(self, uncracked: Floats) -> Floats:
-        """The ligament's stress (load cases, 2, 3), from the `uncracked` one (positions, 2, 3, load cases)."""
-        return np.einsum("p,ij,pijc->cij", self.shares, self.factors, uncracked)
+        """The ligament's stress (load cases, 3, 3), from the `uncracked` one (positions, 2, 3, load cases)."""
+        found = np.zeros((uncracked.shape[3], 3, 3))
+        found[:, :2] = np.einsum("p,ij,pijc->cij", self.shares, self.factors, uncracked)
+        found[:, 2, 0] = (self.in_plane * uncracked[:, 0, 0].T).sum(axis=1)
+        return found
 
 
 def net_section(
@@ -59,19 +66,23 @@ def net_section(
         width = width or min(4 * max(length, 10 * thickness), around.supports[-1])
         sampled = min(width, 3 * length + 25 * thickness, around.supports[-1])
         positions, shares = (np.arange(8) + 0.5) / 8 * sampled, np.full(8, 1 / 8)
+        in_plane = np.zeros(8)
     else:
         width = width or around.bay(length / 2)
-        positions, shares = np.zeros(1), np.ones(1)
+        positions, shares = length * np.array([0, -0.5, 0.5]), np.array([1.0, 0, 0])
+        # The slope between the tips is carried on to the edges of a strip, whose plastic modulus the crack lowers.
+        strip = min(width / length, _BENT_STRIP)
+        in_plane = np.array([0, -0.5, 0.5]) * strip / (1 - (depth or thickness) / thickness / strip**2)
     bulging = np.sqrt(1 + _FOLIAS * (length if around.on_edge else length / 2) ** 2 * around.curvature / thickness)
     if depth is not None:
         # The thickness that is left carries force in proportion to itself, and moment to its square.
         raised = float(surface_reference_stress(length, depth, thickness, width))
         bulged = raised * (1 - depth / thickness / bulging) / (1 - depth / thickness)
-        return NetSection(positions, shares, np.array([[bulged, 1, raised], [raised**2, 1, raised**2]]))
+        return NetSection(positions, shares, np.array([[bulged, 1, raised], [raised**2, 1, raised**2]]), in_plane)
     factors = _across(1 / (1 - length / width))
     factors[0, 0] *= bulging
     factors[0, 0] += around.severed_area / thickness / (width - length)
-    return NetSection(positions, shares, factors)
+    return NetSection(positions, shares, factors, in_plane)
 
 
 def _across(factor: float) -> Floats:

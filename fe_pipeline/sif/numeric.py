@@ -32,7 +32,7 @@ class CrackSolution:
     """The local models of one crack, and K on its `fronts` for the `load_cases` and then a unit face pressure.
 
     `stress` and `reference_stress` are per unit of each of the load cases, in the uncracked shell, and so is
-    `ligament_stress` (load cases, 2, 3).
+    `ligament_stress` (load cases, 3, 3).
     """
 
     site: Site

@@ -33,9 +33,9 @@ class TransferFunction:
     - `lengths` (n), rising, in mm; `depths` (n), for a part-through crack
     - `stress` (n, m): the uncracked stress normal to the crack, at mid-thickness
     - `reference_stress` (n, m): the membrane stress normal to the crack, raised to the net section
-    - `ligament_stress` (n, m, 2, 3): the whole stress on the ligament, raised likewise: [membrane, surface bending] by
-      [normal to the crack, along the crack, in-plane shear]. Its [:, :, 0, 0] is always taken from `reference_stress`.
-      Without it, Lr comes from `reference_stress` alone
+    - `ligament_stress` (n, m, 3, 3): the whole stress on the ligament, raised likewise: [membrane, surface bending,
+      bending in the plate's plane] by [normal to the crack, along the crack, in-plane shear]. The last row may be left
+      out. Its [:, :, 0, 0] is always taken from `reference_stress`. Without it, Lr comes from that alone
     - `K` (n, m, f, 3): mode I; `K_II` and `K_III` likewise, where the route gives them
     - `K_residual` (n, f, 3): mode I per unit uniform residual stress
     - `K_between` (n, m, f, p) and `K_residual_between` (n, f, p): the same at p further points of a curved front, where
@@ -72,7 +72,9 @@ class TransferFunction:
         object.__setattr__(self, "load_cases", tuple(self.load_cases))
         n, m = np.size(self.lengths), len(self.load_cases)
         f = np.shape(self.K)[2] if np.ndim(self.K) == 4 else 1
-        shapes: dict[str, tuple[int, ...]] = {"K_residual": (n, f, 3), "ligament_stress": (n, m, 2, 3)}
+        shapes: dict[str, tuple[int, ...]] = {"K_residual": (n, f, 3), "ligament_stress": (n, m, 3, 3)}
+        if self.ligament_stress is not None and np.shape(self.ligament_stress) == (n, m, 2, 3):
+            object.__setattr__(self, "ligament_stress", np.pad(self.ligament_stress, ((0, 0), (0, 0), (0, 1), (0, 0))))
         shapes |= {"error_parts": (n, m, len(ERROR_PARTS))}
         shapes |= dict.fromkeys(("lengths", "depths", "error"), (n,))
         shapes |= dict.fromkeys(("stress", "reference_stress"), (n, m))

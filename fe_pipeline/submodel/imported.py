@@ -78,6 +78,8 @@ class Rebuilt:
         shapes, labels = _shapes(model, units[0], profiles or {}), [model.element_labels[n] for n in model.bars.element]
         stretches = list(stretches_of(own.mesh, shapes, np.flatnonzero(bars & on_plating(own.mesh, cells))))
         rows = rebuild_stiffeners(own.mesh, stretches, plating.group, own.body, labels)
+        mesh = _with_stiffeners(own.mesh, rows)
+        plain = mesh.beams[bars & (mesh.beams.part < len(own.mesh.parts))]
         structure = Structure(
             _panels(model, own, plating, ends),
             tuple(piece for pieces, _ in rows for piece in pieces),
@@ -86,8 +88,9 @@ class Rebuilt:
                 own.mesh.points[own.mesh.corners[cells]].mean(axis=1),
                 tuple(f"element {model.element_labels[number]}" for number in own.element[cells]),
             ),
+            bars=(mesh.points[plain.nodes], plain.area),
         )
-        return cls(model, tuple(cases), units, _with_stiffeners(own.mesh, rows), own.material, structure)
+        return cls(model, tuple(cases), units, mesh, own.material, structure)
 
     @staticmethod
     def reach_for(model: FeModel, millimetres: float, longest: float, options: MeshOptions) -> float:

@@ -30,7 +30,7 @@ SETTLED = 3e-4
 MOST_SWEEPS = 30
 FEEDBACK_DOUBT = 0.03
 """The share of the feedback that a shell may have wrong for not being a solid."""
-LEFT_IN_PARENT = 1.0
+LEFT_IN_PARENT = 2 / 3
 """The global mesh's error after its cells are halved, over the change that this made. It is 1/3 if errors fall as the
 square of the cells' size, and 1 if they fall as the size, as they do at a beam's joint or a corner."""
 HELD_CUT = 1.5

@@ -16,7 +16,7 @@ def spread_forces(mesh: ShellMesh, loads: Floats) -> tuple[Floats, Mask]:
     A cell has one if each of its corners has a force and no moment, and these are alike for the areas that they serve.
     """
     tractions, corners = np.zeros((len(mesh.thickness), 4, 3)), mesh.corners
-    is_force = loads[:, :3].any(axis=1) & ~loads[:, 3:].any(axis=1)
+    is_force = np.asarray(loads[:, :3].any(axis=1) & ~loads[:, 3:].any(axis=1))
     cells = np.flatnonzero(is_force[corners].all(axis=1))
     shares = cell_samples(mesh.points[corners[cells]], GAUSS)[1].sum(axis=1)
     areas = np.bincount(corners[cells].ravel(), shares.ravel(), len(loads))

@@ -103,15 +103,16 @@ def _bridging(points: Floats, beams: Beams, crack: PlacedCrack, frame: Frame) ->
     cuts = shapely.multilinestrings(crack.cuts)
     ends = points[beams.nodes]
     distances = np.hypot(shapely.distance(cuts, shapely.points(ends[..., ::2])), ends[..., 1])
-    crossed = (distances < 1e-3 * crack.thickness).any(axis=1)
+    meets = distances < 1e-3 * crack.thickness
+    meets[meets] = ~crack.severs(ends[meets])
+    crossed = meets.any(axis=1)
     if not crossed.any():
         return beams
     warn(
-        f"the crack passes a bar at {position(frame.to_outer(ends[crossed][0].mean(axis=0)).round())} that has no "
-        "profile, so how far it holds the crack shut is only estimated; model it as an offset beam, or as shells"
+        f"the crack passes a bar at {position(frame.to_outer(ends[meets][0]).round())} that has no profile. It is "
+        'taken as intact, and how far it holds the crack shut is only estimated; set stiffener = "broken", or model '
+        "it as an offset beam or as shells"
     )
-    if crack.crossing == "broken":
-        return beams
     nodes, kept = beams.nodes.copy(), np.ones(len(crossed), bool)
     loose = np.unique(nodes[distances < np.sqrt(beams.area[crossed].max())])
     gaps = dict(zip(beams.nodes.ravel().tolist(), distances.ravel().tolist(), strict=True))

@@ -50,7 +50,7 @@ def test_the_member_the_ligament_and_the_parts_of_the_error_pass_through(tmp_pat
     # K of the two load cases is as 1 to -2, so their sum is a third of the sum of their sizes.
     assert (row["member"], row["error_estimate"]) == ("deck", pytest.approx(3 * 0.04))
     assert row["error_parts"] == pytest.approx({"crack_mesh": 0.045, "submodel": 0.075, "global_mesh": 0.0})
-    assert found.ligament_stress[0, 0] == pytest.approx(-np.array([[1, 2, 3], [4, 5, 6]]))
+    assert found.ligament_stress[0, 0] == pytest.approx(-np.array([[1, 2, 3], [4, 5, 6], [0, 0, 0]]))
     assert replace(found, reference_stress=[[7.0]]).ligament_stress[0, 0, 0] == pytest.approx([7, -2, -3])
 
 

@@ -6,6 +6,7 @@ from pytest import approx
 from scipy.spatial.transform import Rotation
 
 from fe_pipeline.errors import AnalysisWarning, InputError, collecting_warnings
+from fe_pipeline.failure import reference_stress
 from fe_pipeline.geometry.crack_series import EdgeCracks, ThroughCracks
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.geometry.location import Location
@@ -218,6 +219,47 @@ def test_an_edge_crack_starts_on_the_edge_of_curved_plating(tmp_path):
     deck.pull(grid[-1], (100, 0, 0))
     cracks = EdgeCracks(lengths=[20], direction=(grid[1, 3] - grid[1, 2]).tolist())
     assert deck.laid(tmp_path, grid[1, 2:4].mean(axis=0), cracks)[1].placed.frame.origin == approx(grid[1, 0], abs=1e-3)
+
+
+def on_ligament(parent, site):
+    positions = site.section.positions
+    line = np.linspace(positions.min(), positions.max(), len(positions))
+    return site.section.stress(stress_on_line(parent, site.placed, line)[positions.argsort().argsort()])[0]
+
+
+def test_a_web_that_is_cracked_on_its_neutral_axis_collapses_at_its_plastic_moment(tmp_path):
+    deck, grid = Deck(), swept([(y, 0) for y in np.linspace(-500, 500, 21)], np.linspace(0, 4000, 81))
+    deck.shells(grid, 10)
+    deck.hold(grid[0])
+    deck.pull(grid[-1, :2], (1000, 0, 0))
+    deck.pull(grid[-1, -2:], (-1000, 0, 0))
+    parent, site, _ = deck.laid(tmp_path, (2000, 0, 0), ThroughCracks(lengths=[400], **ACROSS))
+    assert reference_stress(on_ligament(parent, site)) == approx(5e4 * 950 / (10 * (1000**2 - 400**2) / 4), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("cracks", "y", "severed"),
+    [
+        (ThroughCracks(lengths=[200], **ACROSS), 30, 0),
+        (ThroughCracks(lengths=[200], stiffener="broken", **ACROSS), 30, 600),
+        (EdgeCracks(lengths=[60], **ACROSS), 1000, 900),
+    ],
+)
+def test_a_rod_that_is_cut_sheds_its_load_on_the_ligament(tmp_path, cracks, y, severed):
+    grid, _ = pulled_plate(deck := Deck(), 4)
+    deck.rods(grid[:, 2], 600)
+    deck.rods(grid[:, 4], 900)
+    site = deck.laid(tmp_path, (1000, y, 0), cracks.replace(panel_width=500))[1]
+    assert site.section.factors[0, 0] == approx((500 * 8 + severed) / (500 - site.length) / 8)
+
+
+def test_a_location_may_lie_on_an_offset_plates_own_mid_surface(tmp_path):
+    deck, grid = Deck(), swept([(y, 0) for y in (-400, 0, 400)], (0, 500, 1000))
+    deck.shells(grid, 10, 25)
+    deck.hold(grid[0])
+    deck.pull(grid[-1], (100, 0, 0))
+    site = deck.laid(tmp_path, (480, 30, 25), ThroughCracks(lengths=[50], **ACROSS))[1]
+    assert site.placed.frame.origin == approx([480, 30, 0])
 
 
 def box(*more):

@@ -218,7 +218,7 @@ def _with_loads(transfer: TransferFunction, cyclic: list[Floats], static: Sequen
     bearing = 1 / np.maximum(reference_stress(largest), 1e-6)
 
     def ligament_rows(loads: Floats) -> Floats:
-        return np.broadcast_to((_combined(ligament, loads).reshape(count, 6).T * bearing)[:, None], (6, 2, count))
+        return np.broadcast_to((_combined(ligament, loads).reshape(count, 9).T * bearing)[:, None], (9, 2, count))
 
     held = []
     for name in static:

@@ -4,8 +4,8 @@ Five quantities are tabulated at a pair of points: K, K_residual, K_II and K_III
 
 Where the loads are not all in proportion there are more, which `combination` makes:
 
-- a factor on da/dN, and the six components of the cyclic stress on the ligament, over σref
-- for a unit of each static load: its greatest and least K, K_II and K_III over √size, and its six components likewise
+- a factor on da/dN, and the nine components of the cyclic stress on the ligament, over σref
+- for a unit of each static load: its greatest and least K, K_II and K_III over √size, and its nine components likewise
 
 The first pair of points then drives growth alone, and each further pair is the crack in a wave that may fail it.
 """
@@ -21,7 +21,7 @@ from fe_pipeline.failure.ligament import reference_stress
 from fe_pipeline.units import Floats, Indices, Mask
 
 LENGTHS = 4096
-BEARING, RATE_FACTOR, LIGAMENT, STATIC = 4, 5, slice(6, 12), slice(12, None)
+BEARING, RATE_FACTOR, LIGAMENT, STATIC = 4, 5, slice(6, 15), slice(15, None)
 """The places of the quantities."""
 _ALIKE = 0.005
 """Waves that give a crack the same K and σref within this are one, and stresses that add within it are parallel."""
@@ -32,9 +32,9 @@ class Front:
     """Two points of a crack, per unit stress; each array is (2, …).
 
     For a through crack they are where K is greatest and least. For a part-through crack they are the points that
-    drive its length and its depth. Where the table has them, `ligament` (…, 2, 3) is the whole cyclic stress; and per
+    drive its length and its depth. Where the table has them, `ligament` (…, 3, 3) is the whole cyclic stress; and per
     unit of each static load, `static` (loads, 4, 2, …) is its greatest and least K, K_II and K_III, and
-    `static_ligament` (loads, …, 2, 3) its stress.
+    `static_ligament` (loads, …, 3, 3) its stress.
     """
 
     K: Floats
@@ -59,14 +59,14 @@ class Front:
 
 
 def static_of(values: Floats) -> Floats:
-    """The part of tabulated values (quantities, …) that is of static loads: (loads, 10, …)."""
-    return values[STATIC].reshape(len(values[STATIC]) // 10, 10, *values.shape[1:])
+    """The part of tabulated values (quantities, …) that is of static loads: (loads, 13, …)."""
+    return values[STATIC].reshape(len(values[STATIC]) // 13, 13, *values.shape[1:])
 
 
 def ligaments_of(values: Floats) -> Floats:
-    """From all the tabulated values (quantities, …), the cyclic and then each static stress: (1 + loads, …, 2, 3)."""
+    """From all the tabulated values (quantities, …), the cyclic and then each static stress: (1 + loads, …, 3, 3)."""
     rows = np.concatenate([values[None, LIGAMENT], static_of(values)[:, 4:]])
-    return np.moveaxis(rows, 1, -1).reshape(len(rows), *values.shape[1:], 2, 3)
+    return np.moveaxis(rows, 1, -1).reshape(len(rows), *values.shape[1:], 3, 3)
 
 
 def difference(values: Floats, exact: Floats) -> float:
