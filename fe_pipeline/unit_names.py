@@ -5,17 +5,18 @@ Pint would also read `mt` as a thousandth of a tonne and `mPa` as a thousandth o
 
 _BY_KIND = {
     "length": "micrometer micron millimeter centimeter decimeter meter kilometer thou inch foot yard",
-    "distance": "mile nautical_mile",
+    "distance": "fathom mile nautical_mile",
     "volume": "liter",
     "mass": "gram kilogram megagram metric_ton kilometric_ton pound slug ton long_ton",
     "force": "newton decanewton kilonewton meganewton giganewton force_kilogram force_metric_ton force_pound kip "
     "kiloforce_pound force_ton force_long_ton",
     "stress": "pascal hectopascal kilopascal megapascal gigapascal millibar bar kilobar standard_atmosphere "
     "pound_force_per_square_inch kip_per_square_inch kilopound_force_per_square_inch megapound_force_per_square_inch",
-    "energy": "joule kilojoule megajoule foot_pound",
-    "time": "nanosecond microsecond millisecond second minute hour day week month year",
+    "head": "meter_H2O millimeter_Hg",
+    "energy": "millijoule joule kilojoule megajoule foot_pound",
+    "time": "nanosecond microsecond millisecond second minute hour day week month year common_year century",
     "frequency": "millihertz hertz kilohertz revolutions_per_minute revolutions_per_second",
-    "angle": "microradian milliradian radian degree turn",
+    "angle": "microradian milliradian radian degree arcminute turn",
     "speed": "knot kilometer_per_hour mile_per_hour meter_per_second foot_per_second",
     "acceleration": "standard_gravity",
     "temperature": "degree_Celsius degree_Fahrenheit kelvin degree_Rankine",

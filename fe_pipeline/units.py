@@ -30,7 +30,7 @@ _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\
 _ROOT = re.compile(r"(?:sqrt|√)\s*(?:\(\s*(\w+)\s*\)|(\w+))")
 _POWER = re.compile(r"(?:\*\*|\^)\s*(?:-?\d{1,2}(?:\.\d+)?|\(-?\d{1,2}/\d\))(?![\d.]|\s*(?:\*\*|\^))")
 _DEGREES = re.compile(r"(?:°|º|\bdeg(?:rees?)?)[ _.]?([CF])\b", re.IGNORECASE)
-_WORD = re.compile(r"[^\W\d]+(?:(?<=g_)0)?")
+_WORD = re.compile(r"m_?H2O|g_0|[^\W\d]+")
 _REWRITTEN = (
     (r"(?i)\b(metric|long|short)[ -]ton(?:ne)?s?\b", lambda match: f"{match[1].lower()}_ton"),
     (r"\b(?:square|sq) (\w+)|(\w+) squared\b", lambda match: f"{match[1] or match[2]}**2"),

@@ -28,6 +28,8 @@ PARSERS = {
     "profile": (".csv", lambda path: inputs.read_profile_table(path, "speed")),
     "weights": (".csv", inputs.read_weight_curves),
     "history": (".csv", inputs.read_history),
+    "histogram": (".csv", inputs.read_histogram),
+    "spectrum": (".csv", inputs.read_stress_spectrum),
     "tests": (".csv", inputs.read_fatigue_tests),
     "growth": (".csv", inputs.read_growth_records),
     "raos": (".csv", lambda path: inputs.read_raos(path, name="vertical")),

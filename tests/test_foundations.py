@@ -60,7 +60,7 @@ def test_what_is_not_a_length_is_refused(value):
     [
         "1 mPa",
         "1 Mm*N/mm**3",
-        "1 mmHg",
+        "1 torr",
         "1 MPa*((((9**99)**99)**99)**99)**99",
         "1 MPa*9⁹⁹⁹⁹⁹⁹⁹⁹⁹",
         "1 m" + " squared" * 8,

@@ -9,7 +9,7 @@ from fe_pipeline.inputs.headings import converts, in_unit
 from fe_pipeline.inputs.numerals import is_number
 from fe_pipeline.inputs.table_file import TableFile
 from fe_pipeline.readings import Preview, ReadColumn, Reading, record
-from fe_pipeline.units import Indices
+from fe_pipeline.units import Floats, Indices
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _UNIT_IN_NOTE = re.compile(
@@ -22,6 +22,8 @@ _FACTOR_IN_NOTE = re.compile(
 _LOAD_COLUMN = re.compile(
     r"the column .*(?:moment|torsion|torque|shear|pressure|\b[vh]w?bm\b|\b[kMG]?N ?[*·. -]?mm?\b)", re.I
 )
+_LIMITS_IN_NOTE = re.compile(r"\b(?:upper|lower) (?:\w+ )?(?:limits?|bounds?|edges?|boundar(?:y|ies))\b", re.I)
+CUMULATIVE = r"cumulat\w+|accumulated|exceedances?"
 _MOST_NAMED = 6
 
 
@@ -60,13 +62,14 @@ class Account:
                 self.leave(f"{len(group) - 3} more lines up to line {group[-1].line}", doubtful=is_data)
 
     def doubt_last_rows(self, rows: Sequence[Row]) -> None:
-        """Rows that are named, under rows that are numbered, may be a summary in words that are not known."""
+        """Last rows that are named, under numbered ones, or that are named as statistics are, may be a summary."""
         named = next((count for count, row in enumerate(reversed(rows)) if not row.cell(0)[:1].isalpha()), 0)
-        if named and all(is_number(row.cell(0)) or not row.cell(0) for row in rows[:-named]):
+        if not (named and all(is_number(row.cell(0)) or not row.cell(0) for row in rows[:-named])):
+            named = next((count for count, row in enumerate(reversed(rows)) if not row.is_summary), 0)
+        if named:
             warn(
-                f"Line {rows[-named].line} of {self.file.name} ({rows[-named].cell(0)[:40]!r}) is not numbered "
-                "like the "
-                "rows above, and was read as data. If it sums them up, remove it."
+                f"Line {rows[-named].line} of {self.file.name} ({rows[-named].cell(0)[:40]!r}) was read as data. "
+                "If it sums up the rows above, remove it."
             )
 
     def assume(self, name: str, unit: str) -> None:
@@ -78,13 +81,22 @@ class Account:
                     warn(f"{self.file.name} mentions {word!r}, but its {name} was read in {unit}. {remedy}")
                     return
 
+    def check_classes(self, name: str, limits: Floats) -> None:
+        """Classes with `limits` (n, 2) that are single values were taken at those, which a note may contradict."""
+        found = next(filter(None, map(_LIMITS_IN_NOTE.search, self.notes)), None)
+        if found and (limits[:, 0] == limits[:, 1]).all():
+            warn(
+                f"{self.file.name} says {found[0]!r}, but each {name} was read as the middle of its class. "
+                "Write ranges, as 1-2."
+            )
+
     def check_factors(self) -> None:
         if found := next(filter(None, map(_FACTOR_IN_NOTE.search, self.notes)), None):
             warn(f"{self.file.name} says {found[0].strip()!r}, which was not applied. Write the values out in full.")
 
     def close(self, extent: str, columns: Iterable[ReadColumn], preview: Preview | None) -> None:
         """Record the reading, and warn once. `extent` says how much was read, and from where."""
-        if self.sheet:
+        if self.sheet and (self.sheet.name or any(len(row.cells) > 1 for row in self.sheet.head())):
             cut = _SEPARATORS.get(self.sheet.separator)
             extent += f", cut at {cut}" if cut else f" of the sheet {self.sheet.name!r}"
         record(Reading(self.file.path, extent, tuple(columns), _some(list(self._unused), 4 * _MOST_NAMED), preview))

@@ -24,7 +24,8 @@ _RULE = re.compile(r"```\w*|:?[-=_+]{3,}:?")
 _TOTAL = re.compile(r"(?:grand |sub ?)?(?:totals?|totaa?lt?|totale|sums?|summe|somme|suma|gesamt|all|σ|∑)\W*", re.I)
 _STATISTIC = re.compile(
     r"(?:max|min|maximum|minimum|mean|average|avg|ave|median|rms|std|sd|sigma|st(?:andard|d)?[ ._]*dev(?:iation)?|"
-    r"var(?:iance)?|range|peak(?:.to.peak)?|p-p|count|cum(?:ulative)?|mittelwert|moyenne)(?: value)?\W*",
+    r"var(?:iance)?|range|peak(?:.to.peak)?|p-p|count|cum(?:ulative)?|mittelwert|moyenne)(?: value)?\W*"
+    r"(?:[\[(].{1,20}[\])]\W*)?",
     re.I,
 )
 

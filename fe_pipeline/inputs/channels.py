@@ -88,7 +88,7 @@ def read_channels(file: TableFile, is_heading: Callable[[str], bool]) -> Channel
     sheet = _cut([sheet for sheet in sheets if sheet.is_wanted], path)
     account, sheet = Account(file, sheet, sheets), _trimmed(sheet)
     head = sheet.head()
-    headings, used, start = _catman(head) or _header(head, is_heading)
+    headings, used, start = _catman(head) or _labview(head) or _header(head, is_heading)
     above = [row for row in head if row.line < start and row.line not in used]
     account.leave_rows(above, doubtful=False if head[0].cells[0].startswith(_LOGGERS) else None)
     if sheet.separator not in ("", ";") and (plain := _plain_numbers(path, sheet, start, len(headings))) is not None:
@@ -180,7 +180,8 @@ def _has_columns(sheet: Sheet) -> bool:
     if above:
         unit = above[-1][-1].strip("[]()")
         if len(above[-1]) == len(rows[0].cells):
-            return not converts(unit, "MPa")
+            is_row_of_units = above[-1][0].startswith(("[", "(")) or (len(above) > 1 and converts(above[-1][0], "s"))
+            return is_row_of_units or not converts(unit, "MPa")
     firsts = [row.cells[0] for row in rows]
     return all(map(str.isdecimal, firsts)) and all(int(a) < int(b) for a, b in pairwise(firsts))
 
@@ -193,6 +194,15 @@ def _catman(head: list[Row]) -> tuple[list[str], set[int], int] | None:
     names, units = head[named + 1 : named + 3]
     start = next((row.line for last, row in pairwise(head[named + 2 :]) if row.line > last.line + 1), None)
     return (_with_units(names.cells, units), {names.line, units.line}, start) if start else None
+
+
+def _labview(head: list[Row]) -> tuple[list[str], set[int], int] | None:
+    """A LabVIEW measurement file, whose units are among the settings above its headings."""
+    rows = {row.cells[0]: row for row in reversed(head)}
+    if not head[0].cells[0].startswith(_LOGGERS[2]) or not (names := rows.get("X_Value")):
+        return None
+    units = rows.get("Y_Unit_Label", Row(0, [""]))
+    return _with_units(names.cells, Row(0, ["s", *units.cells[1:]])), {names.line, units.line}, names.line + 1
 
 
 def _header(head: list[Row], is_heading: Callable[[str], bool]) -> tuple[list[str], set[int], int]:

@@ -58,6 +58,11 @@ def read_fatigue_tests(path: TableSource, stress: Measure | None = None) -> Fati
         "cycles",
         "several tests end at this longest life, as run-outs do; add a column 'outcome' of 'failure' or 'run-out'",
     )
+    for heading in table.marks:
+        warn(
+            f"All the tests of {table.path.name} were taken as failures. If {heading!r} marks run-outs, "
+            "give a column 'outcome'."
+        )
     if mention := table.mention(r"run[-_ ]?outs?"):
         warn(f"{table.path.name} mentions {mention!r}, but no row is marked as one. Add a column 'outcome'.")
     return FatigueTests.of(ranges, table["cycles"])

@@ -52,7 +52,8 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:
     if chosen and all(isinstance(chosen.get(column.name), int) for column in columns if column.required):
         return _over_numbers(head, sheet, columns)
     for index, row in enumerate(head):
-        header = _header(row, head[index - 1] if index else _NO_ROW, sheet, columns)
+        is_under = index and (row.is_comment or not head[index - 1].is_comment)
+        header = _header(row, head[index - 1] if is_under else _NO_ROW, sheet, columns)
         if _lacking(header, sheet, columns) or not header.places:
             continue
         below = head[index + 1] if index + 1 < len(head) else None

@@ -32,7 +32,7 @@ class Column:
     A `label` is a name, `text` is anything or nothing, a `class` is the middle of a range such as "1-2", and a `bound`
     is a number that may be written ">1e7". A `grouping` column may give its value only on the first row of each group,
     as merged cells do. One that is `instead_of` another is read only where that is absent. Under any heading, a column
-    with a cell that fits the pattern `sign` is this one.
+    with a cell that fits the pattern `sign` is this one. `fallbacks` are headings that give way to the `aliases`.
     """
 
     name: str
@@ -44,15 +44,16 @@ class Column:
     grouping: bool = False
     instead_of: str = ""
     sign: str = ""
+    fallbacks: tuple[str, ...] = ()
 
     def unit_in(self, heading: str) -> str | None:
         """The unit that `heading` names, "" if it names none, and None if it is not this column's heading."""
         heading = unicodedata.normalize("NFKC", heading[:200]).lstrip("#%! ")
-        for name in sorted((self.name, *self.aliases), key=len, reverse=True):
+        for name in sorted((self.name, *self.aliases, *self.fallbacks), key=len, reverse=True):
             start = _opening(name).match(heading)
             if not start:
                 continue
-            rest = heading[start.end() :].rstrip(": ")
+            rest = heading[start.end() :].rstrip(":? ")
             # A symbol may stand between the name and the unit, as in "Stress S [MPa]".
             if bracketed := re.fullmatch(r"(?:,? [^\W\d]\w?)?[\s_,]*(?:[\[({]([^\[\]{}]*)[\])}])?", rest):
                 if bracketed[1] is not None:

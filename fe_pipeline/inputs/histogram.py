@@ -9,6 +9,7 @@ import numpy as np
 
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.fatigue import Cycles
+from fe_pipeline.inputs.account import CUMULATIVE
 from fe_pipeline.inputs.cells import Sheet, read_sheets
 from fe_pipeline.inputs.columns import are_limits
 from fe_pipeline.inputs.header import missing_columns
@@ -26,12 +27,25 @@ _NAMES = {
     "stress": ("S", "sigma", "σ", "stress level"),
 }
 _CYCLES = ("cycles", "count", "counts", "n", "number of cycles", "occurrences")
-_COUNT = Column("count", "", (*_CYCLES, "full cycles", "whole cycles", "cycle count", "no of cycles", "cycles full"))
-_HALVES = Column("half_cycles", "", ("halves", "reversals", "number of half cycles", "cycles half"), required=False)
+_WHOLE = ("full cycles", "whole cycles", "cycle count", "no of cycles", "cycles full", "full")
+_COUNT = Column("count", "", _CYCLES, fallbacks=_WHOLE)
+_HALVES = Column(
+    "half_cycles", "", ("half", "halves", "reversals", "number of half cycles", "cycles half"), required=False
+)
 _SUMMED = tuple(
     form.format(word)
     for word in _CYCLES
-    for form in ("cumulative {}", "cum {}", "{} cumulative", "{} (cumulative)", "{} exceeding", "{} exceeded")
+    for form in (
+        "cumulative {}",
+        "cum {}",
+        "accumulated {}",
+        "{} (cum)",
+        "{} (cum.)",
+        "{} cumulative",
+        "{} (cumulative)",
+        "{} exceeding",
+        "{} exceeded",
+    )
 )
 _CUMULATIVE = Column("cumulative", "", (*_SUMMED, "exceedances"), required=False, instead_of="count")
 _KIND = Column("cycle_type", holds="text", required=False, sign=r"^half(?:[-_ ]cycles?)?$")
@@ -125,7 +139,7 @@ def _cycles(table: InputTable, ranges: Floats, means: Floats) -> Cycles:
         halves = np.array([str(word).lower().startswith("half") for word in table.labels["cycle_type"]])
         if not (counts[halves] % 1).any():  # Counts such as 0.5 are in whole cycles already.
             counts = np.where(halves, counts / 2, counts)
-    if "cumulative" not in given and (mention := table.mention(r"cumulative|exceedances?")):
+    if "cumulative" not in given and (mention := table.mention(CUMULATIVE)):
         warn(
             f"{table.path.name} says {mention!r}, but each row was counted in full. If so, head it 'cumulative cycles'."
         )

@@ -15,7 +15,8 @@ from fe_pipeline.inputs.tables import placing
 from fe_pipeline.readings import Preview, ReadColumn
 from fe_pipeline.units import Floats, Mask
 
-_DATED = ("timestamp", "time stamp", "date time", "date", "unix time", "epoch", "serial date", "datenum", "datum")
+_DAYS = ("date", "datum", "serial date", "datenum")
+_DATED = ("timestamp", "time stamp", "date time", "unix time", "epoch", *_DAYS)
 _TIME = Column("time", "s", ("t", "elapsed time", "seconds", "zeit", "tid", "x value", *_DATED))
 _VALUE = Column("stress", None, ("sigma", "σ", "hot spot stress", "nominal stress", "load", "strain", "value"))
 _COUNTER = re.compile(r"(?:index|sample|step|point|row|record|scan|no|n|i|#|)\.?", re.IGNORECASE)
@@ -68,6 +69,8 @@ def read_history(path: TableSource, column: int | str | None = None, *, join_gap
     if times is None and channels.blank_line and not join_gaps:
         message = "is empty, so a sample may be missing; remove the line, or set join_gaps = true"
         raise InputError(message, file=channels.path, line=channels.blank_line)
+    if times is None and not join_gaps:
+        _doubt_numbering(channels, [each for each in others if each != place and _is_counter(channels, each)])
     history = History(values[kept], "" if unit == "-" else unit, None if times is None else times[kept])
     for other in (each for each in others if each != place):
         meant = column is not None or _is_ignored(channels, other) or _is_counter(channels, other)
@@ -112,7 +115,10 @@ def _clock(channels: Channels, column: int | str | None) -> tuple[int, ...]:
         at for at in free if _TIME.unit_in(headings[at]) is not None or converts(bracketed_unit(headings[at]), "s")
     ]
     dates = [at for at in free if has_date(firsts[at]) and not has_clock(firsts[at])]
-    found = [*(at for at in named if at not in dates), *(at for at in free if has_clock(firsts[at])), *dates]
+    days = [*dates, *(at for at in named if bare(headings[at]) in _DAYS)]
+    # A date that many samples share, or a stamp that is not headed as the time and repeats, is only a label.
+    stamps = [at for at in (*(at for at in free if has_clock(firsts[at])), *days) if _never_repeats(channels, at)]
+    found = [*(at for at in named if at not in days), *stamps]
     if (wanted := file.columns.get("time")) is not None:
         found = [at for at in free if is_named(wanted, at, [headings[at]])]
         if not found:
@@ -129,6 +135,11 @@ def _clock(channels: Channels, column: int | str | None) -> tuple[int, ...]:
     if found and dates and has_clock(firsts[found[0]]) and not has_date(firsts[found[0]]):
         return dates[0], found[0]
     return tuple(found[:1])
+
+
+def _never_repeats(channels: Channels, place: int) -> bool:
+    cells = channels.cells(place, 200)
+    return len(set(cells)) == len(cells)
 
 
 def _is_ignored(channels: Channels, place: int) -> bool:
@@ -218,6 +229,16 @@ def _doubt_spikes(channels: Channels, values: Floats, kept: Mask) -> None:
             )
 
 
+def _doubt_numbering(channels: Channels, counters: list[int]) -> None:
+    """Where there is no time, the numbers of the samples show those that are missing."""
+    for cells in map(channels.cells, counters):
+        if len(cells) > 2 and all(cell.isascii() and cell.isdigit() and len(cell) < 16 for cell in cells):
+            steps = np.diff(np.array(cells, float))
+            if (odd := steps != np.quantile(steps, 0.5, method="lower")).any():
+                where = channels.where(int(np.argmax(odd)) + 1)
+                warn(f"The numbering of {channels.path.name} jumps at {where}. Mend it, or set join_gaps = true.")
+
+
 def _times(channels: Channels, clock: tuple[int, ...], join_gaps: bool) -> tuple[Floats, list[ReadColumn]]:
     file, heading, first = channels.account.file, channels.headings[clock[-1]], channels.cells(clock[0], 1)[0]
     unit = chosen_unit(file, "time", bracketed_unit(heading) or _TIME.unit_in(heading) or "")
@@ -258,6 +279,8 @@ def _counted_time(channels: Channels, times: Floats, heading: str, unit: str) ->
     if unit.upper() not in ("", "UTC", "GMT", "UNIX", "EPOCH", "TS"):
         return in_unit(times, unit, "s"), unit
     is_dated = bare(heading).replace("_", " ") in _DATED
+    if bare(heading) in _DAYS and 3e4 < times[0] < 8e5:
+        return in_unit(times - times[0], "day", "s"), "day, as serial days"
     if found := unit_of_numbers(times, is_dated):
         unit, kind = found
         return in_unit(times - times[0], unit, "s"), f"{unit}, as {kind}"

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_pipeline.errors import InputError
-from fe_pipeline.inputs.account import Account, chosen_unit, refuse_choices
+from fe_pipeline.errors import InputError, warn
+from fe_pipeline.inputs.account import CUMULATIVE, Account, chosen_unit, refuse_choices
 from fe_pipeline.inputs.cells import Row, Sheet, find_table, is_total, without_notes
 from fe_pipeline.inputs.numerals import Bin, Notation, is_class, is_number, middles
 from fe_pipeline.inputs.tables import placing
@@ -113,7 +113,13 @@ def find_matrix(sheets: list[Sheet], one: Quantity, other: Quantity, *, captione
             replace(a, unit=chosen_unit(sheet.file, q.name, a.unit)) for a, q in zip(axes, (one, other), strict=True)
         )  # type: ignore[assignment]
         matrix = Matrix(*axes, values)
-        _close(account, matrix, (one, other), f"lines {frame.header.line} to {rows[-1].line}")
+        _close(
+            account,
+            matrix,
+            (one, other),
+            f"lines {frame.header.line} to {rows[-1].line}",
+            " ".join(c for row in (*frame.above, frame.header) for c in row.cells[: frame.places.stop]),
+        )
     return matrix
 
 
@@ -130,12 +136,15 @@ def _account(sheets: list[Sheet], sheet: Sheet, frame: _Frame, below: list[Row],
     return account
 
 
-def _close(account: Account, matrix: Matrix, quantities: tuple[Quantity, Quantity], lines: str) -> None:
+def _close(account: Account, matrix: Matrix, quantities: tuple[Quantity, Quantity], lines: str, title: str) -> None:
+    if found := re.search(CUMULATIVE, title, re.IGNORECASE):
+        warn(f"{account.file.name} says {found[0]!r}, but each cell was read as that of its own class. Give those.")
     columns = []
     for axis, quantity in zip((matrix.first, matrix.second), quantities, strict=True):
         unit = axis.unit or (quantity.assumed and f"{quantity.assumed}, assumed")
         if quantity.assumed and not axis.unit:
             account.assume(quantity.name, quantity.assumed)
+        account.check_classes(quantity.name, np.array([each[:2] for each in axis.bins]))
         source = f"{len(axis.bins)} classes" + (f" of {axis.names[0]}" if axis.names else "")
         columns.append(ReadColumn.of(quantity.name, f"the middles of {source}", unit, axis.middles))
     across, up = (f"{each.name} [{each.unit}]" if each.unit else each.name for each in columns[::-1])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fe_pipeline.errors import warn
 from fe_pipeline.inputs.table_file import TableSource
 from fe_pipeline.inputs.tables import Column, InputTable, placing, read_table
 from fe_pipeline.loads import Exceedance
@@ -34,6 +35,11 @@ class MomentExceedance:
 def read_moment_exceedance(path: TableSource) -> tuple[MomentExceedance, ...]:
     """One entry for each condition and segment, in the order of the file."""
     table = read_table(path, _COLUMNS)
+    if mention := table.mention(r"double amplitudes?|\branges\b|peak.to.peak"):
+        warn(
+            f"{table.path.name} says {mention!r}, but its moments were read as amplitudes. If they are ranges, "
+            "halve them."
+        )
     probabilities = table["exceedance"]
     table.require((probabilities > 0) & (probabilities <= 1), "exceedance", "must be above 0 and at most 1; correct it")
     return tuple(

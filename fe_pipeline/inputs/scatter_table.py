@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fe_pipeline.errors import InputError, warn
+from fe_pipeline.inputs.account import CUMULATIVE
 from fe_pipeline.inputs.cells import Sheet, read_sheets
 from fe_pipeline.inputs.headings import in_unit
 from fe_pipeline.inputs.matrices import Quantity, find_matrix
@@ -26,26 +27,14 @@ _PERIODS: dict[Period, tuple[str, ...]] = {
 }
 _PATTERNS = {kind: "|".join(name.replace(" ", "[-_, ]?") for name in names) for kind, names in _PERIODS.items()}
 _ANY_PERIOD = "|".join([*_PATTERNS.values(), "period", "T"])
-_SHARE = (
-    "count",
-    "counts",
-    "occurrence",
-    "occurrences",
-    "observations",
-    "share",
-    "percent",
-    "weight",
-    "hours",
-    "prob",
-    "probabilities",
-    "probability of occurrence",
-    "frequency of occurrence",
-    "occurrence probability",
-    "percentage",
-    "fraction",
-    "number",
-    "p",
-    "n",
+_SHARE = Column(
+    "probability",
+    None,
+    ("count", "counts", "occurrence", "occurrences", "observations", "share", "percent", "weight", "hours", "p", "n"),
+    fallbacks=(
+        *("prob", "probabilities", "probability of occurrence", "frequency of occurrence", "occurrence probability"),
+        *("percentage", "fraction", "freq", "number"),
+    ),
 )
 _HIGHEST, _LONGEST, _STEEPEST = 30.0, 40.0, 0.1
 
@@ -104,12 +93,13 @@ def as_shares(values: Floats, what: str) -> Floats:
 
 def _from_list(sheets: list[Sheet]) -> tuple[Floats, Floats, Floats, set[Period]] | None:
     height = Column("Hs", "m", ("Hm0", "significant wave height", "wave height", "height"), "class", True, "m", True)
-    share = Column("probability", None, _SHARE)
     choices: list[tuple[set[Period], tuple[str, ...]]] = [({kind}, names) for kind, names in _PERIODS.items()]
     for kinds, names in [*choices, (set(), ("T", "wave period", "mean period"))]:
         name = next(iter(kinds), "period")
-        if table := find_columns(sheets, (height, Column(name, "s", names, "class", assumed="s"), share)):
+        if table := find_columns(sheets, (height, Column(name, "s", names, "class", assumed="s"), _SHARE)):
             table.require(table["probability"] >= 0, "probability", "is negative; give a count or a share")
+            if mention := table.mention(CUMULATIVE):
+                warn(f"{table.path.name} says {mention!r}, but each row was read as its own sea's share. Give those.")
             symbols = re.findall(r"\w+", table.headings[name])
             return table["Hs"], table[name], table["probability"], kinds or _kinds(symbols)
     return None

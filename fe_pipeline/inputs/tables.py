@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +28,8 @@ class InputTable:
 
     `table[name]` is a column of numbers in the unit asked for. `labels[name]` is a column of text, or of integers
     where all are whole numbers. `units` and `headings` are as the file spells them, and `lines` are its line numbers.
-    Classes and bounds have `limits` (rows, 2) in the file's unit. `notes` is the text round the table.
+    Classes and bounds have `limits` (rows, 2) in the file's unit. `notes` is the text round the table, and
+    `marks` has the headings of the unused columns that sort the rows into two sets.
     """
 
     path: Path
@@ -39,6 +40,7 @@ class InputTable:
     headings: Mapping[str, str] = field(default_factory=dict)
     limits: Mapping[str, Floats] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    marks: Sequence[str] = ()
 
     def __getitem__(self, name: str) -> Floats:
         return self.numbers[name]
@@ -93,7 +95,12 @@ def find_columns(sheets: list[Sheet], columns: Sequence[Column]) -> InputTable |
         rows, unit_row = _body(sheet, header, account)
         places = _places(header, columns, rows, sheet)
         _leave_columns(header, columns, places, rows, account)
-        return _read({column: places[column] for column in columns if column in places}, rows, unit_row, sheet, account)
+        table = _read(
+            {column: places[column] for column in columns if column in places}, rows, unit_row, sheet, account
+        )
+    others = (at for at in _others(header, places, rows) if not _is_ignored(file, header, at))
+    twofold = [header.heading(at) or f"column {at + 1}" for at in others if len(set(_cells(rows, at))) == 2 < len(rows)]
+    return replace(table, marks=twofold)
 
 
 @contextmanager
@@ -167,6 +174,7 @@ def _places(header: Header, columns: Sequence[Column], rows: list[Row], sheet: S
     names, places = {column.name for column in header.places}, {}
     for column, fits in header.places.items():
         fits = [fit for fit in fits if not numbers_rows(_cells(rows, fit.at))] or fits
+        fits = [fit for fit in fits if replace(column, fallbacks=()).unit_in(fit.heading) is not None] or fits
         if len(fits) > 1:
             remedy = f"keep one, or name it, as {{ path = {sheet.file.name!r}, columns = {{ {column.name} = 2 }} }}"
             raise InputError(
@@ -283,6 +291,8 @@ def _read(
                 distinct = [str(label)[:30] for label in dict.fromkeys(labels[name]) if label != ""]
                 shown.append(ReadColumn(name, source, "", ", ".join(distinct[:5]) + ", …" * (len(distinct) > 5)))
     account.check_factors()
+    for column in (c for c in numeric if c.holds == "class" and c.required):
+        account.check_classes(column.name, np.asarray(raw[column.name].limits))
     account.close(extent_of(lines), shown, _preview({c.name: raw[c.name] for c in numeric if not c.grouping}))
     headings = {column.name: place.heading for column, place in places.items()}
     limits = {name: found.limits for name, found in raw.items() if found.limits is not None}

@@ -106,6 +106,27 @@ def test_the_likelier_channel_is_read_and_the_other_is_named(write, meant, other
     assert read_history(path, meant).values.tolist() == [5, -5, 3]
 
 
+def test_a_date_that_all_samples_share_is_a_label(write):
+    assert read_history(write("Date,stress [MPa]\n2024-03-01,1\n2024-03-01,5\n2024-03-01,2\n")).times is None
+    assert read_history(write("Date,Time [s],deck [MPa]\n20240301,0,1\n20240301,2,5\n"), "deck").duration == 2
+
+
+def test_a_labview_file(write):
+    head = "LabVIEW Measurement\t\nWriter_Version\t2\nTime\t12:00:00.5\n***End_of_Header***\t\n\nChannels\t1\t\n"
+    head += "Y_Unit_Label\tMPa\t\nDelta_X\t0.5\t\n***End_of_Header***\t\t\nX_Value\tDeck\tComment\n"
+    history = read_history(write(head + "".join(f"{at / 2}\t{value}\n" for at, value in enumerate(VALUES))))
+    assert (history.values.tolist(), history.unit, history.duration) == (VALUES, "MPa", 3.5)
+
+
+def test_whole_numbers_under_a_row_of_units_are_two_columns(write):
+    assert read_history(write("Time,Stress\n(ms),(N/mm²)\n0,1\n20,5\n40,2\n")).values.tolist() == [1, 5, 2]
+
+
+def test_a_jump_in_the_numbering_is_a_gap(write):
+    with pytest.warns(AnalysisWarning, match="jumps at line 4"):
+        read_history(write("sample,stress [MPa]\n1,1.5\n2,5\n9,2\n10,4\n"))
+
+
 def test_rows_of_statistics_are_no_samples(write):
     text = "sample,stress [MPa]\n1,100\n2,150\n3,50\n"
     assert read_history(write(f"{text}Max,150\nMin,50\nStd,43\nRange,100\n")).values.tolist() == [100, 150, 50]

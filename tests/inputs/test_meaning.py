@@ -97,6 +97,8 @@ def test_where_two_readings_fit_the_case_chooses(write):
         ("Stress,Yearly\nrange [MPa],count\n40,100\n80,10\n", "without the 'Yearly'"),
         ("Counts in thousands\nrange [MPa],count\n40,100\n80,10\n", "'in thousands'"),
         ("Cumulative distribution of hull 12\nrange [MPa],count\n40,100\n80,10\n", "'Cumulative'"),
+        ("Upper class limits\nrange [MPa],count\n40,100\n80,10\n", "middle of its class"),
+        ("Cumulative\nrange/mean [MPa],0\n40,100\n80,10\n", "its own class"),
         ("range [MPa],count\n0,100\n40,10\n", "lower limits"),
         ("Stress,Cumulative\nrange [MPa],cycles\n40,110\n80,10\n", "were differenced"),
     ],
@@ -107,7 +109,8 @@ def test_what_is_not_used_is_named(write, text, said):
 
 
 def test_a_word_for_a_statistic_may_name_a_row_of_data(write):
-    assert read_histogram(write("sea,range [MPa],count\ncalm,20,900\nmean,40,90\nmax,80,9\n")).total == 999
+    with pytest.warns(AnalysisWarning, match="Line 3 .*'mean'.* read as data"):
+        assert read_histogram(write("sea,range [MPa],count\ncalm,20,900\nmean,40,90\nmax,80,9\n")).total == 999
     assert read_histogram(write("bin,range [MPa],count\n1,20,900\n2,40,90\nMax,40,900\n")).total == 990
 
 
@@ -157,6 +160,11 @@ def test_run_outs_in_free_text_are_read_with_a_warning(write):
     assert tests.run_outs.tolist() == [False, True]
 
 
+def test_a_column_that_may_mark_run_outs_is_named(write):
+    with pytest.warns(AnalysisWarning, match="If 'Flag' marks run-outs"):
+        read_fatigue_tests(write("range [MPa],N,Flag\n200,1e5,F\n150,4e5,F\n80,1e7,S\n"))
+
+
 def test_a_spectrum_is_read_without_its_mean(write):
     rows = "".join(f"{0.02 * at:.2f},{density}\n" for at, density in enumerate([405000, 0, 0, 0, 2000, 0]))
     with pytest.warns(AnalysisWarning, match="zero frequency"):
@@ -164,6 +172,11 @@ def test_a_spectrum_is_read_without_its_mean(write):
     assert np.trapezoid(densities, omega) == pytest.approx(2000 * 0.02)
     with pytest.raises(InputError, match="no column headed 'density'"):
         read_stress_spectrum(write(f"Frequency (Hz),Deck PSD (MPa^2/Hz)\n{rows}"))
+
+
+def test_a_looser_heading_gives_way_and_is_named(write):
+    with pytest.warns(AnalysisWarning, match="the column 'Prob'"):
+        assert read_scatter(write("Hs,Tz,Prob,count\n1.5,8,0.7,30\n3.5,9,0.3,10\n")).probabilities[0] == 0.75
 
 
 def test_the_units_and_classes_of_a_scatter_table(write):

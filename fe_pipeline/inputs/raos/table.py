@@ -18,7 +18,7 @@ from fe_pipeline.model import Model
 from fe_pipeline.units import Angle
 
 _FREQUENCIES = (
-    Column("frequency", "rad/s", ("wave frequency", "omega", "freq", "ω", "w")),
+    Column("frequency", "rad/s", ("wave frequency", "omega", "freq", "ω", "w"), fallbacks=("wave freq",)),
     Column("period", "s", ("wave period", "time period", "T"), assumed="s"),
 )
 _VALUES = (
