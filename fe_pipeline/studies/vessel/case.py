@@ -116,7 +116,8 @@ class VesselCase(Case[VesselResult]):
     def plated_hull(self) -> Hull:
         if isinstance(self.hull, DeckHull):
             raise InputError(
-                "has no section, which the analytic route and a map without panel_width need; change those",
+                "has no section for beam theory or a panel's width; take 'analytic' out of routes, and give any map "
+                "its panel_width",
                 key="hull.deck",
             )
         if self.hull is None:
