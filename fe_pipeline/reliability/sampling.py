@@ -42,6 +42,10 @@ class Sampling(Model):
     def is_sampled(self) -> bool:
         return self.method in ("importance_sampling", "monte_carlo")
 
+    def warn_of_slips(self, key: str) -> None:
+        if not self.is_sampled and (idle := sorted({"samples", "precision", "seed"} & self.model_fields_set)):
+            warn(f"the method {self.method!r} takes no samples, so {key}.{idle[0]} does nothing; remove it")
+
     def batches(self) -> list[int]:
         return [min(BATCH, self.samples - start) for start in range(0, self.samples, BATCH)]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fe_pipeline.errors import collecting_warnings
+from fe_pipeline.errors import InputError, collecting_warnings
 from fe_pipeline.fatigue import FatigueTests
 from fe_pipeline.sif.handbook import (
     CornerCrackedPlate,
@@ -14,6 +14,7 @@ from fe_pipeline.sif.handbook import (
 )
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.kinds import case_class
+from fe_pipeline.studies.sweep.changes import changed_case
 
 AH36 = {"grade": "AH36"}
 PARIS = {"name": "paris", "C": 5.21e-13, "m": 3, "units": "mm"}
@@ -128,6 +129,16 @@ def test_a_characteristic_value_in_a_reliability_run_is_named():
     given = {"type": "infinite_plate"}, crack, {"stress_range": 80}
     assert "law.factor" in said(growth(*given, TWO_STAGE, reliability={"method": "form"}))
     assert not said(growth(*given, TWO_STAGE | {"deviations": 0}, reliability={"method": "form"}))
+
+
+def test_nothing_under_uncertain_is_ignored():
+    scatter = {"distribution": "lognormal", "median": 5.21e-13, "log_sd": 0.4}
+    tables = {"detail": {"type": "infinite_plate"}, "crack": {"length": 2, "final_length": 40}, "law": PARIS}
+    tables |= {"load": {"stress_range": 100}}
+    with pytest.raises(InputError, match=r"uncertain\.law\.m.*not a distribution"):
+        case_class("growth").parse(tables | {"uncertain": {"law": {"C": scatter, "m": 3.2}}})
+    case = case_class("growth").parse(tables | {"uncertain": {"law.C": scatter}})
+    assert changed_case(case, {"uncertain.law.C.log_sd": 0.6}).uncertain["law.C"].log_sd == 0.6
 
 
 def test_a_surface_method_sees_no_buried_flaw():

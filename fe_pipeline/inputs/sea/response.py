@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from fe_pipeline.errors import InputError, suggest
+from fe_pipeline.errors import InputError, suggest, warn
 from fe_pipeline.inputs.raos import RaoEntry, RaoFormat, read_raos
 from fe_pipeline.inputs.raos.table import TableConventions
 from fe_pipeline.inputs.table_file import InputTableFile, TableFile, is_table_file
@@ -44,6 +44,9 @@ class Response(RaoFormat):
     def _check(self) -> Self:
         if self.rao is not None and not self._files():
             raise InputError("is empty; name a file, or remove it to use the closed forms", key="rao")
+        for key in ("format", "mirror") if self.rao is None else ():
+            if getattr(self, key):
+                warn(f"response.{key} is for RAO files, and the closed forms are used; add response.rao, or remove it")
         formats = {self.format_of(path) for _, path in self._files()}
         needs = dict.fromkeys(TableConventions.model_fields, "table") | {
             "length_scale": "wamit",

@@ -60,17 +60,27 @@ def with_medians(data: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(message, key=path)
         median = f"{variable.central!r} {variable.unit}" if variable.unit else variable.central
         uncertain[path], case = variable, _placed(case, path.split("."), median)
-    for path in listed.keys() - {path.split(".")[0] for path in uncertain} - uncertain.keys():
-        raise InputError("is not a distribution; give one, or move it to its own table", key=f"uncertain.{path}")
+    for path, given in _entries(listed):
+        if not _is_distribution(given):
+            raise InputError("is not a distribution; give one, or move it to its own table", key=f"uncertain.{path}")
     return case | {"uncertain": uncertain}
 
 
-def _distributions(data: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    if isinstance(data, Variable) or (isinstance(data, Mapping) and "distribution" in data and prefix):
-        yield prefix[:-1], data
-    elif isinstance(data, Mapping) and prefix.count(".") < 8:
-        for key, value in data.items():
-            yield from _distributions(value, f"{prefix}{key}.")
+def _is_distribution(data: Any) -> bool:
+    return isinstance(data, Variable) or (isinstance(data, Mapping) and "distribution" in data)
+
+
+def _distributions(data: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    return ((path, given) for path, given in _entries(data) if _is_distribution(given))
+
+
+def _entries(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each distribution and each plain value, with its dotted key."""
+    for key, value in data.items():
+        if isinstance(value, Mapping) and not _is_distribution(value) and prefix.count(".") < 7:
+            yield from _entries(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
 
 
 def _held(data: Any, keys: list[str]) -> Any:

@@ -42,6 +42,9 @@ def _changed(node: Any, values: Mapping[str, Any]) -> Any:
     for key, value in values.items():
         found = _FIRST_STEP.fullmatch(key)
         step, rest = found.groups() if found else (key, "")
+        for name in node if isinstance(node, Mapping) else ():  # A table's own key may hold dots, as in `uncertain`.
+            if f"{key.lstrip('.')}.".startswith(f"{name}."):
+                step, rest = name, key.lstrip(".").removeprefix(name)
         steps.setdefault(step, {})[rest] = value
     if isinstance(node, Model):
         names, changes = {field.alias: name for name, field in type(node).model_fields.items()}, {}

@@ -1,0 +1,196 @@
+"""No key is accepted and then ignored: changing any one changes a result, or brings a message.
+
+The keys come from the schema, so a new one is tried as soon as a case of every_key.toml holds its table.
+"""
+
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+import pytest
+from pydantic import BaseModel
+
+from fe_pipeline.errors import FePipelineError, collecting_warnings
+from fe_pipeline.execution.hashing import fingerprint
+from fe_pipeline.sif.handbook import CentreCrackedPanel
+from fe_pipeline.slips import warn_of_slips
+from fe_pipeline.storage import plain
+from fe_pipeline.studies.kinds import case_class, load_case
+from fe_pipeline.studies.sweep.changes import changed_case
+
+CASES = Path(__file__).parents[2] / "cases"
+BASES = tomllib.loads(Path(__file__).with_name("every_key.toml").read_text(encoding="utf-8"))
+SHORTHAND = {
+    "SHIP": "ship={length='190 m', breadth='27.6 m', depth='15 m', draught='11 m', block_coefficient=0.8}",
+    "SEA": "waves={period='Tz', spreading='none', sea_states=[{height=4000, period=8, share=0.6}, "
+    "{height=7000, period=10, share=0.4}]}",
+}
+TOO_SLOW = {
+    *("DeckHull", "DeckCase", "DeckAxes", "MeshOptions", "HullDetail", "HotSpot", "LoadCases", "_Patch", "Pressure"),
+    *("CargoInertia", "_Ranking", "FlawMap", "FatigueMap", "BulkCarrier", "VesselCase.routes"),
+    *(f"VesselCase.{key}" for key in ("hot_spots", "load_cases", "map", "fatigue", "mesh", "method", "tolerance")),
+    *("GrowthTables.hull", "GrowthTables.mesh"),
+}
+"""Tables and keys that take too long to be tried one by one: those of finite elements, and the hull's generator."""
+IN_EVERY_KIND = {"Assessment"}
+_MOST_RUNS = 3
+LABELS = {"RouteArea.name", "DetailGroup.name"}
+"""Keys that only label the input in a report."""
+NUMBERS = (0.4, 0.02, 3.0, 40.0, 5e3, 1e7, 1e10)
+"""Tried in turn, for a key that has no value."""
+
+
+def owner(model, name):
+    return next(each for each in model.__mro__ if name in vars(each).get("__annotations__", ()))
+
+
+def parts(annotation) -> Iterator:
+    yield annotation
+    for each in () if get_origin(annotation) is Literal else get_args(annotation):
+        yield from parts(each)
+
+
+def words(annotation):
+    return [word for each in parts(annotation) if get_origin(each) is Literal for word in get_args(each)]
+
+
+@cache
+def keys_of(model):
+    """Each key of a table and of those within it, as the class that declares it and its name. Tags are no keys."""
+    found = set()
+    for name, field in model.model_fields.items():
+        if not (get_origin(field.annotation) is Literal and len(words(field.annotation)) == 1):
+            found.add((owner(model, name), name))
+        for each in parts(field.annotation):
+            if isinstance(each, type) and issubclass(each, BaseModel):
+                found |= keys_of(each)
+    return frozenset(found)
+
+
+def own_keys(kind):
+    """Those that no kind before it has tried."""
+    earlier = [keys_of(case_class(each)) for each in list(BASES)[: list(BASES).index(kind)]]
+    return {
+        (table, name)
+        for table, name in keys_of(case_class(kind))
+        if table.__name__ in IN_EVERY_KIND or not any((table, name) in each for each in earlier)
+        if not (TOO_SLOW | LABELS) & {table.__name__, f"{table.__name__}.{name}"}
+    }
+
+
+def places(node, path=""):
+    """For each key of a case: its table, its name and its dotted path."""
+    if isinstance(node, BaseModel):
+        for name, field in type(node).model_fields.items():
+            key = f"{path}.{field.alias or name}".lstrip(".")
+            yield node, name, key
+            yield from places(getattr(node, name), key)
+    elif isinstance(node, tuple):
+        for number, item in enumerate(node, 1):
+            yield from places(item, f"{path}[{number}]")
+    elif isinstance(node, Mapping):
+        for name, item in node.items():
+            yield from places(item, f"{path}.{name}")
+
+
+def others(value, annotation):
+    """Values that might stand in the place of this one."""
+    types = set(map(id, parts(annotation)))
+    if isinstance(value, bool) or (value is None and id(bool) in types):
+        return [not value, False]
+    if choices := [word for word in words(annotation) if word != value]:
+        return choices
+    if isinstance(value, int):
+        return [value + 1, value - 1]
+    if isinstance(value, float):
+        return [0.9 * value, 1.5 * value] if value else NUMBERS
+    if isinstance(value, str):
+        return [f"{value}x"]
+    if isinstance(value, Path) or (not value and id(Path) in types):
+        return [CASES / "barge_weights.csv", CASES / "history.csv"]
+    if isinstance(value, tuple) and value:
+        inner = [[each] for item in value[:1] for each in others(item, None)[:1] if each is not None]
+        return [*([*each, *value[1:]] for each in inner), value[:-1], None]
+    if isinstance(value, Mapping) and (numbers := {k: 0.9 * v for k, v in value.items() if isinstance(v, float)}):
+        return [numbers]
+    if value:
+        return [None, {}]
+    listed = [[each] for each in NUMBERS] + [[each] * 3 for each in (0.4, 3.0)]
+    return [*NUMBERS, *listed, 2, "x", ["x"], {"x": "x"}, {"vertical": 1e11}]
+
+
+def outcome(case, geometry_only):
+    """Its results to nine digits, and what it says."""
+    with collecting_warnings() as said:
+        if geometry_only:
+            return fingerprint(case.structure()), said
+        warn_of_slips(case)
+        result = case.analyse()
+        found = json.loads(json.dumps(plain(result.fields())), parse_float=lambda text: f"{float(text):.8e}")
+        return (found, result.summary(), result.headline()), said
+
+
+def effect(case, before, table, name, key, geometry_only):
+    """Of changing one key: a "result", a "message" or "nothing"; None if no other value is valid."""
+    found, runs = None, 0
+    for value in others(getattr(table, name), type(table).model_fields[name].annotation):
+        try:
+            with collecting_warnings():
+                changed = changed_case(case, {key: value})
+            after = outcome(changed, geometry_only)
+        except FePipelineError as error:
+            if isinstance(getattr(table, name), BaseModel) or " is not valid: " not in str(error):
+                found = "message"
+            continue
+        if after[0] != before[0]:
+            return "result"
+        found = "message" if after[1] != before[1] or found == "message" else "nothing"
+        if (runs := runs + 1) == _MOST_RUNS:
+            break
+    return found
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("keys")
+    panel = CentreCrackedPanel(width=830).transfer_function([10, 100, 400], {"vertical": 1e-10, "horizontal": 3e-11})
+    panel.save(folder / "saved.json")
+    (folder / "spectrum.csv").write_text("frequency [Hz],density [MPa^2/Hz]\n0.05,0\n0.1,2000\n0.5,100\n0.6,0\n")
+    (folder / "gaps.csv").write_text("time [s],stress [MPa]\n0,0\n1,90\n2,-50\n3,\n4,70\n5,0\n6,30\n")
+    readings = (CASES / "panel_growth_readings.csv").read_text(encoding="utf-8")
+    (folder / "readings.csv").write_text(readings.replace(" [mm]", ""), encoding="utf-8")
+    return {path.stem.upper(): path.as_posix() for path in folder.glob("*.*")}
+
+
+def effects(kind, files):
+    """Each key, with its effect in each case that it was tried in. It is tried until it changes a result."""
+    found = {key: {} for key in own_keys(kind)}
+    for number, (name, *settings) in enumerate(BASES[kind], 1):
+        geometry_only = "GEOMETRY" in settings
+        for short, long in (SHORTHAND | files).items():
+            settings = [each.replace(short, long) for each in settings if each != "GEOMETRY"]
+        with collecting_warnings():
+            case = load_case(CASES / f"{name}.toml", settings)
+        before = outcome(case, geometry_only)
+        for table, field, key in places(case.hull, "hull") if geometry_only else places(case):
+            tried = found.get((owner(type(table), field), field))
+            if tried is None or "result" in tried.values():
+                continue
+            # A refusal is the weaker proof, so the key is tried again wherever a case gives it a number or a word.
+            is_given = field in table.model_fields_set and not isinstance(getattr(table, field), BaseModel)
+            if is_given or "message" not in tried.values():
+                tried[f"{key} of case {number}"] = effect(case, before, table, field, key, geometry_only)
+    return found
+
+
+@pytest.mark.parametrize("kind", BASES)
+def test_every_key_changes_a_result_or_brings_a_message(kind, files):
+    idle = {
+        f"{table.__name__}.{name}": tried
+        for (table, name), tried in effects(kind, files).items()
+        if not {"result", "message"} & set(tried.values())
+    }
+    assert idle == {}
