@@ -204,7 +204,10 @@ def test_a_surface_crack_in_a_hull_takes_both_moments_and_still_water(monkeypatc
         assessment={"ctod": 0.1},
     )
     moduli = {"section_modulus": 1e10, "horizontal_modulus": -1 / 6e-11}
-    found, exact = case.run().life, case.replace(detail=plate, hull=None, load=load | moduli).run().life
+    in_hull, in_plate = case.run(), case.replace(detail=plate, hull=None, load=load | moduli).run()
+    welded = case.replace(assessment={"ctod": 0.1, "residual_ratio": 1}).run().life.cycles
+    assert np.exp(-in_hull.trials[0].usual.excess) == pytest.approx(welded, rel=0.01)
+    found, exact = in_hull.life, in_plate.life
     assert found.ending == exact.ending == "fracture"
     assert (found.cycles, found.breakthrough, found.lengths[-1]) == pytest.approx(
         (exact.cycles, exact.breakthrough, exact.lengths[-1]), rel=3e-3

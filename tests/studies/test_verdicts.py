@@ -335,6 +335,12 @@ def test_a_vessels_verdict_turns_where_it_says(tmp_path, wave):
     check_turns(box(loads), keys)
 
 
+def test_where_several_cracks_fail_it_is_the_longest_of_all_that_must_shorten(tmp_path):
+    loads = sea(tmp_path, vertical=17, horizontal=0) | {"still_water": {"moment": "35 MN*m"}}
+    keys = {"Length of the longest crack": lambda x: {"cracks[1].lengths": [x]}}
+    check_turns(box(loads, lengths=[100, 200]), keys)
+
+
 # ---- Growth
 
 

@@ -13,13 +13,13 @@ def name_omissions(transfers: Transfers, loadings: Sequence[Loading]) -> None:
     solved = sorted(filter(None, (each.asked for each in transfers.series)), key=lambda each: ROUTES.index(each.route))
     best = {(each.location, each.crack, length): each for each in solved for length in each.lengths.tolist()}
     asked = [*transfers.tabulated, *((*site.series, site.length) for site in transfers.sites)]
+    missing: dict[tuple[str, str], list[str]] = {}
     for location, crack, length in (each for each in asked if each not in best):
-        leave_out(
-            f"no route assessed the {length:g} mm {crack} crack at {location!r}; use the numeric route, or remove it"
-        )
+        missing.setdefault((location, crack), []).append(f"{length:g}")
+    for (location, crack), lengths in missing.items():
+        what = f"the {' and '.join(lengths)} mm {crack} crack{'s' * (len(lengths) > 1)} at {location!r}"
+        leave_out(f"no route assessed {what}; use the numeric route, or remove that")
     driven = [name for name in loadings[0].load_cases if any(name not in each.undriven for each in loadings)]
     for each in best.values():
         if lost := ", ".join(repr(name) for name in driven if name not in each.load_cases):
-            leave_out(
-                f"the {each.crack} cracks at {each.location!r} were assessed without {lost}; use the numeric route"
-            )
+            leave_out(f"cracks were assessed without {lost}, which the {each.route} route lacks; add the numeric route")

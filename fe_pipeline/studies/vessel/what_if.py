@@ -172,14 +172,24 @@ class WhatIf:
         )
 
     def _of_length(self, met: bool) -> Iterator[TurningPoint]:
-        """Of the crack that is nearest to its critical length, or furthest beyond it."""
+        """Of the crack that is nearest to its critical length, or beyond it; or of all, where several are beyond."""
+        if sum(self._given(each) > self.target.probability for each in self._cracks) > 1:
+            best = {each.series: self._series_of(each) for each in self._cracks}
+            known = [each for each in best.values() if each is not None]
+            longest = max(each.length for each in self._cracks)
+            if known and len(known) == len(best):
+                least = min(float(each.critical.length.min()) for each in known)
+                shortest = max(each.transfer.lengths[0] for each in known)
+                variable = Variable("Length of the longest crack", "mm", longest, shortest, longest)
+                yield TurningPoint(variable, met, least or None)
+            return
         found = []
         for crack in self._cracks:
             if (series := self._series_of(crack)) is not None:
-                at, known = series.critical.length.argmin(), series.transfer.lengths
+                at, lengths = series.critical.length.argmin(), series.transfer.lengths
                 name = f"Length of the {crack.series[1]} crack at {crack.series[0]!r}"
                 value, bound = float(series.critical.length.flat[at]), series.bound.flat[at]
-                variable = Variable(name, "mm", crack.length, known[0], known[-1])
+                variable = Variable(name, "mm", crack.length, lengths[0], lengths[-1])
                 point = TurningPoint(variable, met, value if bound == "exact" else None)
                 found.append((np.inf if bound == "at least" else value / crack.length, -crack.length, point))
         if found:
