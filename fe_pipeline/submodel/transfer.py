@@ -15,6 +15,7 @@ from fe_pipeline.fem.beam import beam_axes
 from fe_pipeline.fem.location import LATITUDE, Placements, least_of_each, pairs_within, place_points
 from fe_pipeline.fem.mesh import position
 from fe_pipeline.fem.shell import cross_matrix
+from fe_pipeline.submodel.edges import on_folds
 from fe_pipeline.units import Floats, Indices, Mask
 
 HELD_CORE = 0.17
@@ -69,7 +70,8 @@ def shell_to_shell(parent: ShellMesh, child: ShellMesh, nodes: Indices, poisson_
         )
     rows, beams = np.hstack([np.zeros((2, 0), np.int64), *([own[on], beam] for own, (on, _, beam, _) in nearest)])
     contraction = poisson_ratio * _contraction(parent, points, rows, beams)
-    return _matrix(parent, points, carriers, weights, normals, 6) - contraction
+    straight = on_folds(parent, np.stack(np.broadcast_arrays(carriers[:, :, None], carriers[:, None]), axis=3))
+    return _matrix(parent, points, carriers, weights, normals, 6, straight) - contraction
 
 
 def shell_to_solid(parent: ShellMesh, points: Floats, reach: float = 0.0, kept: Mask | None = None) -> SolidTransfer:
@@ -207,16 +209,26 @@ def _nodes_by_part(mesh: ShellMesh) -> dict[str, Mask]:
 
 
 def _matrix(
-    parent: ShellMesh, points: Floats, nodes: Indices, weights: Floats, normals: Floats, size: int
+    parent: ShellMesh,
+    points: Floats,
+    nodes: Indices,
+    weights: Floats,
+    normals: Floats,
+    size: int,
+    straight: Mask | None = None,
 ) -> sparse.csr_array:
     """The first `size` of (u, θ) at each point x, whose foot on the parent is x₀ = Σ Nₐ xₐ.
 
     θ = Σ Nₐ θₐ and u = Σ Nₐ [uₐ + ½ n n·(θₐ × (x₀ − xₐ))] + θ × (x − x₀). The linked term makes a quadratic
-    deflection exact.
+    deflection exact. It is a sum over pairs of nodes, which leaves out those that are `straight` (points, 4, 4): on a
+    fold, the other plate's membrane keeps the edge so.
     """
     corners = parent.points[nodes] - points[:, None]
     feet = np.einsum("pa,pai->pi", weights, corners)[:, None]
-    linked = normals[:, None, :, None] * np.cross(feet - corners, normals[:, None])[:, :, None] / 2
+    arms = feet - corners
+    if straight is not None:
+        arms -= np.einsum("pab,pb,pabi->pai", straight, weights, corners[:, None] - corners[:, :, None])
+    linked = normals[:, None, :, None] * np.cross(arms, normals[:, None])[:, :, None] / 2
     blocks = np.tile(np.eye(6), (*nodes.shape, 1, 1))
     blocks[..., :3, 3:] = linked + cross_matrix(feet)
     blocks = (weights[..., None, None] * blocks[:, :, :size]).reshape(-1, size, 6)

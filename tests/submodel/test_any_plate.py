@@ -69,6 +69,16 @@ def test_the_estimate_covers_what_a_submodel_of_one_cell_loses(tmp_path):
     assert solution.error_parts[0].argmax() == 1
 
 
+def test_a_cut_that_crosses_a_corner_of_the_girder_yields_no_more_than_its_plating(tmp_path):
+    girder(deck := Deck())
+    options, location = MeshOptions(), Location(name="deck", position=(8000, 1250, 2000))
+    model = DeckHull(deck=deck.write(tmp_path)).round([location.position], 100, options)
+    site = Site.of(model.structure, location, ThroughCracks(lengths=[100], direction=(1, 1, 0)), 100)
+    solution = solve_crack(model.solve(STEEL, [site.placed], options), site, options)
+    for front in solution.fronts:
+        assert front.three_points("interaction_integral")[1, 0, -1] == approx(np.sqrt(np.pi * 50), rel=0.005)
+
+
 def test_a_key_gives_the_decks_axes(tmp_path):
     stress = girder(deck := Deck(turn=[[0, -1, 0], [0, 0, 1], [-1, 0, 0]]))
     parent, site, _ = in_girder(DeckHull(deck=deck.write(tmp_path), axes={"forward": "-z", "up": "y"}), 100)

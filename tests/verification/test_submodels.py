@@ -111,7 +111,7 @@ def test_the_hybrid_route_sees_a_longitudinal_bend_between_its_frames():
     """
     site = Site.of(GIRDER.structure(), Location(name="here", position=(4250, 500, 2500)), EdgeCracks(lengths=[25]), 25)
     loads = {"sea": Pressure(name="sea", plates=["deck"]).on(GIRDER.structure())}
-    fine = GlobalModel.solve(GIRDER.structure().plated(), STEEL, Sizing(60), loads)
+    fine = GlobalModel.solve(GIRDER.structure().plated(), STEEL, Sizing(60), loads, plane_ends=True)
     point = site.placed.frame.to_outer([[30.0, 0, 0]])[0]
     expected = shell_stress_at(fine.mesh, STEEL, fine.displacements, point, site.placed.part)[0][0, 0, 0]
     for size in (None, 600):
