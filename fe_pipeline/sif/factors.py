@@ -25,6 +25,8 @@ CURVE_ERROR = 0.06
 """By how much both methods are low on a curved front, over the square of the largest angle that one cell spans."""
 MESH_SHARE = 1.5
 """The relative error of K for a unit relative indicator of `mesh_error`. docs/cracks.md shows how it fares."""
+AT_A_SURFACE = 2.0
+"""The factor on the shared error of a curved front that ends at a free surface, near which K converges slowly."""
 SHELL_DRIFT = 0.006
 """A shell's error for each ring that lies outside the band, times the square of the angle of its sectors."""
 
@@ -138,7 +140,8 @@ def front_factors(
         mesh_error = squared / np.maximum(2 * typical + np.sqrt(squared), np.finfo(float).tiny)
         turn = np.linalg.norm(np.diff(field.front.frames[::2, 0], axis=0), axis=1).max(initial=0)
         tube = (ROSETTE_ERROR * (2 * np.pi / field.front.sectors) ** 2 + CURVE_ERROR * turn**2) * size
-        found.append(replace(factors, shared_error=factors.shared_error + mesh_error + tube))
+        factor = AT_A_SURFACE if field.solid and not (factors.straight or factors.closed) else 1.0
+        found.append(replace(factors, shared_error=factor * (factors.shared_error + mesh_error + tube)))
     return tuple(found)
 
 

@@ -18,8 +18,8 @@ from fe_pipeline.studies.sif import SifCase
 from fe_pipeline.verification.cracks import KnownCrack, infinite_solid
 from fe_pipeline.verification.random_cracks import random_case
 
-FIRST_SEED = 2000
-"""Set constants on lower seeds only. If these have guided a change, move on to new ones."""
+FIRST_SEEDS = defaultdict(lambda: 2000, {"solid, finer": 3000})
+"""By row. Set constants on lower seeds only. If these have guided a change, move on to new ones."""
 EXACT = {"plane_stress": 10, "plane_strain": 10, "shell": 10, "solid": 14}
 REFINED = {"plane": 20, "shell": 6, "solid": 16}
 MOST_UNKNOWNS = {"plane": np.inf, "shell": 60_000, "solid": 52_000}
@@ -109,7 +109,7 @@ def run() -> list[dict]:
     found: dict[str, list[Pairs]] = defaultdict(list)
     for truth, source, counts in (("exact", against_exact, EXACT), ("finer", against_finer, REFINED)):
         for model, number in counts.items():
-            cracks = list(islice(source(model, FIRST_SEED), number))
+            cracks = list(islice(source(model, FIRST_SEEDS[f"{model}, {truth}"]), number))
             _row(f"{model}, {truth}", cracks)
             found["all"] += cracks
             found["solids"] += cracks * (model == "solid")
