@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from fe_pipeline.errors import collecting_warnings
+from fe_pipeline.sif.handbook import CentreCrackedPanel
 from fe_pipeline.slips import RANGES, warn_of_slips
 from fe_pipeline.studies.checking import check_case
 from fe_pipeline.studies.kinds import load_case
@@ -72,6 +73,22 @@ def test_check_says_it_too(name, settings, said):
     with collecting_warnings() as found:
         assert check_case(CASES / f"{name}.toml", settings)[1] == []
     assert re.search(said, " ".join(found))
+
+
+def test_a_stress_that_follows_from_a_file_is_judged_too(tmp_path):
+    """The box's deck has 1.016 MPa for 1 MN m, and this table 90 kN m at 1e-8."""
+    moments = (CASES / "box_girder_moments.csv").read_text(encoding="utf-8")
+    (tmp_path / "moments.csv").write_text(moments.replace("MN*m", "kN*m"), encoding="utf-8")
+    CentreCrackedPanel(width=5000).transfer_function([10, 50], {"vertical": 1e-9}).save(tmp_path / "saved.json")
+    folder = tmp_path.as_posix()
+    saved = [f"detail={{type='transfer_function', file='{folder}/saved.json'}}", "load={moments={vertical='90 kN*m'}}"]
+    for name, settings, said in [
+        ("box_girder", ["routes=['analytic']", f"loads.exceedance='{folder}/moments.csv'"], "'deck' is 0.18"),
+        ("deck_panel", saved, "shears the crack is 0.09 MPa"),
+        ("rainflow_fatigue", ["history.scale=0.001"], "largest range of stress is 0.09 MPa"),
+    ]:
+        with collecting_warnings():
+            assert said in " ".join(load_case(CASES / f"{name}.toml", settings).run().warnings)
 
 
 def test_a_crack_by_a_decks_neutral_axis_asks_for_its_axes():

@@ -29,6 +29,8 @@ AT_A_SURFACE = 2.0
 """The factor on the shared error of a curved front that ends at a free surface, near which K converges slowly."""
 SHELL_DRIFT = 0.006
 """A shell's error for each ring that lies outside the band, times the square of the angle of its sectors."""
+BETWEEN = np.sin(np.linspace(0, np.pi / 2, 16)) ** 2
+"""Shares of a curved front's length at which a transfer function also holds K; closer where a flat ellipse bends."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,11 @@ class FrontFactors:
         slope = np.tensordot(self._weights * across, values - mean, 1) / spread
         equivalent = np.array([np.sqrt(1 - self.poisson_ratio**2)] * 2 + [1])[:, None]
         return np.array([mean - slope, mean, mean + slope]) * equivalent
+
+    def between(self, method: Method = "displacement_correlation") -> Floats:
+        """K_I (p, c) at `BETWEEN` on a curved front, without the two points at each end, where K has no true value."""
+        along = np.r_[0, np.linalg.norm(np.diff(self.points[2:-2], axis=0), axis=1).cumsum()]
+        return np.column_stack([np.interp(BETWEEN * along[-1], along, K) for K in self.K(method)[2:-2, 0].T])
 
     @property
     def _weights(self) -> Floats:

@@ -164,7 +164,10 @@ def _gathered(solutions: Sequence[CrackSolution]) -> TransferFunction:
     first, lengths = solutions[0], [solution.site.length for solution in solutions]
     points = np.array([[front.three_points(each.method) for front in each.fronts] for each in solutions])
     opening, sliding, tearing = points.transpose(3, 0, 4, 1, 2)  # Each (sizes, cases, fronts, points).
-    site = first.site
+    site, between = first.site, None
+    if site.depth is not None:  # (sizes, cases, fronts, points)
+        between = np.array([[front.between(each.method) for front in each.fronts] for each in solutions])
+        between = between.transpose(0, 3, 1, 2)
     return TransferFunction(
         route="numeric",
         location=site.location.name,
@@ -181,6 +184,8 @@ def _gathered(solutions: Sequence[CrackSolution]) -> TransferFunction:
         K_II=sliding[:, :-1],
         K_III=tearing[:, :-1],
         K_residual=opening[:, -1],
+        K_between=None if between is None else between[:, :-1],
+        K_residual_between=None if between is None else between[:, -1],
         error=np.array([each.error for each in solutions]),
         error_parts=np.array([each.error_parts[:-1] for each in solutions]),
     )

@@ -120,6 +120,12 @@ class TransferFunction:
         between = getattr(self, f"{name}_between", values[..., [1] * self.K_between.shape[-1]])
         return np.concatenate([values, between], axis=-1)
 
+    def equivalent_stresses(self) -> Floats:
+        """(n, m, points): each mode's K at each point as the uniform stress that gives as much, per unit load."""
+        modes = np.concatenate([K for K in (self.K, self.K_II, self.K_III) if K is not None], axis=-1)
+        unit = np.abs(self.K_residual).max(axis=(1, 2))
+        return modes.reshape(*modes.shape[:2], -1) / np.where(unit > 0, unit, np.sqrt(self.lengths))[:, None, None]
+
     def at(self, lengths: ArrayLike) -> Self:
         """The same function at other lengths. Outside the computed lengths it refuses.
 

@@ -5,6 +5,7 @@ import pytest
 
 from fe_pipeline.errors import InputError, collecting_warnings
 from fe_pipeline.fatigue import FatigueTests
+from fe_pipeline.sif.factors import FrontFactors
 from fe_pipeline.sif.handbook import (
     CornerCrackedPlate,
     SurfaceCrackedPlate,
@@ -80,6 +81,16 @@ def test_the_peak_between_the_points_governs_a_flaw_a_profile_and_a_saved_functi
     assert flaw(PLATE, crack, linear, {"K": 1000}).worst.Kr == pytest.approx(result.worst.Kr, rel=1e-3)
     result.crack.present.save(tmp_path / "saved.json")
     assert TransferFunction.load(tmp_path / "saved.json").along_fronts("K").max() == pytest.approx(peak, rel=0.01)
+
+
+def test_a_meshed_front_keeps_the_peak_between_its_three_points():
+    angles = np.linspace(0, 180, 49)
+    points = np.column_stack([96 * np.cos(np.radians(angles)), 12 * np.sin(np.radians(angles)), 0 * angles])
+    K = np.zeros((len(angles), 3, 1))
+    K[:, 0, 0] = surface_crack(192, 12, 20, 2e5, angles, 0, 100)
+    front = FrontFactors(points, K, K, K[:, 0], K[:, 0], K[:, 0], "solid", False, False, 0.3, 24)
+    assert front.three_points().max() < 0.96 * K.max()
+    assert front.between().max() == pytest.approx(K.max(), rel=0.005)
 
 
 def test_a_profile_says_that_it_takes_no_mk():

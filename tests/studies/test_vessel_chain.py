@@ -99,6 +99,9 @@ def test_weld_toe_hatch_corner_and_crossing_cracks_give_transfer_functions():
         toe, corner, crossing = case.run().transfer_functions
     # The weld stiffens the plate as well as raising its stress, so Newman and Raju's plain plate is only near.
     assert toe.K[0, 0, 0, 1] / toe.stress[0, 0] == pytest.approx(handbook.surface_crack(15, 3, 18), rel=0.12)
+    uniform = handbook.surface_crack(15, 3, 18, np.inf, np.arange(91))
+    assert toe.K_residual_between.min() > 0.85 * uniform.min()
+    assert toe.K_residual_between.max() == pytest.approx(toe.K_residual[0, 0, 1], rel=0.02)
     assert corner.K_residual[0, 0, 1] == pytest.approx(1.1215 * np.sqrt(np.pi * 20), rel=0.03)
     assert corner.stress[0, 0] > 1.5 * crossing.stress[0, 0]
     assert crossing.K.shape[2] == 3

@@ -25,6 +25,7 @@ from fe_pipeline.inputs.stresses.sources import (
     WeibullRanges,
 )
 from fe_pipeline.results import Case
+from fe_pipeline.slips import RANGES, warn_if_implausible
 from fe_pipeline.studies.fatigue.result import FatigueResult
 
 SOURCES = ("history", "histogram", "weibull", "spectrum", "sea")
@@ -89,6 +90,11 @@ class FatigueCase(Case[FatigueResult]):
             with blaming(key):
                 parts += source.parts(source.name or key, resistance, self.stress_concentration, self.allowed_damage)
         check_ranges(resistance, parts)
+        if any(getattr(source, "file", None) or isinstance(source, SeaStress) for _, source in sources):
+            # One that is too high has been named already.
+            largest = min(max(part.largest_range for part in parts), RANGES["working stress"].high)
+            remedy = "check the units and scale of the loading"
+            warn_if_implausible("working stress", "the largest range of stress", largest, remedy)
         own = parts[0].duration if len(sources) == 1 else None
         if own and self.duration and self.duration < 0.99 * own:
             message = f"{self.duration:g} s is less than the loading's own {own:g} s; give a unit, as '25 year'"

@@ -14,7 +14,7 @@ from fe_pipeline.results import Case
 from fe_pipeline.sif.handbook import Detail, OutOfRange, SurfaceCrackedPlate
 from fe_pipeline.sif.handbook.catalogue import Details
 from fe_pipeline.sif.transfer import TransferFunction
-from fe_pipeline.slips import warn_if_above
+from fe_pipeline.slips import warn_if_above, warn_if_implausible
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial, CaseProfile
 from fe_pipeline.studies.flaw.inputs import Crack, Load, PrimaryLoad, SavedTransfer, TabulatedConcentration
 from fe_pipeline.studies.flaw.result import FlawResult
@@ -92,6 +92,12 @@ class FlawCase(Case[FlawResult]):
         crack = LoadedCrack(
             present, growing, self.material, self._assessment(), direction, steady, self.load.both_signs
         )
+        if isinstance(self.detail, SavedTransfer):
+            stress = crack.combined(present.equivalent_stresses(), direction)
+            remedy = "check the units of load.moments, and that the crack lies across that load"
+            warn_if_implausible(
+                "working stress", "the stress that opens or shears the crack", abs(stress).max(), remedy
+            )
         if not crack.is_opened():
             warn("the primary load only closes the crack; check its sign, or set both_signs = true for a wave load")
         verdicts = crack.verdicts()

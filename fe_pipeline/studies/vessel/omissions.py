@@ -1,11 +1,18 @@
-"""The cracks that no route assessed, and the loads that a crack's most exact route lacks."""
+"""The cracks that no route assessed, the loads that a crack's most exact route lacks, and cracks that carry none."""
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from fe_pipeline.errors import leave_out
 from fe_pipeline.loads import Loading
+from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.slips import warn_if_implausible
 from fe_pipeline.studies.vessel.routes import Transfers
 from fe_pipeline.studies.vessel.summary import ROUTES
+
+_NOTHING = 1e-9
+"""In MPa. It stands for zero, which as an input would be plausible."""
 
 
 def name_omissions(transfers: Transfers, loadings: Sequence[Loading]) -> None:
@@ -23,3 +30,16 @@ def name_omissions(transfers: Transfers, loadings: Sequence[Loading]) -> None:
     for each in best.values():
         if lost := ", ".join(repr(name) for name in driven if name not in each.load_cases):
             leave_out(f"cracks were assessed without {lost}, which the {each.route} route lacks; add the numeric route")
+    whole = {(each.location, each.crack): each for each in solved if each.load_cases == loadings[0].load_cases}
+    if ranges := {series: _wave_range(each, loadings) for series, each in whole.items()}:
+        location, crack = least = min(ranges, key=ranges.__getitem__)
+        what = f"the range of wave stress at 1e-8 that opens or shears the {crack} cracks at {location!r}"
+        remedy = "check the units of the loads, and that the cracks lie across them"
+        warn_if_implausible("working stress", what, max(ranges[least], _NOTHING), remedy)
+
+
+def _wave_range(transfer: TransferFunction, loadings: Sequence[Loading]) -> float:
+    """In MPa, of the longest crack, at its worst point and in its worst loading."""
+    points = transfer.equivalent_stresses()[-1].T
+    worst = ((each, points[each.standard_deviation(points).argmax()]) for each in loadings)
+    return 2 * max(float(each.amplitudes(driver, np.array([1e-8]))[0]) for each, driver in worst)
