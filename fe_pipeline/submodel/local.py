@@ -10,6 +10,7 @@ settles:
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,9 +31,10 @@ SETTLED = 3e-4
 MOST_SWEEPS = 30
 FEEDBACK_DOUBT = 0.03
 """The share of the feedback that a shell may have wrong for not being a solid."""
-LEFT_IN_PARENT = 2 / 3
-"""The global mesh's error after its cells are halved, over the change that this made. It is 1/3 if errors fall as the
-square of the cells' size, and 1 if they fall as the size, as they do at a beam's joint or a corner."""
+LEFT_IN_PARENT = 0.8, 1.5
+"""The global mesh's error after its cells are halved, over the change that the first and the second halving made. It is
+1/3 if errors fall as the square of the cells' size, and 1 if they fall as the size, as they do at a beam's joint or a
+corner. The second counts for more, as it shows a first that was small by chance."""
 HELD_CUT = 1.5
 """A cut at R that does not yield lowers K of a crack of half-length a by about this times (a/R)²."""
 _DIRECTIONS = 12
@@ -100,7 +102,8 @@ def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, i
         )
 
     on_cut = meshes.shell.mesh.points[meshes.shell.cut]
-    coarser = models.sweep(corrections, coarse=True)
+    coarser = (models.sweep(corrections, level).solid for level in range(len(models.drives) - 1))
+    steps = pairwise([*(intensity(meshes.solid, each, meshes.material) for each in coarser), history[-1]])
     fed_back = change(history[0], history[-1])
     return LocalSolution(
         meshes.shell,
@@ -114,7 +117,9 @@ def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, i
         feedback=fed_back,
         unsettled=unsettled,
         boundary_error=unsettled + FEEDBACK_DOUBT * fed_back + _held_back(parent, crack, on_cut),
-        parent_error=LEFT_IN_PARENT * change(intensity(meshes.solid, coarser.solid, meshes.material), history[-1]),
+        parent_error=np.max(
+            [share * change(*step) for share, step in zip(LEFT_IN_PARENT, steps, strict=False)], axis=0
+        ),
         obstacle=meshes.obstacle,
     )
 

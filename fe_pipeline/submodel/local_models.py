@@ -16,7 +16,7 @@ from fe_pipeline.submodel.cell_loads import at_nodes
 from fe_pipeline.submodel.crack_faces import face_forces
 from fe_pipeline.submodel.local_meshes import LocalMeshes
 from fe_pipeline.submodel.parent import GlobalModel
-from fe_pipeline.submodel.refined_patch import refined_patch
+from fe_pipeline.submodel.refined_patch import refined_patches
 from fe_pipeline.submodel.region import turned
 from fe_pipeline.submodel.spreading import spreading
 from fe_pipeline.submodel.transfer import shell_to_shell, shell_to_solid
@@ -49,8 +49,9 @@ class LocalModels:
         self.parent, self.cut, self.solid_cut, self.interface = parent, shell.cut, solid.cut, meshes.interface
         self._outer, self._axes = turned(mesh, crack.frame), crack.frame.axes
         self.from_parent = self._following(parent.mesh)
-        fine, moved = refined_patch(parent, crack.frame.origin, self._outer.points[self.cut])
-        self._driven = self._following(fine) @ moved.reshape(-1, cases - 1)
+        patches = refined_patches(parent, crack.frame.origin, self._outer.points[self.cut])[1:]
+        self.drives = [self.from_parent @ parent.displacements.reshape(-1, cases - 1)]
+        self.drives += [self._following(fine) @ moved.reshape(-1, cases - 1) for fine, moved in patches]
         if (on_cells := parent.on_cells(self._outer)) is not None:
             on_cells = (self._axes @ on_cells.reshape(-1, 3, cases - 1)).reshape(on_cells.shape)
             on_cells = np.pad(on_cells, ((0, 0), (0, 0), (0, 0), (0, 1)))
@@ -88,15 +89,14 @@ class LocalModels:
         turn = sparse.kron(sparse.eye_array(2 * len(self.cut)), self._axes, format="csr")
         return turn @ shell_to_shell(mesh, self._outer, self.cut, self.parent.material.poisson_ratio)
 
-    def sweep(self, corrections: Floats, *, coarse: bool = False) -> State:
+    def sweep(self, corrections: Floats, level: int = -1) -> State:
         """Solve each model in turn under the corrections.
 
-        If `coarse`, the parent's own displacements drive the cut, in place of those of its refined patch.
+        The cut is driven by that `level` of the `drives`: the parent itself, and then its refined patches.
         """
         cases = corrections.shape[1]
         on_cut, on_joined = np.split(corrections.reshape(-1, 6, cases) / self.scale, [len(self.cut)])
-        outer = self.from_parent @ self.parent.displacements.reshape(-1, cases - 1) if coarse else self._driven
-        outer = np.pad(outer, ((0, 0), (0, 1)))
+        outer = np.pad(self.drives[level], ((0, 0), (0, 1)))
         if on_cut.any():
             pushes = (self.from_parent.T @ on_cut.reshape(-1, cases)).reshape(-1, 6, cases)
             outer = outer + self.from_parent @ self.parent.solver.solve(pushes).reshape(-1, cases)

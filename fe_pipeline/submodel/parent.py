@@ -116,7 +116,7 @@ class GlobalModel:
 
     @cached_property
     def refined_patches(self) -> dict[tuple[float, ...], tuple[ShellMesh, Floats]]:
-        """Where `refined_patch` keeps its last, which the next crack of a series will want."""
+        """Where `refined_patches` keeps its last ones, which the next crack of a series will want."""
         return {}
 
     def separation(self, x: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """What drives a submodel's cut: the parent's cells round it, each split in four and solved again.
 
-That takes away about three quarters of the global mesh's own error there, and shows how large it is.
+That takes away half to three quarters of the global mesh's own error there, and shows how large it is.
 The patch keeps the global model's displacements on its rim, and its forces inside. Those include the reactions of
 whatever is no plate or bar, such as supports and springs.
 """
@@ -19,38 +19,54 @@ from fe_pipeline.submodel.transfer import shell_to_shell
 from fe_pipeline.units import Floats, Indices, Mask
 
 _LEAST_CELLS = 2000
+_COARSE = 0.6
+"""Cells that are larger than this share of their distance from the crack are split twice."""
 _TINY = 1e-300
 _BEYOND = 1.3
 """The patch reaches so many times as far as the cut."""
 
 
-def refined_patch(parent: GlobalModel, centre: Floats, cut: Floats) -> tuple[ShellMesh, Floats]:
-    """A finer mesh of the parent round a point (3) and beyond the points of a `cut` (n, 3), all in mm.
+Level = tuple[ShellMesh, Floats]
+"""A mesh of the parent's plating, and its displacements (nodes, 6, load cases)."""
 
-    Returns it and its displacements, (nodes, 6, load cases).
+
+def refined_patches(parent: GlobalModel, centre: Floats, cut: Floats) -> list[Level]:
+    """The parent, and then ever finer patches of it round a point (3) and beyond the points of a `cut` (n, 3), in mm.
+
+    There are two patches if the first is still coarse beside the cut, and otherwise one.
     """
-    reach = _BEYOND * np.linalg.norm(cut - centre, axis=1).max(initial=0)
-    mesh, cases = parent.mesh, len(parent.load_cases)
+    distances = np.linalg.norm(cut - centre, axis=1)
+    levels, reach = [(parent.mesh, parent.displacements)], _BEYOND * distances.max(initial=0)
+    is_coarse = len(cut) and (parent.cell_sizes(cut) > _COARSE * distances).any()
+    kept, before = {}, parent.refined_patches
+    for level in range(2 if is_coarse else 1):
+        cells = _round(levels[-1][0], centre, reach)
+        key = (level, *centre.round(3).tolist(), *(len(mesh.thickness) for mesh, _ in levels), int(cells.sum()))
+        kept[key] = before.get(key) or _refined(parent, *levels[-1], cells, centre)
+        levels.append(kept[key])
+    before.clear()
+    before.update(kept)
+    return levels
+
+
+def _round(mesh: ShellMesh, centre: Floats, reach: float) -> Mask:
     corners = mesh.points[mesh.corners]
     middles = corners.mean(axis=1)
-    distances = np.linalg.norm(middles - centre, axis=1) - np.linalg.norm(corners - middles[:, None], axis=2).max(
-        axis=1
-    )
-    reach = max(reach, np.sort(distances)[:_LEAST_CELLS][-1]) * (1 + 1e-6)
-    if (key := (*centre.round(3).tolist(), reach)) not in parent.refined_patches:
-        cells = distances <= reach
-        coarse, nodes = _compact(mesh.only(cells, on_plating(mesh, cells)))
-        moved = parent.displacements[nodes]
-        concentrated = assemble(coarse, parent.material) @ moved - at_nodes(coarse, parent.on_cells(coarse), cases)
-        fine, held, edges = _quartered(coarse, _held(coarse, np.isin(nodes, mesh.corners[~cells]), centre))
-        forces, driven = at_nodes(fine, parent.on_cells(fine), cases), np.zeros((len(fine.points), 6, cases))
-        forces[: len(nodes) + len(edges)] += _along_edges(coarse.points, edges, concentrated)
-        to_rim = shell_to_shell(coarse, fine, np.flatnonzero(held))
-        driven[held] = (to_rim @ moved.reshape(-1, cases)).reshape(-1, 6, cases)
-        solver = Solver(assemble(fine, parent.material), np.repeat(held[:, None], 6, axis=1))
-        parent.refined_patches.clear()
-        parent.refined_patches[key] = fine, solver.solve(forces, driven)
-    return parent.refined_patches[key]
+    radii = np.linalg.norm(corners - middles[:, None], axis=2).max(axis=1)
+    distances = np.linalg.norm(middles - centre, axis=1) - radii
+    return distances <= max(reach, np.sort(distances)[:_LEAST_CELLS][-1]) * (1 + 1e-6)
+
+
+def _refined(parent: GlobalModel, mesh: ShellMesh, displacements: Floats, cells: Mask, centre: Floats) -> Level:
+    coarse, nodes = _compact(mesh.only(cells, on_plating(mesh, cells)))
+    moved, cases = displacements[nodes], len(parent.load_cases)
+    concentrated = assemble(coarse, parent.material) @ moved - at_nodes(coarse, parent.on_cells(coarse), cases)
+    fine, held, edges = _quartered(coarse, _held(coarse, np.isin(nodes, mesh.corners[~cells]), centre))
+    forces, driven = at_nodes(fine, parent.on_cells(fine), cases), np.zeros((len(fine.points), 6, cases))
+    forces[: len(nodes) + len(edges)] += _along_edges(coarse.points, edges, concentrated)
+    to_rim = shell_to_shell(coarse, fine, np.flatnonzero(held))
+    driven[held] = (to_rim @ moved.reshape(-1, cases)).reshape(-1, 6, cases)
+    return fine, Solver(assemble(fine, parent.material), np.repeat(held[:, None], 6, axis=1)).solve(forces, driven)
 
 
 def _compact(mesh: ShellMesh) -> tuple[ShellMesh, np.ndarray]:

@@ -17,7 +17,7 @@ from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.submodel.cell_loads import at_nodes
 from fe_pipeline.submodel.cut import cut_box
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
-from fe_pipeline.submodel.refined_patch import refined_patch
+from fe_pipeline.submodel.refined_patch import refined_patches
 from fe_pipeline.submodel.region import mesh_submodel, surroundings, turned
 from fe_pipeline.submodel.transfer import shell_to_shell
 from fe_pipeline.units import Floats
@@ -65,7 +65,7 @@ class ShellSubmodel:
         mesh, on_cut, cases = turned(local, frame), box.on_faces(local.points), len(parent.load_cases)
 
         driven, forces = np.zeros((len(mesh.points), 6, cases)), at_nodes(mesh, parent.on_cells(mesh), cases)
-        fine, moved = refined_patch(parent, frame.to_outer((region.low + region.high) / 2), mesh.points[on_cut])
+        fine, moved = refined_patches(parent, frame.to_outer((region.low + region.high) / 2), mesh.points[on_cut])[-1]
         transfer = shell_to_shell(fine, mesh, np.flatnonzero(on_cut), parent.material.poisson_ratio)
         driven[on_cut] = (transfer @ moved.reshape(-1, cases)).reshape(-1, 6, cases)
         for name, load in (loads or {}).items():

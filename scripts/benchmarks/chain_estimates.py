@@ -14,13 +14,14 @@ from benchmarks.placed_cracks import drawn
 from fe_pipeline.errors import InputError, collecting_warnings
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.sif.numeric import CrackSolution, solve_crack
+from fe_pipeline.sif.refinement import DOUBTFUL
 from fe_pipeline.studies.cracked.layout import Layout
 from fe_pipeline.submodel.girder_loads import GIRDER_LOADS
 from fe_pipeline.submodel.hull_model import solve_hull
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.surface_loads import Pressure
 
-SEEDS = range(100, 130)
+SEEDS = range(200, 230)
 """No constant of the estimate was chosen with these."""
 TRUTH = MeshOptions(size=90, submodel_scale=2)
 
@@ -43,6 +44,8 @@ def run(seeds: Sequence[int] = SEEDS) -> list[dict]:
         f"The estimate covers {covered:.1%} of {len(rows)} errors; as a median it is {np.median(estimated / true):.1f}"
     )
     print(f"times the error, and at least {np.min(estimated / true):.2f} times. The errors reach {true.max():.1%}")
+    silent = estimated <= DOUBTFUL
+    print(f"Of the {silent.sum()} that bring no warning it covers {np.mean((true <= estimated)[silent]):.1%}")
     return [{"name": "estimates of the chain", "covered": covered, "agrees": covered >= 0.95}]
 
 
