@@ -193,7 +193,7 @@ def _drawn_inward(mesh: ShellMesh) -> Floats:
 def _refuse_points_on_cracks(points: Floats, near: Placements, home: Placements) -> None:
     """On a crack, two cells in one plane hold a point equally well, but give its weight to different nodes."""
     rival = home[near.point]
-    tied = (near.gap <= rival.gap + 1e-10) & (np.abs(np.abs(near.height) - np.abs(rival.height)) <= 1e-10)
+    tied = (rival.gap <= 1e-10) & (np.abs(np.abs(near.height) - np.abs(rival.height)) <= 1e-10)
     tied &= np.abs(np.einsum("pi,pi->p", near.axes[:, 2], rival.axes[:, 2])) > 1 - 1e-12
     shared = (near.nodes[:, :, None] == rival.nodes[:, None]).any(axis=2)
     torn = tied & (near.gap <= 1e-10) & (np.abs(near.weights * ~shared).sum(axis=1) > 1e-3)
