@@ -90,7 +90,7 @@ def test_a_saved_crack_grows_at_both_tips_whatever_its_name(saved):
         ({"locations": [{"name": "off", "position": [0, 0, 500]}]}, "locations[1].position"),
         ({"mesh": {"size": 100}}, "mesh.size"),
         ({"profiles": {"tee": {"profile": "flat_bar", "height": 100, "thickness": 10}}}, "profiles"),
-        ({"force_unit": "kg"}, "force_unit"),
+        ({"force_unit": "mm"}, "force_unit"),
     ],
 )
 def test_bad_input_is_refused_before_any_solve(plate, change, key):
