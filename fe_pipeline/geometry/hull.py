@@ -1,6 +1,7 @@
 """A prismatic hull: plates in a section, transverse members along it, and hatches."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -33,6 +34,9 @@ class GirderSection:
         """At points (..., 3), for a unit hogging moment and a unit moment that stretches the port side: (..., 2)."""
         vertical = (points[..., 2] - self.neutral_axis) / self.vertical_inertia
         return np.stack([vertical, points[..., 1] / self.horizontal_inertia], axis=-1)
+
+
+_laid_out = lru_cache(maxsize=8)(lay_out)
 
 
 class Hull(Model):
@@ -78,7 +82,7 @@ class Hull(Model):
 
     @property
     def strakes(self) -> list[Strake]:
-        return lay_out(self.plates)
+        return list(_laid_out(self.plates))
 
     def _builder(self) -> HullBuilder:
         return HullBuilder(self.length, self.strakes, (*self.bulkheads, *self.frames), self.hatches)

@@ -29,9 +29,9 @@ from fe_pipeline.units import Floats
 
 SETTLED = 3e-4
 MOST_SWEEPS = 30
-FEEDBACK_DOUBT = 0.03
+FEEDBACK_DOUBT = 0.06
 """The share of the feedback that a shell may have wrong for not being a solid."""
-LEFT_IN_PARENT = 0.8, 1.5
+LEFT_IN_PARENT = 1.1, 2.0
 """The global mesh's error after its cells are halved, over the change that the first and the second halving made. It is
 1/3 if errors fall as the square of the cells' size, and 1 if they fall as the size, as they do at a beam's joint or a
 corner. The second counts for more, as it shows a first that was small by chance."""

@@ -22,8 +22,8 @@ _LEAST_CELLS = 2000
 _COARSE = 0.6
 """Cells that are larger than this share of their distance from the crack are split twice."""
 _TINY = 1e-300
-_BEYOND = 1.3
-"""The patch reaches so many times as far as the cut."""
+_STEP = 1.25
+"""A patch reaches a little beyond the cut, to a whole power of this in mm, so that cracks of a series share it."""
 
 
 Level = tuple[ShellMesh, Floats]
@@ -36,7 +36,10 @@ def refined_patches(parent: GlobalModel, centre: Floats, cut: Floats) -> list[Le
     There are two patches if the first is still coarse beside the cut, and otherwise one.
     """
     distances = np.linalg.norm(cut - centre, axis=1)
-    levels, reach = [(parent.mesh, parent.displacements)], _BEYOND * distances.max(initial=0)
+    levels, reach = (
+        [(parent.mesh, parent.displacements)],
+        _STEP ** np.ceil(np.log(distances.max(initial=1)) / np.log(_STEP) + 0.3),
+    )
     is_coarse = len(cut) and (parent.cell_sizes(cut) > _COARSE * distances).any()
     kept, before = {}, parent.refined_patches
     for level in range(2 if is_coarse else 1):

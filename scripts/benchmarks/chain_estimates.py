@@ -21,7 +21,7 @@ from fe_pipeline.submodel.hull_model import solve_hull
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.surface_loads import Pressure
 
-SEEDS = range(200, 230)
+SEEDS = range(300, 330)
 """No constant of the estimate was chosen with these."""
 TRUTH = MeshOptions(size=90, submodel_scale=2)
 

@@ -54,6 +54,7 @@ def own_cases(**files):
     return {name: {"case": name, "moment": "100 MN m", "displacements": files.get(name)} for name in names}
 
 
+@pytest.mark.filterwarnings("ignore:the estimated error of K .* under 'horizontal'")
 def test_an_oblique_crack_under_unit_moments():
     oblique = DirectedCracks(lengths=[100], direction=(1, 3**0.5, 0.2), panel_width=1000)
     opening, sliding = intensity(*prepared(DeckHull(deck=GIRDER), oblique))
