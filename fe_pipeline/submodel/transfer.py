@@ -18,7 +18,6 @@ from fe_pipeline.fem.shell import cross_matrix
 from fe_pipeline.submodel.edges import on_folds
 from fe_pipeline.units import Floats, Indices, Mask
 
-_WARP = 0.25
 HELD_CORE = 0.17
 """A solid is held along the plate's normal only within this share of the thickness from the mid-surface."""
 
@@ -130,8 +129,9 @@ _Found = tuple[Indices, Floats, Indices, Floats, Floats]
 def _on_cells(parent: ShellMesh, labels: list[int], points: Floats) -> _Found:
     near = place_points(parent, points, np.isin(parent.part, labels))
     distance = np.hypot(near.gap, near.height)
-    # The two flat halves of a warped cell stand off its own surface.
-    home = near.best((near.gap <= LATITUDE * near.size) & (abs(near.height) <= _WARP * near.size), distance)
+    # The two flat halves of a warped cell stand off its own surface, by up to four times the twist of a sixteenth.
+    twist = np.einsum("a,pai,pi->p", [1, -1, 1, -1], parent.points[near.nodes], near.axes[:, 2])
+    home = near.best(distance <= LATITUDE * near.size + 4 * abs(twist), distance)
     return home.point, np.hypot(home.gap, home.height), home.nodes, home.weights, home.axes[:, 2]
 
 

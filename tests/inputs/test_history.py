@@ -78,6 +78,7 @@ def test_a_choice_of_columns_is_the_users(write):
             read_history(path, column)
 
 
+@pytest.mark.filterwarnings("ignore:.*if it is a spike")
 @given(st.lists(st.floats(-900, 900), min_size=2, max_size=30), st.sampled_from([",", ";", "\t", "  "]), st.booleans())
 def test_what_is_written_is_read(tmp_path_factory, values, separator, headed):
     path = tmp_path_factory.mktemp("history") / "record.txt"

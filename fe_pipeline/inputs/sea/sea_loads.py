@@ -86,13 +86,6 @@ class SeaLoads(Model):
         common = self.response.entries()
         conditions = self.conditions or _conditions_in(common)
         tables = [condition.response.entries() if condition.response else common for condition in conditions]
-        listed = {condition.name for condition in conditions}
-        held = (entry.condition for table in tables for entry in table if entry.condition not in (None, *listed))
-        if lost := ", ".join(map(repr, dict.fromkeys(held))):
-            leave_out(
-                f"the loading conditions {lost} of the RAOs are left out; add each to [[conditions]], with a share "
-                "of 0 if the ship never sails in it"
-            )
         segments = self._named() or self._segments_in([entry for table in tables for entry in table])
         shares = normalised([condition.share for condition in conditions], "shares of the loading conditions")
         found = []
@@ -114,6 +107,13 @@ class SeaLoads(Model):
                         by_cycles=response.weighting == "cycles",
                     )
                 found.append(SegmentLoads(condition.name, name, position, share, sea, still_water, self.profile))
+        listed = {condition.name for condition in conditions}
+        held = (entry.condition for table in tables for entry in table if entry.condition not in (None, *listed))
+        if lost := ", ".join(map(repr, dict.fromkeys(held))):
+            leave_out(
+                f"the loading conditions {lost} of the RAOs are left out; add each to [[conditions]], with a share "
+                "of 0 if the ship never sails in it"
+            )
         return tuple(found)
 
     def _with_horizontal(self, responses: Responses) -> Responses:

@@ -66,7 +66,8 @@ class VesselResult(VesselFindings):
         return self.cracks.tables() | {name: [*map(_with_units, rows)] for name, rows in tables.items() if rows}
 
     def summary(self) -> Sequence[str | Table]:
-        said: list[str | Table] = [self._headline()]
+        only_hot_spots = self.transfers.hot_spots and not (self.assessments or self.cracks.remarks() or self._maps())
+        said: list[str | Table] = [] if only_hot_spots else [self.headline()]
         if self.assessments:
             said += [summary.counts(self.assessments), summary.cracks(self.assessments)]
         said += self.cracks.remarks()
@@ -102,7 +103,7 @@ class VesselResult(VesselFindings):
     def _lasts(self) -> bool:
         return (lives := self._fatigue_lives) is None or lives[0] >= lives[1]
 
-    def _headline(self) -> str:
+    def headline(self) -> str:
         said = ["No crack was solved." if self.failures else "No crack was assessed."]
         if self.assessments:
             said = [summary.verdict(self.assessments, self.target), *self._what_if.beyond_critical[:1]]
