@@ -23,8 +23,8 @@ _COARSE = 0.6
 """Cells that are larger than this share of their distance from the crack are split twice."""
 _TINY = 1e-300
 _STEP = 1.25
-"""A patch reaches a little beyond the cut, to a whole power of this in mm, so that cracks of a series share it."""
-
+"""A patch lies round a node, and reaches beyond the cut to a whole power of this in mm, so that cuts can share it."""
+_KEPT = 8
 
 Level = tuple[ShellMesh, Floats]
 """A mesh of the parent's plating, and its displacements (nodes, 6, load cases)."""
@@ -35,20 +35,17 @@ def refined_patches(parent: GlobalModel, centre: Floats, cut: Floats) -> list[Le
 
     There are two patches if the first is still coarse beside the cut, and otherwise one.
     """
-    distances = np.linalg.norm(cut - centre, axis=1)
-    levels, reach = (
-        [(parent.mesh, parent.displacements)],
-        _STEP ** np.ceil(np.log(distances.max(initial=1)) / np.log(_STEP) + 0.3),
-    )
-    is_coarse = len(cut) and (parent.cell_sizes(cut) > _COARSE * distances).any()
-    kept, before = {}, parent.refined_patches
-    for level in range(2 if is_coarse else 1):
+    is_coarse = len(cut) and (parent.cell_sizes(cut) > _COARSE * np.linalg.norm(cut - centre, axis=1)).any()
+    node = int(np.linalg.norm(parent.mesh.points - centre, axis=1).round(3).argmin())
+    centre, levels, kept = parent.mesh.points[node], [(parent.mesh, parent.displacements)], parent.refined_patches
+    reach = _STEP ** np.ceil(np.log(np.linalg.norm(cut - centre, axis=1).max(initial=1)) / np.log(_STEP))
+    for _ in range(2 if is_coarse else 1):
         cells = _round(levels[-1][0], centre, reach)
-        key = (level, *centre.round(3).tolist(), *(len(mesh.thickness) for mesh, _ in levels), int(cells.sum()))
-        kept[key] = before.get(key) or _refined(parent, *levels[-1], cells, centre)
+        key = (node, *(len(mesh.thickness) for mesh, _ in levels), int(cells.sum()))
+        kept[key] = kept.pop(key, None) or _refined(parent, *levels[-1], cells, centre)
         levels.append(kept[key])
-    before.clear()
-    before.update(kept)
+    for key in list(kept)[:-_KEPT]:
+        del kept[key]
     return levels
 
 
