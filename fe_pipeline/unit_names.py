@@ -12,6 +12,7 @@ _BY_KIND = {
     "kiloforce_pound force_ton force_long_ton",
     "stress": "pascal hectopascal kilopascal megapascal gigapascal millibar bar kilobar standard_atmosphere "
     "pound_force_per_square_inch kip_per_square_inch kilopound_force_per_square_inch megapound_force_per_square_inch",
+    "rare": "angstrom nanometer decameter hectometer dyne hectonewton teranewton decapascal terapascal",
     "head": "meter_H2O millimeter_Hg",
     "energy": "millijoule joule kilojoule megajoule foot_pound",
     "time": "nanosecond microsecond millisecond second minute hour day week month year common_year century",

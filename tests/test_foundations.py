@@ -13,7 +13,7 @@ from fe_pipeline.errors import AnalysisError, AnalysisWarning, InputError
 from fe_pipeline.geometry import FlatPlate
 from fe_pipeline.isolation import call_apart
 from fe_pipeline.storage import atomic, file_name, plain, write_csv
-from fe_pipeline.units import quantity
+from fe_pipeline.units import convert, quantity
 
 
 @pytest.mark.parametrize(
@@ -123,3 +123,10 @@ def test_an_error_in_another_process_keeps_its_kind_or_names_it():
         call_apart(quantity, "2 s", "mm", seconds=60)
     with pytest.raises(AnalysisError, match="ZeroDivisionError"):
         call_apart(divmod, 1, 0, seconds=60)
+
+
+@pytest.mark.parametrize(
+    ("unit", "target", "value"), [("nm", "mm", 1e-6), ("dam", "mm", 1e4), ("TPa", "MPa", 1e6), ("dyn", "N", 1e-5)]
+)
+def test_rare_units_are_read(unit, target, value):
+    assert convert(1.0, unit, target) == pytest.approx(value)

@@ -115,7 +115,7 @@ class GlobalModel:
         return KDTree(self.mesh.points[self.mesh.corners].mean(axis=1))
 
     @cached_property
-    def refined_patches(self) -> dict[tuple[float, ...], tuple[ShellMesh, Floats]]:
+    def refined_patches(self) -> dict[tuple[int, ...], tuple[ShellMesh, Floats]]:
         """Where `refined_patches` keeps its last ones, which the next crack of a series will want."""
         return {}
 

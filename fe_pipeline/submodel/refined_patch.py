@@ -42,7 +42,7 @@ def refined_patches(parent: GlobalModel, centre: Floats, cut: Floats) -> list[Le
     for _ in range(2 if is_coarse else 1):
         cells = _round(levels[-1][0], centre, reach)
         key = (node, *(len(mesh.thickness) for mesh, _ in levels), int(cells.sum()))
-        kept[key] = kept.pop(key, None) or _refined(parent, *levels[-1], cells, centre)
+        kept[key] = kept.pop(key) if key in kept else _refined(parent, *levels[-1], cells, centre)
         levels.append(kept[key])
     for key in list(kept)[:-_KEPT]:
         del kept[key]
