@@ -53,6 +53,8 @@ RENAMED = {
     "studies.vessel.assessment.Target": "failure.criteria.Target",
     "studies.vessel.assessment.extreme_loads": "failure.probability.extreme_loads",
     "studies.vessel.loading.CHANCES": "loads.loading.WEIGHTS",
+    "studies.vessel.loading.SeaLoading": "loads.sea_loading.SeaLoading",
+    "studies.vessel.loading.TableLoading": "loads.table_loading.TableLoading",
     "studies.vessel.scenes.solved_shell": "studies.cracked.scenes.solved_shell",
     "studies.vessel.scenes.solved_solid": "studies.cracked.scenes.solved_solid",
     "submodel.plate_loads.unit_end_loads": "submodel.girder_loads.unit_end_loads",

@@ -16,7 +16,8 @@ from fe_pipeline.failure.criteria import Criteria, Target
 from fe_pipeline.failure.drivers import drivers_of
 from fe_pipeline.failure.sizes import CriticalLengths, critical_lengths
 from fe_pipeline.failure.stage import critical_loads
-from fe_pipeline.loads.loading import DEVIATES, WEIGHTS, Loading, Span, TableLoading
+from fe_pipeline.loads.loading import DEVIATES, WEIGHTS, Loading, Span
+from fe_pipeline.loads.table_loading import TableLoading
 from fe_pipeline.sif.load_mixing import PER_LOAD, mixed
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import Floats, Mask

@@ -5,20 +5,16 @@ Load cases are combined in it with their signs, before any square or maximum is 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 
-from fe_pipeline.loads.closed_form import ClosedFormResponses
 from fe_pipeline.loads.exceedance import Exceedance, cycle_probability, lifetime_probability
-from fe_pipeline.loads.long_term import LongTerm
-from fe_pipeline.loads.response import SeaResponse
 from fe_pipeline.loads.still_water import StillWaterLoad
-from fe_pipeline.loads.usual import WithHorizontal, as_given
 from fe_pipeline.units import Floats, Mask
 
 Span = Literal["life", "year", "voyage"]
@@ -28,9 +24,7 @@ DESIGN_EXCEEDANCE = 1e-8
 DEVIATES = np.linspace(-8, 8, 321)
 """The standard normal values over which a random still-water moment is summed, with the `WEIGHTS` of each."""
 WEIGHTS = np.exp(-(DEVIATES**2) / 2) / np.exp(-(DEVIATES**2) / 2).sum()
-_CURVE_POINTS = 200
-_LOAD_UNITS = ("N*mm", "N", "MPa")
-"""An RAO in one of these is a load on the structure, and any other a motion."""
+CURVE_POINTS = 200
 
 
 @dataclass(frozen=True)
@@ -85,7 +79,7 @@ class Loading(ABC):
         """
 
     @abstractmethod
-    def cycles(self, driver: Floats, points: int = _CURVE_POINTS) -> Cycles:
+    def cycles(self, driver: Floats, points: int = CURVE_POINTS) -> Cycles:
         """The long-term cycles of a `driver` (load cases) that acts. A computed curve has that many `points`."""
 
     @abstractmethod
@@ -190,175 +184,3 @@ class Loading(ABC):
 
         most = float(waves.curve.amplitude(probability / exposure.cycles / 10, quiet=True)) + shifts.max()
         return size * float(brentq(excess, 0.0, most, xtol=1e-7))
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class TableLoading(Loading):
-    """Tables of vertical and perhaps horizontal moment, which have no phases.
-
-    Equation 3.9 of SSC-430 makes their envelope at each Q an ellipse, on which a V + b H reaches √((a V)² + (b H)²).
-    `correlation` adds 2 ρ |a V b H| under the root. A `horizontal_ratio` takes the place of any horizontal curve, and
-    makes that moment this multiple of the vertical one.
-    """
-
-    curves: Mapping[str, Exceedance]
-    exposures: Mapping[Span, Exposure] = field(default_factory=dict)
-    correlation: float = 0.0
-    horizontal_ratio: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.horizontal_ratio is not None:
-            curves = {name: curve for name, curve in self.curves.items() if name != "horizontal"}
-            if self.horizontal_ratio:
-                amplitudes, levels = curves["vertical"].amplitudes, curves["vertical"].probabilities
-                curves["horizontal"] = Exceedance(self.horizontal_ratio * amplitudes, levels, "horizontal_ratio")
-            object.__setattr__(self, "curves", curves)
-
-    def source(self, load: str) -> str:
-        return self.curves[load].source if load in self.curves else ""
-
-    def has_horizontal(self) -> bool:
-        return "horizontal" in self.curves or self.horizontal_ratio is not None
-
-    def with_horizontal(self, ratio: float) -> Self:
-        return replace(self, horizontal_ratio=ratio)
-
-    @property
-    def spans(self) -> tuple[Span, ...]:
-        return tuple(self.exposures)
-
-    def _amplitudes(self, levels: Floats) -> Floats:
-        """(levels, load cases)"""
-        found = {name: curve.amplitude(levels, quiet=True) for name, curve in self.curves.items()}
-        return np.column_stack([found.get(name, np.zeros(len(levels))) for name in self.load_cases])
-
-    @cached_property
-    def _design(self) -> Floats:
-        return self._amplitudes(np.array([min(DESIGN_EXCEEDANCE, self.curves["vertical"].probabilities[1])]))[0]
-
-    def covariance(self, drivers: Floats) -> Floats:
-        parts = drivers * self._design
-        others = abs(parts).sum(axis=-1, keepdims=True) - abs(parts)
-        return np.asarray(self._design * (parts + self.correlation * np.sign(parts) * others))
-
-    def _unused(self) -> list[str]:
-        return [name for name in self.curves if name not in self.load_cases]
-
-    def cycles(self, driver: Floats, points: int = _CURVE_POINTS) -> Cycles:
-        vertical = self.curves["vertical"]
-        parts = abs(driver) * self._amplitudes(vertical.probabilities)
-        squares = (1 - self.correlation) * (parts**2).sum(axis=1) + self.correlation * parts.sum(axis=1) ** 2
-        return Cycles(Exceedance(np.sqrt(squares), vertical.probabilities, vertical.source), self.exposures)
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class SeaLoading(Loading):
-    """Complex RAOs, added with their phases. `raos` names the one that drives each load case that acts.
-
-    `seconds` is the time at sea in each span.
-    """
-
-    response: SeaResponse
-    raos: Mapping[str, str]
-    seconds: Mapping[Span, float]
-
-    @property
-    def spans(self) -> tuple[Span, ...]:
-        return tuple(self.seconds)
-
-    def source(self, load: str) -> str:
-        given = as_given(self.response.raos)
-        if load == "horizontal" and given is not self.response.raos:
-            return "horizontal_ratio"
-        return str(getattr(given, "source", "closed-form RAOs"))
-
-    def has_horizontal(self) -> bool:
-        return "horizontal" in self.response.loads
-
-    def with_horizontal(self, ratio: float) -> Self:
-        response = self.response.with_raos(WithHorizontal(as_given(self.response.raos), ratio))
-        driven = {"horizontal": "horizontal"} if "horizontal" in self.load_cases else {}
-        return replace(self, response=response, raos={**self.raos, **driven})
-
-    def influence(self, drivers: Floats) -> dict[str, Floats]:
-        """Drivers (..., load cases) as the coefficients that `response` takes, for an RAO or a distribution."""
-        found: dict[str, Floats] = {}
-        for name, rao in self.raos.items():
-            found[rao] = found.get(rao, 0.0) + drivers[..., self.load_cases.index(name)]
-        return found
-
-    @cached_property
-    def _matrix(self) -> Floats:
-        """Over the states that give each load its design amplitude, and scaled to those amplitudes."""
-        units, response = np.eye(len(self.load_cases)), self.response
-        loads = [response.long_term(self.influence(each)) for each in units]
-        design = np.array([0.0 if load.vanishes else float(load.amplitude(DESIGN_EXCEEDANCE)) for load in loads])
-        weights = sum(load.contributions(amplitude) for load, amplitude in zip(loads, design, strict=True))
-        units /= np.where(design > 0, design, 1)
-        sums, gaps = (
-            response.moments(self.influence(units[:, None] + sign * units))[0] @ weights for sign in (1.0, -1.0)
-        )
-        scale = design / np.sqrt(np.where(design > 0, np.diag(sums - gaps), 1))
-        return np.asarray((sums - gaps) * np.outer(scale, scale))
-
-    def covariance(self, drivers: Floats) -> Floats:
-        return drivers @ self._matrix
-
-    def _unused(self) -> list[str]:
-        """The closed forms give both shears unasked, so only their moments count."""
-        raos = self.response.raos
-        units = _LOAD_UNITS[:1] if isinstance(as_given(raos), ClosedFormResponses) else _LOAD_UNITS
-        idle = [name for name, unit in raos.units.items() if unit in units and name not in self.raos.values()]
-        return [name for name in idle if not self.response.long_term(name).vanishes]
-
-    def cycles(self, driver: Floats, points: int = _CURVE_POINTS) -> Cycles:
-        long_term, voyage = self.response.long_term(self.influence(driver)), self.seconds.get("voyage", np.inf)
-        exposures = {span: Exposure(long_term.cycles(time), time / voyage) for span, time in self.seconds.items()}
-        return Cycles(long_term.curve(points), exposures, long_term.mean_period)
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class MixedLoading(Loading):
-    """The waves of several loading `conditions`, mixed by their shares of the time. It has no still water."""
-
-    conditions: Sequence[SeaLoading]
-
-    @classmethod
-    def of(cls, conditions: Sequence[SeaLoading]) -> Self:
-        """From the `conditions` of one segment, which have the same load cases."""
-        first = conditions[0]
-        return cls(
-            load_cases=first.load_cases,
-            condition="all",
-            segment=first.segment,
-            position=first.position,
-            conditions=conditions,
-        )
-
-    @property
-    def spans(self) -> tuple[Span, ...]:
-        return ()
-
-    def source(self, load: str) -> str:
-        return " and ".join(dict.fromkeys(each.source(load) for each in self.conditions))
-
-    def has_horizontal(self) -> bool:
-        return all(each.has_horizontal() for each in self.conditions)
-
-    def with_horizontal(self, ratio: float) -> Self:
-        return replace(self, conditions=[each.with_horizontal(ratio) for each in self.conditions])
-
-    @property
-    def _shares(self) -> Floats:
-        return np.array([each.share for each in self.conditions], float)
-
-    def covariance(self, drivers: Floats) -> Floats:
-        return np.tensordot(self._shares, [each.covariance(drivers) for each in self.conditions], axes=1)
-
-    def _unused(self) -> list[str]:
-        return [name for each in self.conditions for name in each.unused]
-
-    def cycles(self, driver: Floats, points: int = _CURVE_POINTS) -> Cycles:
-        parts = [each.response.long_term(each.influence(driver)) for each in self.conditions]
-        long_term = LongTerm.mix(parts, self._shares)
-        return Cycles(long_term.curve(points), {}, long_term.mean_period)

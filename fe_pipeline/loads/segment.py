@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Protocol
 
 from fe_pipeline.loads.exceedance import Exceedance
-from fe_pipeline.loads.loading import SeaLoading, Span
+from fe_pipeline.loads.loading import Span
 from fe_pipeline.loads.long_term import LongTerm
 from fe_pipeline.loads.response import Influence, SeaResponse
+from fe_pipeline.loads.sea_loading import SeaLoading
 from fe_pipeline.loads.still_water import StillWaterLoad
 
 

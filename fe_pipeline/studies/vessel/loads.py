@@ -16,7 +16,8 @@ from fe_pipeline.inputs.sea.waves import Share
 from fe_pipeline.inputs.table_file import InputTableFile
 from fe_pipeline.loads import Ship, StillWaterLoad
 from fe_pipeline.loads.climate import normalised
-from fe_pipeline.loads.loading import Exposure, Loading, Span, TableLoading
+from fe_pipeline.loads.loading import Exposure, Loading, Span
+from fe_pipeline.loads.table_loading import TableLoading
 from fe_pipeline.model import Model
 from fe_pipeline.studies.what_if import name_absent_horizontal
 from fe_pipeline.submodel.girder_loads import GIRDER_LOADS, UNIT_MOMENTS
