@@ -20,6 +20,7 @@ Curve = Literal[
     "option_1",
     "option_1_plateau",
     "option_2",
+    "circle",
 ]
 Interaction = Literal["rho", "V", "none"]
 Relief = Literal["none", "flow_stress", "yield"]
@@ -33,7 +34,8 @@ class Method:
     """The choices that are the same for every flaw. `Assessment.method` makes one from a case.
 
     `cutoff` replaces the curve's largest Lr, and `plateau_strain` its estimate of the Lüders strain. `plastic_strain`
-    is a measured curve: rising values of Lr, and the true plastic strain at each.
+    is a measured curve: rising values of Lr, and the true plastic strain at each. The partial safety factors
+    multiply primary stress, and divide the toughness and the strength in Lr.
     """
 
     curve: Curve = "simplified_2b"
@@ -43,6 +45,9 @@ class Method:
     cutoff: float | None = None
     plateau_strain: float | None = None
     plastic_strain: tuple[Floats, Floats] | None = None
+    stress_factor: float = 1.0
+    toughness_factor: float = 1.0
+    yield_factor: float = 1.0
 
     def __post_init__(self) -> None:
         for key, kind in {
@@ -108,6 +113,20 @@ class Flaws:
             if not least > (0 if positive else -np.inf):
                 wanted = "above zero" if positive else "finite"
                 raise InputError(f"holds {least:g}; every value must be {wanted}", key=field.name)
+
+    def factored(self, method: Method) -> Self:
+        """With the partial safety factors of the `method`. Residual stress takes none."""
+        on_K, on_Lr = method.stress_factor, method.stress_factor * method.yield_factor
+        if on_K == on_Lr == method.toughness_factor == 1:
+            return self
+        factors = {"K": on_K, "K_II": on_K, "K_III": on_K, "reference_stress": on_Lr}
+        changed: dict[str, Any] = {
+            part + name: factor * getattr(self, part + name)
+            for name, factor in factors.items()
+            for part in ("", "steady_")
+        }
+        path = self.load_path and LoadPath(on_Lr**2 * self.load_path.coefficients)
+        return replace(self, **changed, load_path=path, toughness=self.toughness / method.toughness_factor)
 
     def map(self, change: Callable[[Floats], Floats]) -> Self:
         """With `change` applied to every field that is an array."""

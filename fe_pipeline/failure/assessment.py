@@ -1,14 +1,15 @@
 """The [assessment] table of a case."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from fe_pipeline.errors import InputError, blaming, warn
+from fe_pipeline.failure.allowances import PartialFactors, WeldMetal
 from fe_pipeline.failure.arrays import Combination, Curve, Interaction, Method, Relief
-from fe_pipeline.failure.curves import MEASURED
+from fe_pipeline.failure.curves import ENDING_AT_YIELD, MEASURED
 from fe_pipeline.materials import Constraint, Material, Toughness, ToughnessUnits
 from fe_pipeline.materials.correlations import weakest_link
 from fe_pipeline.materials.strength import QUASI_STATIC, StrainRate
@@ -56,7 +57,8 @@ class Assessment(Model):
     """How flaws are judged, for every toughness and every residual stress.
 
     The toughness is one of `ctod` (mm), `J` (N/mm), `K` (MPa √mm) and `toughness`, a model that gives one value at
-    each `temperature`. Residual stress is `residual` in MPa, or `residual_ratio` times the yield strength.
+    each `temperature`. Residual stress is `residual` in MPa, or `residual_ratio` times the yield strength: with
+    `weld_metal`, the lesser of the two.
     """
 
     curve: Curve = "simplified_2b"
@@ -74,6 +76,8 @@ class Assessment(Model):
     constraint: Constraint = "plane_stress"
     cutoff: Annotated[float, Field(gt=0, le=2.5)] | None = None
     combination: Combination = "linear"
+    weld_metal: WeldMetal | None = None
+    partial_factors: PartialFactors = PartialFactors()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -85,8 +89,9 @@ class Assessment(Model):
             raise InputError("is given with residual; keep one of them", key="residual_ratio")
         if self.temperature is None and (self.adjust_strength or (self.toughness and self.toughness.needs_temperature)):
             raise InputError("this toughness or adjust_strength needs it; add it", key="temperature")
-        if self.curve == "simplified_2b" and (self.cutoff or 1) > 1:
-            raise InputError("the simplified curve ends at Lr = 1; remove it, or choose another curve", key="cutoff")
+        if self.curve in ENDING_AT_YIELD and (self.cutoff or 1) > 1:
+            name = self.curve.replace("_2b", " curve")
+            raise InputError(f"the {name} ends at Lr = 1; remove it, or choose another curve", key="cutoff")
         values = self.ctod or self.J or self.K
         if values and self.temperature and len(self.temperature) not in (1, len(values)):
             raise InputError(f"give one, or one for each of the {len(values)} values of {given[0]}", key="temperature")
@@ -110,6 +115,11 @@ class Assessment(Model):
         if self.curve in MEASURED:
             with blaming("material"):
                 plastic_strain = material.plastic_strain()
+            if self.weld_metal and np.any(self.weld_metal.yield_strength < _yield_strength(material)):
+                warn(
+                    "the weld metal is the weaker, but the assessment curve has the shape of the plate's stress-strain "
+                    "curve; give the weld metal's curve and strengths as the [material]"
+                )
         if self.cutoff and material.yield_strength and material.tensile_strength:
             flow = (1 + material.tensile_strength / material.yield_strength) / 2
             if self.cutoff > 1.005 * flow:
@@ -125,6 +135,9 @@ class Assessment(Model):
             cutoff=self.cutoff,
             plateau_strain=material.plateau_strain,
             plastic_strain=plastic_strain,
+            stress_factor=self.partial_factors.stress,
+            toughness_factor=self.partial_factors.toughness,
+            yield_factor=self.partial_factors.yield_strength,
         )
 
     def warn_of_steel(self, material: Material) -> None:
@@ -135,7 +148,8 @@ class Assessment(Model):
     def residuals(self, material: Material) -> Floats:
         """The residual stresses in MPa."""
         if self.residual_ratio is not None:
-            return np.array(self.residual_ratio) * _yield_strength(material)
+            weld = np.ravel(self.weld_metal.yield_strength) if self.weld_metal else np.inf
+            return np.asarray(np.array(self.residual_ratio) * np.minimum(_yield_strength(material), weld))
         if min(self.residual or [0]) < 0:
             warn("a compressive residual stress is counted as zero, as load may relieve it; give 0 to say so")
         return np.array(self.residual or [0.0])
@@ -163,9 +177,26 @@ class Assessment(Model):
                 )
         if self.K:
             warn_if_implausible("toughness", "assessment.K", K)
+        if self.weld_metal and self.weld_metal.K is not None:
+            warn_if_implausible("toughness", "assessment.weld_metal.K", self.weld_metal.K)
         ctod = np.array(self.ctod) if self.ctod else units.from_K("ctod", K)
         front = self.toughness.front_length if isinstance(self.toughness, MasterCurve) else None
-        return Resistance(K, ctod, temperature, strength, tensile, front)
+        plate = Resistance(K, ctod, temperature, strength, tensile, front)
+        return _beside_weld(plate, self.weld_metal, units, gain) if self.weld_metal else plate
+
+
+def _beside_weld(plate: Resistance, metal: WeldMetal, units: ToughnessUnits, gain: Floats) -> Resistance:
+    """The lesser of each property. `units` are the plate's, and `gain` is what cold and rate add to a strength."""
+    strength, tensile = (np.ravel(each) + gain for each in (metal.yield_strength, metal.tensile_strength))
+    own = replace(units, yield_strength=strength, tensile_strength=tensile)
+    K, ctod = plate.K, plate.ctod
+    if metal.toughness:
+        weld = own.to_K(*metal.toughness)
+        K, ctod = np.minimum(K, weld), np.where(weld < K, own.from_K("ctod", weld), ctod)
+    tensile = np.minimum(tensile, np.inf if plate.tensile_strength is None else plate.tensile_strength)
+    strength = np.minimum(plate.yield_strength, strength)
+    known = None if plate.tensile_strength is None else tensile
+    return replace(plate, K=K, ctod=ctod, yield_strength=strength, tensile_strength=known)
 
 
 def _yield_strength(material: Material) -> float:

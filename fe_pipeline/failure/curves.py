@@ -14,17 +14,19 @@ TITLES: dict[Curve, str] = {
     "option_1": "Option 1, continuous yielding (BS 7910:2013 and 2019)",
     "option_1_plateau": "Option 1, discontinuous yielding (BS 7910:2013 and 2019)",
     "option_2": "Option 2 from a stress-strain curve (BS 7910:2013 and 2019)",
+    "circle": "The circle Kr² + Lr² = 1 (JCSS Probabilistic Model Code)",
 }
 MEASURED = ("level_2b", "option_2")
 """The curves that need a stress-strain curve."""
+ENDING_AT_YIELD = ("simplified_2b", "circle")
 
 
 def cutoff(flaws: Flaws, method: Method) -> Values:
-    """The largest Lr: 1 for the simplified curve, and otherwise the flow strength over the yield strength.
+    """The largest Lr: 1 for the simplified curve and the circle, and otherwise the flow strength over yield.
 
     The `method`'s own cut-off, or the end of its measured curve, counts where it is less.
     """
-    if method.curve == "simplified_2b":
+    if method.curve in ENDING_AT_YIELD:
         return min(1.0, method.cutoff or 1.0)
     largest: Values = method.cutoff or np.inf
     if method.cutoff is None or flaws.tensile_strength is not None or method.curve == "strip_yield":
@@ -38,6 +40,8 @@ def curve_height(Lr: Values, flaws: Flaws, method: Method) -> Values:
     """f(Lr), for Lr from 0 to the cut-off."""
     if method.curve == "simplified_2b":
         return _elastic(Lr)
+    if method.curve == "circle":
+        return np.sqrt(np.maximum(1 - Lr * Lr, 0.0))
     if method.curve == "strip_yield":
         x = np.pi / 2 * np.clip(Lr * flaws.yield_strength / flaws.flow_strength, 1e-8, 1.0)
         return x / np.sqrt(np.log1p(np.tan(x) ** 2))  # 2 ln sec x, exact for small x too

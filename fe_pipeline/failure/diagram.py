@@ -32,7 +32,7 @@ def assess(flaws: Flaws, method: Method, load: Values = 1.0) -> Points:
 
     K is √((Kp + V Ks)² + K_II² + K_III²/(1 − ν)), in which a closed crack has no mode I and a negative Ks counts as 0.
     """
-    _prepare(flaws, method)
+    flaws = _prepared(flaws, method)
     shape = np.broadcast_shapes(flaws.shape, np.shape(load))
     size = int(np.prod(shape))
     Lr, Kr, limit, acceptable = np.empty(size), np.empty(size), np.empty(size), np.empty(size, bool)
@@ -55,7 +55,7 @@ def critical_load(flaws: Flaws, method: Method) -> tuple[Floats, Mask]:
     It is 0 where the residual and steady stresses alone fail the flaw, and infinite where the load has no effect.
     Kr can fall as the load rises, through ρ, V or relief, so the path is searched from zero for its first crossing.
     """
-    _prepare(flaws, method)
+    flaws = _prepared(flaws, method)
     size = int(np.prod(flaws.shape))
     load, collapse = np.empty(size), np.empty(size, bool)
     for part, block in flaws.blocks(flaws.shape):
@@ -65,13 +65,13 @@ def critical_load(flaws: Flaws, method: Method) -> tuple[Floats, Mask]:
 
 def required_toughness(flaws: Flaws, method: Method, load: Values = 1.0) -> Floats:
     """The least toughness, as K, with which every load up to `load` (≥ 0) is acceptable; infinite if none is enough."""
-    _prepare(flaws, method)
+    flaws = _prepared(flaws, method)
     largest, needed = cutoff(flaws, method), np.zeros(np.broadcast_shapes(flaws.shape, np.shape(load)))
     for level in (0.0, *_stations(flaws, method), load):
         Lr, K, shift = _state(flaws, method, np.minimum(level, load))
         room = np.where(Lr <= largest, curve_height(np.minimum(Lr, largest), flaws, method) - shift, 0.0)
         needed = np.maximum(needed, np.where(room > 0, K / np.maximum(room, _TINY), np.inf))
-    return needed
+    return needed * method.toughness_factor
 
 
 def interaction_parameter(flaws: Flaws, load: Values, K_residual: Values) -> Values:
@@ -92,13 +92,14 @@ def interaction_parameter(flaws: Flaws, load: Values, K_residual: Values) -> Val
     return opens * stress * K_residual / (K * flaws.yield_strength + _TINY)
 
 
-def _prepare(flaws: Flaws, method: Method) -> None:
+def _prepared(flaws: Flaws, method: Method) -> Flaws:
     flaws.check()
     if method.combination == "quadrature":
         warn(
             "residual and applied K are added in quadrature, which only reproduces chapter 5 of SSC-430 and can "
             'overstate the critical stress severalfold; for a real assessment use combination = "linear"'
         )
+    return flaws.factored(method)
 
 
 def _is_zero(*values: Values | Mask | bool) -> bool:

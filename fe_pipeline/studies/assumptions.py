@@ -97,12 +97,17 @@ SEA_LOADS = f"{_LINEAR_SEAS} Loads are added with their phases."
 
 _INTERACTIONS = {"none": "no allowance for plasticity", "rho": "the correction ρ", "V": "the factor V"}
 _CONSTRAINTS = {"plane_stress": "in plane stress", "plane_strain": "in plane strain", "bs7910": "as in BS 7910"}
+_WELD_METAL = (
+    "The lesser strength and the lesser toughness of plate and weld metal count, with no credit for a stronger weld. A "
+    "residual stress that is a share of yield is of the lesser, as for a flaw that runs along the weld."
+)
 
 
 def of_assessment(assessment: Assessment) -> list[str]:
     relief = "is not relieved" if assessment.relief == "none" else "is relieved as the primary load rises"
     return [
-        f"The assessment curve is {TITLES[assessment.curve]}. No partial safety factor is applied.",
+        f"The assessment curve is {TITLES[assessment.curve]}. {assessment.partial_factors}",
+        *[_WELD_METAL] * bool(assessment.weld_metal),
         f"Residual stress adds to Kr with {_INTERACTIONS[assessment.interaction]}, and {relief}.",
         f"Toughness is converted between CTOD, J and K {_CONSTRAINTS[assessment.constraint]}.",
     ]

@@ -151,7 +151,7 @@ def _static(front: Front, point: int, sign: int, loading: CyclicStress, parallel
 def _critical_stress(flaws: Flaws, method: Method, compressed: bool) -> tuple[Values, Any]:
     """Compression that only closes the crack can only collapse the section, and that needs no search."""
     if compressed and np.all(flaws.K <= 0) and not (np.any(flaws.K_II) or np.any(flaws.K_III)):
-        return cutoff(flaws, method) * flaws.yield_strength / flaws.reference_stress, True
+        return cutoff(flaws, method) * flaws.yield_strength / flaws.factored(method).reference_stress, True
     return critical_load(flaws, method)
 
 

@@ -39,7 +39,10 @@ def sampled_steel(
     resistance, residual = assessment.resistance(tested), assessment.residuals(material)
     gain = resistance.yield_strength - np.asarray(tested.yield_strength)
     strength = _column(np.asarray(material.yield_strength) + gain)
-    tensile = None if median.tensile_strength is None else _column(np.asarray(material.tensile_strength) + gain)
+    tensile = None
+    if resistance.tensile_strength is not None:
+        gain = resistance.tensile_strength - np.asarray(tested.tensile_strength)
+        tensile = _column(np.asarray(material.tensile_strength) + gain)
     steel = SampledSteel(
         method=assessment.method(median),
         toughness=_column(resistance.K) * toughness_factor,

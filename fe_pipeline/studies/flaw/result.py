@@ -64,7 +64,7 @@ class FlawResult(Result):
         lines: list[str | Table] = [
             f"The {present.lengths[0]:.4g} mm {present.crack.replace('_', ' ')} crack is {verdict}: the safety margin "
             f"on the load is {worst.safety_margin:.3g}, and {worst.governs} governs.",
-            f"Curve: {TITLES[self.crack.assessment.curve]}. No partial safety factor is applied.",
+            f"Curve: {TITLES[self.crack.assessment.curve]}. {self.crack.assessment.partial_factors}",
         ]
         if not worst.acceptable and worst.safety_margin >= 1:
             lines[0] = (
