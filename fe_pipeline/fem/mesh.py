@@ -137,6 +137,11 @@ EDGES = {2: ((0, 1), (1, 2), (2, 0)), 3: ((0, 1), (1, 2), (2, 0), (0, 3), (1, 3)
 """By dimension, the corners between which each mid-side node of a continuum cell lies."""
 
 
+def cell_normals(corners: Floats) -> Floats:
+    """The normals (cells, 3) of shell cells with `corners` (cells, 3 or 4, 3), whose lengths are twice the areas."""
+    return np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1])
+
+
 def dofs_per_node(mesh: Mesh) -> int:
     """The number of unknowns at a node."""
     return 6 if isinstance(mesh, ShellMesh) else mesh.dimension

@@ -9,12 +9,11 @@ from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.surroundings import CrackedStiffener, Surroundings
 from fe_pipeline.sif.handbook import cracked_longitudinal, surface_reference_stress
 from fe_pipeline.sif.handbook.plane import DEEPEST
+from fe_pipeline.sif.handbook.shells import folias_factor
 from fe_pipeline.units import Floats
 
 _BENT_STRIP = 3.0
 """In lengths of a crack: the most plating that is taken to bend in its own plane as the stress at the crack does."""
-_FOLIAS = 1.61
-"""Curved plating bulges at a crack, which raises the stress across it by √(1 + this × a² / R t) at collapse."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def net_section(
         # The slope between the tips is carried on to the edges of a strip, whose plastic modulus the crack lowers.
         strip = min(width / length, _BENT_STRIP)
         in_plane = np.array([0, -0.5, 0.5]) * strip / (1 - (depth or thickness) / thickness / strip**2)
-    bulging = np.sqrt(1 + _FOLIAS * (length if around.on_edge else length / 2) ** 2 * around.curvature / thickness)
+    bulging = folias_factor((length if around.on_edge else length / 2) ** 2 * around.curvature / thickness)
     if depth is not None:
         # The thickness that is left carries force in proportion to itself, and moment to its square.
         raised = float(surface_reference_stress(length, depth, thickness, width))

@@ -6,6 +6,7 @@ import numpy as np
 
 from fe_pipeline.fem import ShellMesh
 from fe_pipeline.fem.location import LATITUDE, Placements, place_points
+from fe_pipeline.fem.mesh import cell_normals
 from fe_pipeline.geometry.space import Box, unit
 from fe_pipeline.submodel.edges import on_plating
 from fe_pipeline.units import Floats, Mask
@@ -43,7 +44,7 @@ class CellLoads:
             tractions = np.zeros((points.size // 3, *self.tractions.shape[2:]))
             tractions[under.point] = np.einsum("pa,paic->pic", under.weights, self.tractions[under.cell])
             pushes = np.einsum("eqa,eqic->eaic", shares, tractions.reshape(*points.shape, forces.shape[3]))
-            normals = unit(np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]))
+            normals = unit(cell_normals(corners))
             arms = (mesh.cell_offsets[cells, None] * normals)[:, None, :, None]
             forces[cells] += np.concatenate([pushes, np.cross(arms, pushes, axis=2)], axis=2)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from fe_pipeline.fem import ShellMesh, shell_stress_at
 from fe_pipeline.fem.location import place_points
+from fe_pipeline.fem.mesh import cell_normals
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.space import GLOBAL, Box, Frame, X, unit
 from fe_pipeline.materials import Material
@@ -25,7 +26,7 @@ def stress_at(
     crack's plating, which may curve away. The crack's frame is `frame` in the axes of the `mesh` and of `u`.
     """
     corners = mesh.points[mesh.corners]
-    normals = unit(np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]))
+    normals = unit(cell_normals(corners))
     level, found = abs(normals @ frame.axes[2]) > 0.8, []
     for point in frame.to_outer(points):
         near = place_points(mesh, point[None], level, np.linalg.norm(corners[level] - point, axis=2).min())

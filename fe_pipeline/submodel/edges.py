@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from fe_pipeline.fem import ShellMesh
+from fe_pipeline.fem.mesh import cell_normals
 from fe_pipeline.geometry.sheets import GENTLE
 from fe_pipeline.geometry.space import unit
 from fe_pipeline.units import Indices, Mask
@@ -31,7 +32,7 @@ def on_folds(mesh: ShellMesh, pairs: Indices) -> Mask:
     """Which pairs of nodes (..., 2) are an edge at which plates meet at more than a gentle angle."""
     cells = np.flatnonzero(np.isin(mesh.corners, pairs).any(axis=1))
     corners = mesh.points[mesh.corners[cells]]
-    normals = unit(np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])).repeat(4, axis=0)
+    normals = unit(cell_normals(corners)).repeat(4, axis=0)
     keys = edge_keys(mesh, cell_edges(mesh)[cells]).ravel()
     _, first, edge = np.unique(keys, return_index=True, return_inverse=True)
     is_folded = abs((normals * normals[first[edge]]).sum(axis=1)) < np.cos(GENTLE)

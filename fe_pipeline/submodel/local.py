@@ -17,10 +17,12 @@ import numpy as np
 from fe_pipeline.errors import warn
 from fe_pipeline.fem import ContinuumMesh, ShellMesh, shell_stresses, von_mises
 from fe_pipeline.geometry.fronts import PlacedCrack
-from fe_pipeline.geometry.space import X
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.cracked import CrackMesh
+from fe_pipeline.submodel.chain_error import FEEDBACK_DOUBT, LEFT_IN_PARENT, held_back, soft_joints
+from fe_pipeline.submodel.chain_error import HELD_CUT as HELD_CUT
 from fe_pipeline.submodel.coupling import Feedback
+from fe_pipeline.submodel.crack_line import stress_at
 from fe_pipeline.submodel.local_meshes import LocalMeshes
 from fe_pipeline.submodel.local_models import LocalModels
 from fe_pipeline.submodel.options import MeshOptions as MeshOptions
@@ -29,15 +31,6 @@ from fe_pipeline.units import Floats
 
 SETTLED = 3e-4
 MOST_SWEEPS = 30
-FEEDBACK_DOUBT = 0.06
-"""The share of the feedback that a shell may have wrong for not being a solid."""
-LEFT_IN_PARENT = 1.1, 2.0
-"""The global mesh's error after its cells are halved, over the change that the first and the second halving made. It is
-1/3 if errors fall as the square of the cells' size, and 1 if they fall as the size, as they do at a beam's joint or a
-corner. The second counts for more, as it shows a first that was small by chance."""
-HELD_CUT = 1.5
-"""A cut at R that does not yield lowers K of a crack of half-length a by about this times (a/R)²."""
-_DIRECTIONS = 12
 SLIGHT = 0.25
 """A K under this share of what the stress round the crack could give is near a cancellation, and errors are of that."""
 
@@ -53,7 +46,7 @@ class LocalSolution:
     the last, `force_mismatch` is how far the forces on the shell's cut were from the uncracked ones before any
     feedback, as a share of them. The rest are for every load case, as shares of `scale`, which is the size of K in
     MPa √mm: `feedback` is the change that the feedback made, and `unsettled` that of its last sweeps;
-    `boundary_error` is the error that the cuts may have left, and `parent_error` that of the global mesh.
+    `boundary_error` is the error that the cuts and shells may have left, and `parent_error` that of the global mesh.
     `obstacle` names the nearest thing that kept the submodel from its full size.
     """
 
@@ -79,7 +72,8 @@ def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, i
     corrections = np.zeros((models.unknowns, len(parent.load_cases) + 1))
     first = state = models.sweep(corrections)
     history = [intensity(meshes.solid, state.solid, meshes.material)]
-    least = SLIGHT * abs(history[0][:, -1]).max() * _stress_round(parent, meshes, first.uncracked)
+    per_stress = abs(history[0][:, -1]).max()
+    least = SLIGHT * per_stress * _stress_round(parent, meshes, first.uncracked)
 
     def change(before: Floats, after: Floats) -> Floats:
         return abs(after - before).max(axis=0) / np.maximum(abs(history[-1]).max(axis=0), least)
@@ -104,7 +98,9 @@ def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, i
     on_cut = meshes.shell.mesh.points[meshes.shell.cut]
     coarser = (models.sweep(corrections, level).solid for level in range(len(models.drives) - 1))
     steps = pairwise([*(intensity(meshes.solid, each, meshes.material) for each in coarser), history[-1]])
-    fed_back = change(history[0], history[-1])
+    fed_back, scale = change(history[0], history[-1]), np.maximum(abs(history[-1]).max(axis=0), least)
+    stress = stress_at(meshes.shell.uncracked(), parent.material, first.uncracked, crack, crack.stress_point[None])
+    from_joints = soft_joints(meshes, crack) * per_stress * np.hypot(*stress[0, 1, ::2]) / scale
     return LocalSolution(
         meshes.shell,
         meshes.solid,
@@ -113,10 +109,10 @@ def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, i
         state.solid,
         meshes.material,
         first.mismatch,
-        scale=np.maximum(abs(history[-1]).max(axis=0), least),
+        scale=scale,
         feedback=fed_back,
         unsettled=unsettled,
-        boundary_error=unsettled + FEEDBACK_DOUBT * fed_back + _held_back(parent, crack, on_cut),
+        boundary_error=unsettled + FEEDBACK_DOUBT * fed_back + held_back(parent, crack, on_cut) + from_joints,
         parent_error=np.max(
             [share * change(*step) for share, step in zip(LEFT_IN_PARENT, steps, strict=False)], axis=0
         ),
@@ -129,25 +125,3 @@ def _stress_round(parent: GlobalModel, meshes: LocalMeshes, uncracked: Floats) -
     cells = shell_stresses(meshes.shell.uncracked(), parent.material, uncracked, meshes.replaced)
     both = sum(von_mises(np.moveaxis(each, 3, 1)) for each in (cells.membrane, cells.bending))
     return np.maximum(np.median(both, axis=0), np.finfo(float).tiny ** 0.5)
-
-
-def _held_back(parent: GlobalModel, crack: PlacedCrack, on_cut: Floats) -> float:
-    """The share of K that is lost where the parent cannot follow the cut, as a mean over the directions from the crack.
-
-    That is all that a held cut loses if the parent's cells are as large as the cut is far, and less by the square of
-    that ratio if they are smaller. A point is as far as the ellipse through it, with the crack's ends as foci, is long.
-    """
-    if not len(on_cut):
-        return 0.0
-    arms = on_cut - (crack.bounds.low + crack.bounds.high) / 2
-    end = (crack.bounds.high - crack.bounds.low) * X / 2
-    far = (np.linalg.norm(arms - end, axis=1) + np.linalg.norm(arms + end, axis=1)) / 2
-    half = crack.span / 2 if crack.through else crack.region.area / crack.thickness / 2
-    lost = HELD_CUT * (half / far) ** 2
-    if parent.yields:
-        gaps = np.linalg.norm(arms - arms.clip(-end, end), axis=1)
-        lost *= np.minimum(1, parent.cell_sizes(crack.frame.to_outer(on_cut)) ** 2 / (far * gaps))
-    worst = np.zeros(_DIRECTIONS)
-    turns = np.arctan2(arms[:, 1], arms[:, 0]) / (2 * np.pi)
-    np.maximum.at(worst, np.floor(turns * _DIRECTIONS + 0.5).astype(int) % _DIRECTIONS, lost)
-    return float(worst.mean())

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from fe_pipeline.fem import ShellMesh
+from fe_pipeline.fem.mesh import cell_normals
 from fe_pipeline.geometry.panel import JOINED, Panel
 from fe_pipeline.geometry.sheets import onto_planes
 from fe_pipeline.geometry.space import Frame, unit
@@ -30,11 +31,6 @@ class Plating:
     points: Floats
     sources: tuple[int, ...]
     group: Indices
-
-
-def cell_normals(corners: Floats) -> Floats:
-    """From corners (cells, 4, 3). Their length is twice the area."""
-    return np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
 
 
 def rebuild_plating(mesh: ShellMesh, chosen: Indices) -> Plating:

@@ -10,10 +10,10 @@ import numpy as np
 from fe_pipeline.errors import InputError
 from fe_pipeline.fem import Beams, ShellMesh
 from fe_pipeline.fem.beam import beam_axes
+from fe_pipeline.fem.mesh import cell_normals
 from fe_pipeline.fem.sections import Section, fitted_plates
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.space import unit
-from fe_pipeline.submodel.rebuilt_plating import cell_normals
 from fe_pipeline.units import Floats, Indices
 
 MISFIT = 0.08

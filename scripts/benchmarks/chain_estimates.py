@@ -21,7 +21,7 @@ from fe_pipeline.submodel.hull_model import solve_hull
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.surface_loads import Pressure
 
-SEEDS = range(300, 330)
+SEEDS = range(400, 430)
 """No constant of the estimate was chosen with these."""
 TRUTH = MeshOptions(size=90, submodel_scale=2)
 

@@ -9,6 +9,7 @@ from fe_pipeline.errors import warn
 from fe_pipeline.fem.imported import FeModel, LoadCase, MultiPointConstraint
 from fe_pipeline.fem.imported.loads import bar_masses, line_loads, pressure_loads, shell_masses, weight_loads
 from fe_pipeline.fem.imported.model import Distribution
+from fe_pipeline.fem.mesh import cell_normals
 from fe_pipeline.geometry.space import unit
 from fe_pipeline.inputs.decks.builder import Element, corner_weights
 from fe_pipeline.inputs.decks.normals import facing_back
@@ -124,7 +125,7 @@ class Loading:
             if entries:
                 rows, values, directions = (np.array(column) for column in zip(*entries, strict=True))
                 corners = model.points[shells.nodes[rows]]
-                normals = unit(np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1]))
+                normals = unit(cell_normals(corners))
                 along = np.where(directions.any(axis=1, keepdims=True), directions, normals)
                 np.add.at(own, rows, values[..., None] * along[:, None])
             tractions.append(own[:, np.minimum(np.arange(4), own.shape[1] - 1)])

@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fe_pipeline.fem.imported import FeModel
+from fe_pipeline.fem.mesh import cell_normals
 from fe_pipeline.geometry.space import unit
 from fe_pipeline.units import Floats, Mask
 
@@ -18,7 +19,7 @@ def facing_back(model: FeModel, groups: Floats) -> Mask:
     if not groups.any():
         return np.zeros(len(groups), bool)
     corners = [model.points[shells.nodes] for shells in model.shells]
-    areas = np.concatenate([np.cross(each[:, 2] - each[:, 0], each[:, -1] - each[:, 1]) for each in corners])
+    areas = np.concatenate([cell_normals(each) for each in corners])
     cell = np.repeat(np.arange(len(groups)), np.repeat([4, 3], [len(each) for each in corners]))
     starts, ends = (np.concatenate([np.roll(s.nodes, turn, axis=1).ravel() for s in model.shells]) for turn in (0, -1))
     names = np.minimum(starts, ends) * len(model.points) + np.maximum(starts, ends)

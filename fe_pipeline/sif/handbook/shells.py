@@ -27,6 +27,11 @@ def plate_bending(length: ArrayLike, thickness: ArrayLike, bending: ArrayLike = 
     return PchipInterpolator(*_REISSNER)(1 / slenderness) * nominal_intensity(np.divide(length, 2), bending)
 
 
+def folias_factor(square: ArrayLike) -> Floats:
+    """Folias's one-term M = √(1 + 1.61 λ²), by which curved plating bulges at a crack, for a `square` λ² = a²/Rt."""
+    return np.sqrt(1 + 1.61 * np.asarray(square))
+
+
 def bulging_factor(
     length: ArrayLike,
     radius: ArrayLike,
@@ -45,7 +50,7 @@ def bulging_factor(
     forms = {
         "axial tada": np.where(curvature <= 1, np.sqrt(1 + 1.25 * square), 0.6 + 0.9 * curvature),
         "axial folias": np.sqrt(1 + 1.255 * square - 0.0135 * square**2),
-        "axial folias_one_term": np.sqrt(1 + 1.61 * square),
+        "axial folias_one_term": folias_factor(square),
         "circumferential tada": np.where(curvature <= 1, np.sqrt(1 + 0.3225 * square), 0.9 + 0.25 * curvature),
     }
     name = f"{orientation} {formula}"

@@ -5,6 +5,7 @@ import numpy as np
 from fe_pipeline.errors import warn
 from fe_pipeline.fem.imported import FeModel
 from fe_pipeline.fem.imported.bars import centroid_offsets
+from fe_pipeline.fem.mesh import cell_normals
 from fe_pipeline.geometry.space import unit
 from fe_pipeline.inputs.decks.source import Place
 from fe_pipeline.units import Floats
@@ -26,7 +27,7 @@ def expansion_offsets(model: FeModel) -> Floats:
     nodes, arms = [model.bars.nodes.ravel()], [centroid_offsets(model).reshape(-1, 3)]
     for shells in model.shells:
         corners = model.points[shells.nodes]
-        normals = unit(np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1]))
+        normals = unit(cell_normals(corners))
         nodes.append(shells.nodes.ravel())
         arms.append(np.repeat(shells.offset[:, None] * normals, shells.nodes.shape[1], axis=0))
     node, arm, mean = np.concatenate(nodes), np.concatenate(arms), np.zeros(model.points.shape)
