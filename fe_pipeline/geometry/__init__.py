@@ -10,6 +10,7 @@ from fe_pipeline.geometry.bodies import (
     WeldedJoint,
 )
 from fe_pipeline.geometry.bulk_carrier import BulkCarrier
+from fe_pipeline.geometry.container_ship import ContainerShip
 from fe_pipeline.geometry.crack_series import (
     DirectedCracks,
     EdgeCracks,
@@ -26,6 +27,7 @@ from fe_pipeline.geometry.cracks import (
     SurfaceCrack,
     ThroughCrack,
 )
+from fe_pipeline.geometry.girder_stress import GirderStress
 from fe_pipeline.geometry.hull import Coaming, GirderSection, Hatch, Hull, Transverse
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.panel import Panel
@@ -38,6 +40,7 @@ __all__ = [
     "BulkCarrier",
     "Coaming",
     "CompactTension",
+    "ContainerShip",
     "CornerCrack",
     "Cylinder",
     "DirectedCracks",
@@ -47,6 +50,7 @@ __all__ = [
     "EmbeddedCrack",
     "FlatPlate",
     "GirderSection",
+    "GirderStress",
     "Hatch",
     "HatchCornerCracks",
     "HoleCrack",

@@ -12,7 +12,8 @@ from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.geometry.hull_builder import HullBuilder
 from fe_pipeline.geometry.hull_members import Coaming, Hatch, Transverse
 from fe_pipeline.geometry.section import SNAP, Plate, Strake, lay_out
-from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.geometry.structure import Stiffener, Structure
+from fe_pipeline.geometry.thin_walled import ThinWalledSection
 from fe_pipeline.model import Model
 from fe_pipeline.units import Floats, PositiveLength
 
@@ -23,12 +24,18 @@ MOST_TRANSVERSES = 2000
 
 @dataclass(frozen=True)
 class GirderSection:
-    """Beam properties of the longitudinally continuous members, in mm. The section is symmetric about y = 0."""
+    """Beam properties of the longitudinally continuous members, in mm. The section is symmetric about y = 0.
+
+    The height of the `shear_centre` and the constants of torsion and warping are given where torsion acts.
+    """
 
     area: float
     neutral_axis: float
     vertical_inertia: float
     horizontal_inertia: float
+    shear_centre: float | None = None
+    torsion_constant: float | None = None
+    warping_constant: float | None = None
 
     def stress_per_moment(self, points: Floats) -> Floats:
         """At points (..., 3), for a unit hogging moment and a unit moment that stretches the port side: (..., 2)."""
@@ -95,22 +102,41 @@ class Hull(Model):
         """Of the uppermost plate at y, unless that is in the section's lower half."""
         return self._builder().deck_height(y)
 
-    def girder_section(self) -> GirderSection:
-        """Of the members that no hatch interrupts: the deck between hatches carries little of the girder's load."""
+    def girder_section(self, torsion: bool = False) -> GirderSection:
+        """Of the members that no hatch interrupts: the deck between hatches carries little of the girder's load.
+
+        It has its constants of `torsion` only on request.
+        """
+        walls, stiffeners = self._continuous()
+        rows = []  # Area, y, z, and the own ∫y² and ∫z².
+        for ends, thickness in walls:
+            area = np.linalg.norm(ends[1] - ends[0]) * thickness
+            rows.append([area, *ends.mean(axis=0), *(area * (ends[1] - ends[0]) ** 2 / 12)])
+        for stiffener in stiffeners:
+            section, axes = stiffener.profile.section(), stiffener.frame.axes[1:, 1:]
+            zz, yy, yz = section.inertia * [1, 1, stiffener.hand]
+            own = np.diag(axes.T @ [[yy, yz], [yz, zz]] @ axes)
+            rows.append([section.area, *(stiffener.frame.origin + stiffener.offset)[1:], *own])
+        area, y, z, own_y, own_z = np.array(rows).T
+        axis, thin = area @ z / area.sum(), self.thin_walled() if torsion else None
+        twist = (float(thin.shear_centre[1]), thin.torsion_constant, thin.warping_constant) if thin else ()
+        inertias = area @ (z - axis) ** 2 + own_z.sum(), area @ y**2 + own_y.sum()
+        return GirderSection(area.sum(), axis, *inertias, *twist)
+
+    def thin_walled(self) -> ThinWalledSection:
+        """The same members, for torsion."""
+        return _thin_walled(self)
+
+    def _continuous(self) -> tuple[list[tuple[Floats, float]], list[Stiffener]]:
+        """The ends and the thickness of each wall that runs the whole length, and the stiffeners that do."""
         builder = self._builder()
         gap = max((hatch.width / 2 for hatch in self.hatches), default=0.0)
-        rows = []  # Area, y, z, and the own ∫y² and ∫z².
-        for strake in builder.strakes:
-            ends = builder.beyond(strake, gap)
-            if ends is not None:
-                area = np.linalg.norm(ends[1] - ends[0]) * strake.plate.thickness
-                rows.append([area, *ends.mean(axis=0), *(area * (ends[1] - ends[0]) ** 2 / 12)])
-            for stiffener in builder.stiffeners(strake):
-                if stiffener.length > self.length - SNAP:
-                    section, axes = stiffener.profile.section(), stiffener.frame.axes[1:, 1:]
-                    zz, yy, yz = section.inertia * [1, 1, stiffener.hand]
-                    own = np.diag(axes.T @ [[yy, yz], [yz, zz]] @ axes)
-                    rows.append([section.area, *(stiffener.frame.origin + stiffener.offset)[1:], *own])
-        area, y, z, own_y, own_z = np.array(rows).T
-        axis = area @ z / area.sum()
-        return GirderSection(area.sum(), axis, area @ (z - axis) ** 2 + own_z.sum(), area @ y**2 + own_y.sum())
+        walls = [(builder.beyond(strake, gap), strake.plate.thickness) for strake in builder.strakes]
+        stiffeners = (each for strake in builder.strakes for each in builder.stiffeners(strake))
+        whole = [each for each in stiffeners if each.length > self.length - SNAP]
+        return [(ends, thickness) for ends, thickness in walls if ends is not None], whole
+
+
+@lru_cache(maxsize=8)
+def _thin_walled(hull: Hull) -> ThinWalledSection:
+    return ThinWalledSection.of(*hull._continuous())

@@ -8,7 +8,15 @@ from fe_pipeline.loads.loading import Loading
 from fe_pipeline.loads.long_term import LongTerm
 from fe_pipeline.loads.rao import RaoCurve, Responses, TabulatedResponses
 from fe_pipeline.loads.response import SeaResponse
-from fe_pipeline.loads.rules import Dnv1988, Dnv2015, IacsS11, RuleLoads, TurkishLloyd2013, critical_wave_height
+from fe_pipeline.loads.rules import (
+    Dnv1988,
+    Dnv2015,
+    IacsS11,
+    IacsS11A,
+    RuleLoads,
+    TurkishLloyd2013,
+    critical_wave_height,
+)
 from fe_pipeline.loads.sea_loading import MixedLoading, SeaLoading
 from fe_pipeline.loads.ship import Ship
 from fe_pipeline.loads.spectra import encounter_frequency, period_ratio, wave_spectrum
@@ -25,6 +33,7 @@ __all__ = [
     "Envelope",
     "Exceedance",
     "IacsS11",
+    "IacsS11A",
     "Loading",
     "LongTerm",
     "MixedLoading",

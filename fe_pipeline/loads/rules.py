@@ -15,7 +15,7 @@ from fe_pipeline.errors import InputError, warn
 from fe_pipeline.loads.rao import KNOT
 from fe_pipeline.loads.ship import Ship, Speed
 from fe_pipeline.model import Model
-from fe_pipeline.units import Floats
+from fe_pipeline.units import Floats, Length
 
 _KN, _KN_M, _CM3, _CM4 = 1e3, 1e6, 1e3, 1e4
 _SERVICE = {"unrestricted": 1.0, "Y": 0.9, "K50": 0.75, "K20": 0.66, "L1": 0.6, "L2": 0.6}
@@ -24,7 +24,10 @@ _Factor = Annotated[float, Field(gt=0, le=2, strict=True)]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RuleLoads:
-    """One value a position, and None for what a rule does not give. The modulus and inertia are the least amidships."""
+    """One value a position, and None for what a rule does not give. The modulus and inertia are the least amidships.
+
+    `wave_fatigue` is the vertical moment's amplitude for counting cycles. The torsion is about the shear centre.
+    """
 
     rule: str
     validity: str
@@ -38,6 +41,9 @@ class RuleLoads:
     negative_shear: Floats | None = None
     minimum_modulus: float | None = None
     minimum_inertia: float | None = None
+    wave_fatigue: Floats | None = None
+    wave_horizontal: Floats | None = None
+    wave_torsion: Floats | None = None
 
 
 def wave_coefficient(length: float) -> float:
@@ -87,6 +93,62 @@ class IacsS11(Model):
             minimum_modulus=_CM3 * self.material_factor * base * (block + 0.7),
             minimum_inertia=_CM4 * 3 * base * length * (block + 0.7),
         )
+
+
+class IacsS11A(Model):
+    """IACS UR S11A for container ships, from a transcription and the Korean Register's rules, which agree.
+
+    The horizontal moment and the torsion are the Korean Register's, taken with S11A's fR and S11's wave coefficient,
+    as its own definitions of those were not seen. The rule has no still-water moment, which is the loading manual's.
+    """
+
+    name: Literal["iacs_s11a"] = "iacs_s11a"
+    waterplane_coefficient: float = Field(ge=0.4, le=1, strict=True, description="Cw, at the scantling draught.")
+    bow_flare: float = Field(
+        ge=0, le=10, strict=True, description="fBow = (A_deck − A_wl)/(0.2 L zf), forward of 0.8 L."
+    )
+    shear_centre: Length | None = Field(default=None, description="Its height above the keel, for the torsion.")
+
+    def loads(self, ship: Ship, positions: ArrayLike) -> RuleLoads:
+        (length, breadth, draught), block, along = ship.metres, ship.block, _fractions(ship, positions)
+        waterplane, rule, route = self.waterplane_coefficient, "IACS UR S11A", 0.85
+        if waterplane < block:
+            raise InputError(f"is under the block coefficient of {block:.3g}; check both", key="waterplane_coefficient")
+        limits = [("L", length, 90, 500), ("L/B", length / breadth, 5, 9), ("B/T", breadth / draught, 2, 6)]
+        validity = _check(rule, [*limits, ("Cb", block, 0.55, 0.9)], "these ranges are recalled")
+        hogging = min(0.3 * block / waterplane * draught**0.5, 1.1)
+        sagging = max(4.5 * (1 + 0.2 * self.bow_flare) / (waterplane * block**0.5 * length**0.3), 1.0)
+        base, coefficient = route * length**2 * waterplane * (breadth / length) ** 0.8, self._parameter(length, 315)
+        moment, shear = 1.5 * _KN_M * base * length * coefficient, _KN * base * self._parameter(length, 330)
+        hogged, sagged = (np.interp(along, [0, 0.35, last, 1], [0, 1, 1, 0]) for last in (0.55, 0.6))
+        oblique = _KN_M * route * length * draught * wave_coefficient(length)
+        torsion = None
+        if self.shear_centre is not None:
+            if ship.depth is None or self.shear_centre >= ship.depth:
+                raise InputError("needs the ship's depth, and must lie below it; check both", key="shear_centre")
+            fore = 0.5 + 0.03 * wave_coefficient(length)
+            shape = np.interp(along, [0, 0.2, 0.35, 0.45, 0.55, 0.65, 0.8, 1], [0, 1, 1, 0.6, 0.6, fore, fore, 0])
+            torsion = oblique * breadth * (0.005 * breadth + 0.44) * (1 - self.shear_centre / ship.depth) * shape
+        positive = 5.2 * (0.3 + 0.7 * hogging), 5.7 * (0.25 + 0.75 * sagging)
+        negative = 5.2 * (0.3 + 0.7 * sagging), 5.7 * hogging
+        return RuleLoads(
+            rule=rule,
+            validity=f"{validity}; the shapes of the vertical loads along the hull are simplified",
+            wave_coefficient=coefficient,
+            positions=along * ship.length,
+            wave_hogging=hogging * moment * hogged,
+            wave_sagging=-sagging * moment * sagged,
+            positive_shear=shear * _shear_shape(along, *positive, middle=4.0),
+            negative_shear=-shear * _shear_shape(along, *negative, middle=4.0),
+            wave_fatigue=moment * (hogged + sagged) / 2,
+            wave_horizontal=0.25 * oblique * length * (1 + 0.0012 * length) * _wave_shape(along),
+            wave_torsion=torsion,
+        )
+
+    def _parameter(self, length: float, reference: float) -> float:
+        """The wave parameter C for L in m, with Lref = `reference` Cw^−1.3."""
+        root = (length * self.waterplane_coefficient**1.3 / reference) ** 0.5
+        return float(1 - 1.5 * (1 - root) ** 2.2 if root <= 1 else 1 - 0.45 * (root - 1) ** 1.7)
 
 
 class Dnv2015(Model):
@@ -170,7 +232,7 @@ class TurkishLloyd2013(Model):
         )
 
 
-Rule = Annotated[IacsS11 | Dnv2015 | Dnv1988 | TurkishLloyd2013, Field(discriminator="name")]
+Rule = Annotated[IacsS11 | IacsS11A | Dnv2015 | Dnv1988 | TurkishLloyd2013, Field(discriminator="name")]
 
 
 def _fractions(ship: Ship, positions: ArrayLike) -> Floats:
@@ -188,8 +250,8 @@ def _still_shape(along: Floats) -> Floats:
     return np.interp(along, [0, 0.1, 0.3, 0.7, 0.9, 1], [0, 0.15, 1, 1, 0.15, 0])
 
 
-def _shear_shape(along: Floats, aft: float, fore: float, bow: float = 0.0) -> Floats:
-    return np.interp(along, [0, 0.2, 0.3, 0.4, 0.6, 0.7, 0.85, 1], [0, aft, aft, 0.7, 0.7, fore, fore, bow])
+def _shear_shape(along: Floats, aft: float, fore: float, bow: float = 0.0, middle: float = 0.7) -> Floats:
+    return np.interp(along, [0, 0.2, 0.3, 0.4, 0.6, 0.7, 0.85, 1], [0, aft, aft, middle, middle, fore, fore, bow])
 
 
 def _check(rule: str, limits: Sequence[tuple[str, float, float, float]], note: str = "") -> str:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fe_pipeline.errors import note, warn
+from fe_pipeline.geometry.girder_stress import GirderStress
 from fe_pipeline.geometry.hull import GirderSection
 from fe_pipeline.geometry.location import ASKEW
 from fe_pipeline.geometry.space import X
@@ -50,9 +51,10 @@ class LineStress:
         return np.apply_along_axis(lambda column: np.interp(places, self.positions, column), 0, self.values)
 
 
-def analytic(known: HandbookSite, section: GirderSection, concentration: float | None = None) -> Series:
+def analytic(known: HandbookSite, section: GirderSection | GirderStress, concentration: float | None = None) -> Series:
     """σ = concentration × M (z − z₀)/I along the ship, and likewise for the horizontal moment, in the crack's axes.
 
+    A `section` that has torsion adds the stress of warping, and the shear of both torques in plating.
     Raises `OutOfRange` for a member that does not run along the ship, and for a plate's edge without a `concentration`.
     """
     frame, around = known.site.placed.frame, known.site.surroundings
@@ -62,10 +64,14 @@ def analytic(known: HandbookSite, section: GirderSection, concentration: float |
     if around.on_edge and not around.stiffener and concentration is None:
         raise OutOfRange("beam theory knows no hatch corner or other free edge, and the location has no concentration")
     positions = known.line()
-    stress = (concentration or 1.0) * section.stress_per_moment(frame.to_outer(np.outer(positions, X)))
+    girder = section if isinstance(section, GirderStress) else GirderStress(section)
+    points = frame.to_outer(np.outer(positions, X))
     turned = np.array([[across**2, along**2, along * across], [0, 0, 0]]) / (1 - normal**2)
-    values = np.einsum("ij,pc->pijc", turned, stress)
-    return _series("analytic", known, LineStress(("vertical", "horizontal"), positions, values))
+    values = np.einsum("ij,pc->pijc", turned, girder.normal(points))
+    if not around.stiffener:
+        sheared = np.array([[0, 2 * across], [2 * along, 0], [across, along]]) @ frame.axes[:2, 1:]
+        values[:, 0] += sheared @ girder.shear(points, frame.axes[2])
+    return _series("analytic", known, LineStress(girder.load_cases, positions, (concentration or 1.0) * values))
 
 
 def hybrid(known: HandbookSite, parent: GlobalModel, solve: Callable[..., Floats] = stress_on_line) -> Series:

@@ -19,13 +19,13 @@ from fe_pipeline.units import Floats
 
 def sketch(case: Case[Any]) -> Any:
     """A Matplotlib figure, or None for a case with no hull or specimen. A crack that does not fit is left out."""
-    from fe_pipeline.geometry import BulkCarrier
+    from fe_pipeline.geometry import BulkCarrier, ContainerShip
     from fe_pipeline.studies.sif import SifCase
     from fe_pipeline.studies.vessel import VesselCase
 
     if isinstance(case, SifCase):
         return _specimen(case.body.structure(), case.specimen().crack)
-    if not isinstance(case, VesselCase) or not isinstance(case.hull, Hull | BulkCarrier):
+    if not isinstance(case, VesselCase) or not isinstance(case.hull, Hull | BulkCarrier | ContainerShip):
         return None
     structure, cracks = case.structure(), {}
     locations = [each for each in case.locations if isinstance(each, Location)]

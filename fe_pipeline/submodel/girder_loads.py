@@ -3,16 +3,16 @@
 Under them a prismatic girder is in the beam's state right up to its ends. `hull_ends` keeps those ends plane.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.fem import ShellMesh
 from fe_pipeline.fem.beam import beam_axes
 from fe_pipeline.geometry.space import X, Y, Z
+from fe_pipeline.geometry.thin_walled import wall_flows
 from fe_pipeline.units import Floats, Indices, Mask
 
 
@@ -28,21 +28,46 @@ class EndMoment:
 
 
 @dataclass(frozen=True)
+class HeldTorsion:
+    """A unit torque on a length of hull, of whose aft and fore end one or both are `held` against warping.
+
+    The ends keep their shape, so it does not matter how the torque is spread, and the section need have no cell.
+    """
+
+    held: tuple[bool, bool]
+
+    def __call__(self, mesh: ShellMesh) -> Floats:
+        forces = np.zeros((len(mesh.points), 6))
+        for sign, end in zip((-1, 1), end_nodes(mesh), strict=True):
+            turning = np.cross(X, mesh.points[end] - mesh.points[end].mean(axis=0))
+            forces[end, :3] = sign * turning / (turning**2).sum()
+        return forces
+
+
+def held_ends(loads: Iterable[object]) -> tuple[bool, bool]:
+    """Whether any of the `loads` holds the warping of the aft end, and of the fore end."""
+    return next((load.held for load in loads if isinstance(load, HeldTorsion)), (False, False))
+
+
+@dataclass(frozen=True)
 class EndShear:
     """A constant shear force, `vector` on the fore end in N, whose moment is nil midway.
 
-    It acts through the point of the centreline at the `height` z, or else through the ends' shear centre.
+    It acts through the point of the centreline at the `height` z, or else through the ends' shear centre. Its
+    torque about that centre is carried by Bredt's flows, or as `twist`.
     """
 
     vector: Floats
     height: float | None = None
+    twist: HeldTorsion | None = None
 
     def __call__(self, mesh: ShellMesh) -> Floats:
         aft, fore = _ends(mesh)
         on_fore = _force(mesh, fore, self.vector)
         forces = on_fore - _force(mesh, aft, self.vector)
         if self.height is not None:
-            forces += EndMoment(-X * _resultant(mesh.points - self.height * Z, on_fore)[3])(mesh)
+            torque = _resultant(mesh.points - self.height * Z, on_fore)[3]
+            forces -= torque * (EndMoment(X) if self.twist is None else self.twist)(mesh)
         return _with_end_moments(mesh, forces)
 
 
@@ -120,7 +145,10 @@ def _moment(mesh: ShellMesh, x: float, vector: Floats) -> Floats:
     forces = fields @ np.linalg.solve(_resultant(mesh.points, fields)[[0, 4, 5]], [0, *vector[1:]])
     if vector[0]:
         if not _is_closed(mesh):
-            raise InputError("the section has no closed cell to carry torsion; close it, or leave this load out")
+            raise InputError(
+                "the section has no closed cell to carry torsion; close it, hold an end with load_cases.warping, or "
+                "leave this load out"
+            )
         twist = _shear_flows(mesh, x, np.zeros((len(mesh.points), 1)), twist=1.0)[..., 0]
         forces += vector[0] * twist / _resultant(mesh.points, twist)[3]
     return forces
@@ -152,19 +180,11 @@ def _is_closed(mesh: ShellMesh) -> bool:
 
 
 def _shear_flows(mesh: ShellMesh, x: float, sources: Floats, twist: float = 0.0) -> Floats:
-    """The nodal loads (nodes, 6, n) of the flows q = t (dw/ds + twist r), r being the wall's lever about the x axis.
-
-    The warping w makes the flows into each node equal to its `sources` (nodes, n). As w has one value at a node, every
-    cell has the same twist.
-    """
+    """The nodal loads (nodes, 6, n) of the `wall_flows` on the end at `x`, with `sources` (nodes, n)."""
     ends, thickness = _end_edges(mesh, x)
     nodes, numbers = np.unique(ends, return_inverse=True)
     start, end = mesh.points[ends].swapaxes(0, 1)
-    conductance = (thickness / np.linalg.norm(end - start, axis=1))[:, None]
-    steps = sparse.csr_array((np.tile([-1.0, 1.0], len(ends)), numbers.ravel(), 2 * np.arange(len(ends) + 1)))[:, 1:]
-    swept = twist * np.cross(start, end)[:, :1]
-    warping = spsolve((steps.T @ (steps * conductance)).tocsc(), sources[nodes[1:]] - steps.T @ (conductance * swept))
-    flows = conductance * (steps @ warping.reshape(len(nodes) - 1, -1) + swept)
+    flows = wall_flows(mesh.points[nodes, 1:], numbers.reshape(-1, 2), thickness, sources[nodes], twist)[1]
     loads = np.zeros((len(mesh.points), 6, sources.shape[1]))
     np.add.at(loads[:, :3], ends, ((end - start)[..., None] * flows[:, None] / 2)[:, None])
     return loads

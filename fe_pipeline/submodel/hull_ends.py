@@ -5,6 +5,8 @@ A bulkhead between two like holds is a plane of symmetry, so each end has an exa
 - Axial force and bending are symmetric about it. The section stays plane, and is free to contract within its plane.
 - Shear and torsion are antisymmetric. The section keeps its shape, and is free to warp.
 
+An end that is *held*, as by an engine room, stays plane under shear and torsion too.
+
 Where hatches are near, neither has beam theory's stress on the end. Moving the fore end rigidly finds the true one.
 Under a load between the ends, each end warps as its shear and torque would make it and no more, so the next hold clamps
 the double bottom and the longitudinals.
@@ -85,7 +87,11 @@ class RigidEnds:
 
 
 def solve_with_plane_ends(
-    mesh: ShellMesh, supported: Callable[[Mask], SupportedModel], forces: Floats, names: Sequence[str]
+    mesh: ShellMesh,
+    supported: Callable[[Mask], SupportedModel],
+    forces: Floats,
+    names: Sequence[str],
+    held_ends: tuple[bool, bool] = (False, False),
 ) -> tuple[Floats, Floats, RigidEnds]:
     """Solve self-balanced load cases on a length of hull.
 
@@ -96,6 +102,7 @@ def solve_with_plane_ends(
         forces: (nodes, 6, cases). Of the axial loads on an end, only the resultant counts; and so for its other loads,
             in a case that has none between the ends.
         names: Of the load cases, for the error that refuses one that is out of balance.
+        held_ends: Whether the aft end, and the fore end, may not warp.
 
     Returns:
         The forces, with each end's axial loads spread as in bending, and the displacements, each (nodes, 6, cases);
@@ -119,7 +126,7 @@ def solve_with_plane_ends(
     on_aft, on_fore = (_amounts(motions * end, plane.reactions, forces) for end in (aft, fore))
     others, displacements = forces * ~axial, modes @ on_aft
     if others.any():
-        unit = _shear_and_torsion(supported, plane, rigid, aft, fore)
+        unit = _shear_and_torsion(supported, plane, rigid, aft, fore, held_ends)
         # The two shears and the torque (3, cases) that the girder carries just inside each end.
         at_aft, at_fore = (sign * _work(rigid[..., ~_AXIAL] * end, others) for sign, end in ((-1, aft), (1, fore)))
         displacements += unit @ at_fore
@@ -131,7 +138,12 @@ def solve_with_plane_ends(
 
 
 def _shear_and_torsion(
-    supported: Callable[[Mask], SupportedModel], plane: RigidEnds, rigid: Floats, aft: Mask, fore: Mask
+    supported: Callable[[Mask], SupportedModel],
+    plane: RigidEnds,
+    rigid: Floats,
+    aft: Mask,
+    fore: Mask,
+    held_ends: tuple[bool, bool],
 ) -> Floats:
     """The displacements (nodes, 6, 3) under a unit of each shear and of torque, with no moment on the aft end.
 
@@ -139,11 +151,15 @@ def _shear_and_torsion(
     fore end, which therefore takes the axial loads of that bending, and contracts as it does in it.
     """
     in_plane = (aft | fore) & ~_AXIAL[:, None]
-    supports = in_plane[..., 0].copy()
-    supports[aft.argmax(), 0] = True
+    aft_held, fore_held = held_ends
+    kept = in_plane | (aft & aft_held) | (fore & fore_held)
+    supports = kept[..., 0].copy()
+    supports[aft.argmax(), 0] |= not (aft_held or fore_held)
+    # The rigid motions of the fore end that those supports would resist.
+    released = np.array([aft_held and fore_held, aft_held, aft_held, True, fore_held, fore_held])
     held, motions = supported(supports), rigid[..., ~_AXIAL] * in_plane
-    twist, reactions = held.move(motions[..., 2:] * fore)
-    shaped = RigidEnds(held, twist, reactions * in_plane)
+    modes, reactions = held.move(rigid[..., released] * (kept & fore))
+    shaped = RigidEnds(held, modes, reactions * kept)
 
     on_aft, on_fore = (m @ np.linalg.inv(_work(m, m)) for m in (motions * aft, motions * fore))
     bending = -_amounts(rigid[..., _AXIAL], plane.reactions * fore, on_fore - on_aft)

@@ -127,15 +127,20 @@ class Rebuilt:
         solved = self._solved(tuple(amounts), applied, moved, Compliance(tuple(solvers), lengths, forces))
         return replace(solved, cell_loads=self._cell_loads(sizes), yields=bool(solvers))
 
-    def solve_afloat(self, names: Sequence[str], forces: Floats) -> GlobalModel:
-        """As a length of hull with plane ends, under self-balanced `forces` (nodes, 6, load cases) in N and mm."""
+    def solve_afloat(
+        self, names: Sequence[str], forces: Floats, held: tuple[bool, bool] = (False, False)
+    ) -> GlobalModel:
+        """As a length of hull with plane ends, under self-balanced `forces` (nodes, 6, load cases) in N and mm.
+
+        `held` is whether the aft end, and the fore end, may not warp.
+        """
         model, mesh = self.model, self.mesh
         supported = partial(SupportedDeck, model, assemble_model(model), self.cases[0].ties, self.scales)
         # Rebuilding moves the nodes a little, and rigid elements must be moved as they are.
         points, x = self.units[0] * model.points, mesh.points[:, 0]
         points[:, 0] = np.where(np.logical_or(*end_nodes(mesh)), x, points[:, 0].clip(x.min(), x.max()))
         return self._solved(
-            tuple(names), *solve_with_plane_ends(replace(mesh, points=points), supported, forces, names)
+            tuple(names), *solve_with_plane_ends(replace(mesh, points=points), supported, forces, names, held)
         )
 
     def _solved(self, names: tuple[str, ...], forces: Floats, moved: Floats, solver: ParentSolver) -> GlobalModel:

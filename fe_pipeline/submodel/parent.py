@@ -18,7 +18,7 @@ from fe_pipeline.meshing.shell import mesh_shell
 from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.submodel.cell_loads import CellLoads, at_nodes
 from fe_pipeline.submodel.edges import spanning
-from fe_pipeline.submodel.girder_loads import GIRDER_LOADS, section_loads
+from fe_pipeline.submodel.girder_loads import GIRDER_LOADS, held_ends, section_loads
 from fe_pipeline.submodel.hull_ends import ParentSolver, SupportedMesh, refuse_imbalance, solve_with_plane_ends
 from fe_pipeline.submodel.surface_loads import SurfaceLoad
 from fe_pipeline.units import Floats
@@ -67,7 +67,8 @@ class GlobalModel:
         stiffness = assemble(mesh, material)
         solver: ParentSolver
         if plane_ends:
-            forces, u, solver = solve_with_plane_ends(mesh, partial(SupportedMesh, stiffness), forces, list(loads))
+            supported, held = partial(SupportedMesh, stiffness), held_ends(loads.values())
+            forces, u, solver = solve_with_plane_ends(mesh, supported, forces, list(loads), held)
         else:
             solver = Solver(stiffness, minimal_supports(mesh))
             u = solver.solve(forces)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fe_pipeline.errors import AnalysisWarning
-from fe_pipeline.loads import Dnv1988, Dnv2015, IacsS11, Ship, TurkishLloyd2013, critical_wave_height
+from fe_pipeline.loads import Dnv1988, Dnv2015, IacsS11, IacsS11A, Ship, TurkishLloyd2013, critical_wave_height
 
 KN, KN_M, MN_M, M3 = 1e3, 1e6, 1e9, 1e9
 
@@ -112,3 +112,17 @@ def test_turkish_lloyd_is_continuous_and_vanishes_at_the_ends_of_a_slow_ship():
 def test_a_ship_outside_a_rule_is_warned_of():
     with pytest.warns(AnalysisWarning, match="L from 90 to 500 m, and this ship has 60"):
         IacsS11().loads(ship(60, 10, 0.7), 3e4)
+
+
+def test_ur_s11a_meets_a_worked_sample():
+    """Worked by hand from the requirement's formulas, in kN m; and the Korean Register's lines with Cw = 10.75."""
+    ship = Ship(length="300 m", breadth="48.2 m", draught="14.5 m", depth="25 m", block_coefficient=0.68)
+    found = IacsS11A(waterplane_coefficient=0.85, bow_flare=1, shear_centre="-10 m").loads(ship, [150e3, 90e3])
+    assert found.wave_coefficient == pytest.approx(0.98536, abs=1e-5)
+    moments = np.array([found.wave_fatigue, found.wave_hogging, found.wave_sagging]) / 1e6
+    assert moments[:, 0] == pytest.approx([6_677_720, 6_102_720, -9_294_204], abs=1)
+    assert found.wave_horizontal[0] / 1e6 == pytest.approx(0.25 * 0.85 * 300**2 * 14.5 * 10.75 * 1.36)
+    assert found.wave_torsion / 1e6 == pytest.approx(
+        0.85 * 300 * 48.2 * 10.75 * 14.5 * 0.681 * 1.4 * np.array([0.6, 1])
+    )
+    assert found.positive_shear[0] / 1e3 == pytest.approx(4 * 6_677_720 / 450 * 0.98029 / 0.98536, rel=2e-3)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Discriminator, Tag
+from pydantic import Discriminator, Field, Tag
 
 from fe_pipeline.errors import blaming, warn
 from fe_pipeline.fem import ShellMesh
 from fe_pipeline.geometry.bulk_carrier import BulkCarrier
+from fe_pipeline.geometry.container_ship import ContainerShip
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.structure import Structure
@@ -31,11 +32,12 @@ def _kind(given: Any) -> str:
     keys = given if isinstance(given, dict) else ()
     if isinstance(given, DeckHull) or "deck" in keys:
         return "imported"
-    return "generated" if isinstance(given, BulkCarrier) or "generator" in keys else "plated"
+    return "generated" if isinstance(given, BulkCarrier | ContainerShip) or "generator" in keys else "plated"
 
 
+Generated = Annotated[BulkCarrier | ContainerShip, Field(discriminator="generator")]
 AnyHull = Annotated[
-    Annotated[Hull, Tag("plated")] | Annotated[BulkCarrier, Tag("generated")] | Annotated[DeckHull, Tag("imported")],
+    Annotated[Hull, Tag("plated")] | Annotated[Generated, Tag("generated")] | Annotated[DeckHull, Tag("imported")],
     Discriminator(_kind),
 ]
 

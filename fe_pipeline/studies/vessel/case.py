@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from fe_pipeline.errors import InputError, blaming, suggest, warn
 from fe_pipeline.failure import Criteria, Target
 from fe_pipeline.geometry.crack_series import AnyCracks, ThroughCracks
+from fe_pipeline.geometry.girder_stress import GirderStress
 from fe_pipeline.geometry.hull import GirderSection, Hull
 from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.structure import Structure
@@ -188,6 +189,8 @@ class VesselCase(Case[VesselResult]):
 
     def _check_requests(self) -> None:
         """What the later stages would refuse only once the global model is solved."""
+        if self.hull:
+            self.load_cases.check_on(self.hull)
         if self.hot_spots:
             check_hot_spots(self.structure(), self.hot_spots)
         if self.hull and "analytic" in self.routes and self.cracks:
@@ -219,7 +222,8 @@ class VesselCase(Case[VesselResult]):
         failures: list[str] = []
         if "analytic" in self.routes:
             factors = {each.name: each.factor for each in self.locations if each.concentration}
-            series += analytic_route(sites, self.plated_hull(), factors)
+            stress = GirderStress.of(self.plated_hull(), self.load_cases.warping, self.material.poisson_ratio)
+            series += analytic_route(sites, self.plated_hull(), factors, stress)
         if parent is None:
             return Transfers(self._load_units(), tuple(series), sites=tuple(sites))
         if "hybrid" in self.routes:
@@ -228,9 +232,9 @@ class VesselCase(Case[VesselResult]):
             outcomes = stages.solve_cracks(parent, sites, self._model.options, self.method, self.tolerance)
             numeric, solutions = numeric_route(parent, sites, outcomes, failures)
             series += numeric
-        stress, spots = HullStress.of(parent), stages.hot_spot_stresses(parent, self.hot_spots)
+        field, spots = HullStress.of(parent), stages.hot_spot_stresses(parent, self.hot_spots)
         return Transfers(
-            self._load_units(), tuple(series), stress, parent, tuple(solutions), tuple(failures), spots, tuple(sites)
+            self._load_units(), tuple(series), field, parent, tuple(solutions), tuple(failures), spots, tuple(sites)
         )
 
     def assess(self, transfers: Transfers, loads: Sequence[Loading] | None = None) -> VesselResult:
@@ -283,6 +287,8 @@ class VesselCase(Case[VesselResult]):
         return found
 
     def _warn_of_gaps(self) -> None:
+        if self.hull:
+            self.load_cases.check_on(self.hull)
         if (
             "horizontal_shear" in self.load_cases.girder
             and "torsion" not in self.load_cases.girder
@@ -304,7 +310,7 @@ class VesselCase(Case[VesselResult]):
         if isinstance(self.hull, DeckHull):
             return {}
         if self.sections is None:
-            return {"hull": self.plated_hull().girder_section()}
+            return {"hull": self.plated_hull().girder_section("torsion" in self.load_cases.girder)}
         return {frame.title: frame.section() for frame in self.sections.frame_types()}
 
     def _panel_width(self, flaw_map: FlawMap) -> float:

@@ -106,6 +106,13 @@ def _models(result: VesselFindings) -> Iterator[Item]:
     ]
     headings = ["Section", "Area [m²]", "Neutral axis [m]", "Vertical inertia [m⁴]", "Horizontal inertia [m⁴]"]
     yield Table("The hull girder", headings, rows)
+    for each in result.sections.values():
+        if each.shear_centre is not None and each.torsion_constant and each.warping_constant is not None:
+            yield (
+                f"The continuous members have their shear centre at z = {each.shear_centre / 1e3:.4g} m, a torsion "
+                f"constant of {each.torsion_constant / 1e12:.4g} m⁴ and a warping constant of "
+                f"{each.warping_constant / 1e18:.4g} m⁶."
+            )
     if result.parent:
         yield size_table({"Global model": result.parent.mesh})
         yield f"{solver_used(result.parent.solver.backend)} The load cases are {', '.join(result.parent.load_cases)}."

@@ -10,6 +10,7 @@ import numpy as np
 from fe_pipeline.errors import FePipelineError
 from fe_pipeline.execution.tasks import Outcome
 from fe_pipeline.geometry.crack_series import CrackSeries
+from fe_pipeline.geometry.girder_stress import GirderStress
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.sif import handbook_routes
 from fe_pipeline.sif.handbook.validity import OutOfRange
@@ -50,9 +51,12 @@ class Transfers:
     tabulated: tuple[CrackName, ...] = ()
 
 
-def analytic_route(sites: Sequence[Site], hull: Hull, factors: Mapping[str, float]) -> list[Series]:
-    """`factors` are the concentration factors of the locations that have one."""
-    section, face_flats = hull.girder_section(), {f"{each.name} face flat" for each in (*hull.frames, *hull.bulkheads)}
+def analytic_route(
+    sites: Sequence[Site], hull: Hull, factors: Mapping[str, float], stress: GirderStress | None = None
+) -> list[Series]:
+    """`factors` are the concentration factors of the locations that have one. The `stress` is by default of bending."""
+    section = stress or GirderStress.of(hull)
+    face_flats = {f"{each.name} face flat" for each in (*hull.frames, *hull.bulkheads)}
 
     def solve(known: HandbookSite) -> Series:
         if known.site.placed.part in face_flats:
