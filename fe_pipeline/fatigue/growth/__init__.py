@@ -7,7 +7,8 @@ from pydantic import Field
 from fe_pipeline.fatigue.growth.bs7910 import Bs7910Simple, Bs7910TwoStage
 from fe_pipeline.fatigue.growth.ending import End, Strength, end_in_waves, end_under_peak, strength
 from fe_pipeline.fatigue.growth.fitting import Fit, GrowthRecord, fit_law
-from fe_pipeline.fatigue.growth.integration import CyclicStress, Histories, grow
+from fe_pipeline.fatigue.growth.histories import Histories, grow
+from fe_pipeline.fatigue.growth.integration import CyclicStress
 from fe_pipeline.fatigue.growth.laws import (
     Cycle,
     Donahue,
@@ -20,8 +21,8 @@ from fe_pipeline.fatigue.growth.laws import (
     Tomkins,
 )
 from fe_pipeline.fatigue.growth.sources import handbook_geometry, transfer_geometry
+from fe_pipeline.fatigue.growth.stages import Event, Geometry, Stage
 from fe_pipeline.fatigue.growth.steel import SampledSteel
-from fe_pipeline.fatigue.growth.tables import Geometry
 from fe_pipeline.loads.ranges import Blocks, SeaRanges, Spectrum, WeibullRanges
 
 Loading = CyclicStress
@@ -50,6 +51,7 @@ __all__ = [
     "CyclicStress",
     "Donahue",
     "End",
+    "Event",
     "Fit",
     "Forman",
     "Geometry",
@@ -64,6 +66,7 @@ __all__ = [
     "SampledSteel",
     "SeaRanges",
     "Spectrum",
+    "Stage",
     "Strength",
     "Tomkins",
     "WeibullRanges",

@@ -10,10 +10,12 @@ from fe_pipeline.failure import Flaws, Method, critical_load
 from fe_pipeline.failure.arrays import Values
 from fe_pipeline.failure.curves import cutoff
 from fe_pipeline.failure.ligament import ligament_fields, reference_stress
-from fe_pipeline.fatigue.growth.integration import NEVER, CyclicStress, Histories, mean_of_exponential
+from fe_pipeline.fatigue.growth.histories import Histories, Leg, side_by_side
+from fe_pipeline.fatigue.growth.integration import NEVER, CyclicStress, mean_of_exponential
 from fe_pipeline.fatigue.growth.laws import Law
+from fe_pipeline.fatigue.growth.stages import Geometry
 from fe_pipeline.fatigue.growth.steel import SampledSteel
-from fe_pipeline.fatigue.growth.tables import Front, Geometry
+from fe_pipeline.fatigue.growth.tables import Front
 from fe_pipeline.loads.ranges import Waves
 from fe_pipeline.materials.correlations import weakest_link
 from fe_pipeline.units import Floats, Mask
@@ -54,10 +56,11 @@ def strength(
     theirs.
     """
     judged = geometry.waves if steel is not None or law.K_limit is not None else ()
-    fronts, sides = [(_front(wave, histories), wave.is_parallel) for wave in judged], []
-    if steel is not None and steel.front_length is not None and (part := geometry.part_through):
-        broken = np.arange(histories.lengths.shape[1]) >= histories.part_through
-        own = np.where(broken, part.tips[0] * part.thickness, part.tips[1] * histories.lengths)
+    legs, sides = list(histories.legs_in(geometry)), []
+    fronts = [(_front(wave, legs), wave.is_parallel) for wave in judged]
+    lengths = [leg.stage.front_lengths(leg.passage) for leg in legs]
+    if steel is not None and steel.front_length is not None and any(each is not None for each in lengths):
+        own = _by_leg(legs, [steel.front_length if each is None else each for each in lengths])
         steel = replace(steel, toughness=weakest_link(steel.toughness, steel.front_length, own))
     for side, sign in enumerate((1, -1)):
         found: list[tuple[Values, Any]] = []
@@ -75,6 +78,8 @@ def strength(
         limit, collapse = np.full((1, 1), _UNBREAKABLE), np.zeros((1, 1), bool)
         for load, collapses in found:
             limit, collapse = np.minimum(limit, load), np.where(load < limit, collapses, collapse)
+        if judged and not all(leg.entered.all() for leg in legs):  # A crack is not judged in a stage that it is not in.
+            limit = np.where(_by_leg(legs, [leg.entered for leg in legs]), limit, _UNBREAKABLE)
         sides.append((limit + sign * loading.static_stress, collapse))
     return Strength(*sides[0], *sides[1])
 
@@ -121,15 +126,15 @@ def _end(cycles: Floats, left: Any, part: Floats, failed: Any) -> End:
     return End(np.where(life < NEVER, life, np.inf), np.where(failed, left + part, cycles.shape[1] - 1), failed)
 
 
-def _front(geometry: Geometry, histories: Histories) -> Front:
-    count, values, sizes = histories.part_through, [], []
-    if geometry.part_through is not None:
-        sizes.append(histories.depths[:, :count])
-        values.append(geometry.part_through.at(histories.lengths[:, :count], sizes[-1]))
-    if geometry.through is not None:
-        sizes.append(histories.lengths[:, count:])
-        values.append(geometry.through.at(sizes[-1]))
-    return Front.of(np.concatenate(values, axis=-1), np.concatenate(sizes, axis=-1))
+def _front(geometry: Geometry, legs: list[Leg]) -> Front:
+    found = [stage.values(leg.passage) for stage, leg in zip(geometry.stages, legs, strict=False)]
+    return Front.of(*map(side_by_side, zip(*found, strict=True)))
+
+
+def _by_leg(legs: list[Leg], values: list[Any]) -> Floats:
+    """(samples, nodes), from a value for each leg: a number, a column, or one at each of its nodes."""
+    blocks = zip(legs, values, strict=True)
+    return side_by_side([each * np.ones((1, leg.passage.cycles.shape[1])) for leg, each in blocks])
 
 
 def _static(front: Front, point: int, sign: int, loading: CyclicStress, parallel: bool) -> dict[str, Any]:

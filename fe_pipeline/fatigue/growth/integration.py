@@ -10,7 +10,7 @@ import numpy as np
 
 from fe_pipeline.failure.arrays import Values
 from fe_pipeline.fatigue.growth.laws import Cycle, Law
-from fe_pipeline.fatigue.growth.tables import Geometry, PartThroughTable, ThroughTable
+from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable
 from fe_pipeline.loads.ranges import Spectrum
 from fe_pipeline.units import Floats, Mask
 
@@ -54,29 +54,21 @@ class CyclicStress:
         return self.K_factor * sum((np.maximum(amount * high, amount * low) for amount, high, low in parts), 0.0)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Histories:
-    """Cracks at a series of nodes, as arrays that broadcast to (samples, nodes), whether or not they fail on the way.
+@dataclass(frozen=True)
+class Passage:
+    """Cracks on their way through one table, as arrays that broadcast to (samples, nodes). `cycles` start at 0.
 
-    The first `part_through` nodes have `depths`. `complete` says that the last node is the final size asked for, and
-    not the end of the solution for K. `outside` marks cracks that were smaller than the table, or of a shape beyond it.
+    The masks (samples, 1) mark those that end at their final size, which are `complete`; that are then `at_end` of the
+    table; and that were `outside` it, being smaller or of a shape beyond it. `further` has any other sizes.
     """
 
     cycles: Floats
     lengths: Floats
     depths: Floats
-    part_through: int
     complete: Mask
+    at_end: Mask
     outside: Mask
-
-    def size_at(self, cycles: float, depth: bool = False) -> Floats:
-        """(samples): the length, or the depth, after so many cycles; the last one for a crack that has ended."""
-        sizes, known = np.broadcast_arrays(self.depths if depth else self.lengths, self.cycles)
-        rows = np.arange(len(known))
-        left = np.clip(np.count_nonzero(known <= cycles, axis=1) - 1, 0, known.shape[1] - 2)
-        start, span = known[rows, left], known[rows, left + 1] - known[rows, left]
-        part = np.clip((cycles - start) / np.maximum(span, 1e-30), 0, 1)
-        return np.asarray(sizes[rows, left] * (sizes[rows, left + 1] / sizes[rows, left]) ** part, float)
+    further: tuple[Floats, ...] = ()
 
 
 def mean_rate(
@@ -122,65 +114,39 @@ def _by_moments(law: Law, spectrum: Spectrum, per_range: Floats) -> Floats | Non
     return total
 
 
-def grow(
-    geometry: Geometry,
-    law: Law,
-    loading: CyclicStress,
-    length: Values,
-    depth: Values | None = None,
-    *,
-    final_length: Values = np.inf,
-    final_depth: Values = np.inf,
-    steps: int = FINE_STEPS,
-) -> Histories:
-    """From the initial size to the final one, or to the end of the geometry. Sizes are numbers or columns.
-
-    A part-through crack that reaches the greatest depth of its solution breaks through at once, and its length then
-    gains half the thickness at each tip, as in BS 7910; a `final_depth` beyond that depth is reached then.
-    Fewer `steps` also sum the spectrum in fewer classes.
-    """
-    lengths, fine = np.atleast_2d(np.asarray(length, float)), steps >= FINE_STEPS
-    part, through = geometry.part_through, geometry.through
-    if part is None:
-        assert through is not None
-        return _through(through, law, loading, lengths, final_length, steps, fine)
-    assert depth is not None
-    limits = (np.minimum(final_length, part.longest), np.minimum(final_depth, part.depths[-1]))
-    cycles, lengths, depths = _part_through(part, law, loading, lengths, depth, limits, min(steps, 500), fine)
-    last_length, last_depth = lengths[:, -1:] * (1 + 1e-6), depths[:, -1:] * (1 + 1e-6)
-    complete = (last_length >= final_length) | ((last_depth >= limits[1]) & np.isfinite(final_depth))
-    broken = (last_depth >= part.depths[-1]) & ~complete
-    outside = np.asarray(~part.covers(lengths, depths).all(axis=1))
-    count = cycles.shape[1]
-    if through is not None and broken.any():
-        start = lengths[:, -1:] + broken * part.tips[0] * part.thickness / 2
-        later = _through(through, law, loading, start, np.where(broken, final_length, start), steps, fine)
-        cycles = np.hstack([cycles, cycles[:, -1:] + later.cycles])
-        depths = np.hstack([depths, np.full(later.lengths.shape, part.thickness)])
-        lengths = np.hstack([lengths, later.lengths])
-        complete, outside = complete | (broken & later.complete[:, None]), outside | (broken[:, 0] & later.outside)
-    return Histories(
-        cycles=cycles, lengths=lengths, depths=depths, part_through=count, complete=complete[:, 0], outside=outside
-    )
-
-
-def _through(
-    table: ThroughTable, law: Law, loading: CyclicStress, start: Floats, final: Values, steps: int, fine: bool
-) -> Histories:
+def grow_through(
+    table: ThroughTable, law: Law, loading: CyclicStress, start: Floats, final: Values, steps: int
+) -> Passage:
+    """From the lengths `start`, a column in mm, to the `final` ones or the table's last, in so many `steps`."""
     even = np.linspace(0, 1, steps + 1)
     span = np.maximum(np.log(np.minimum(final, table.lengths[-1]) / start), 0.0)
     logarithms = span * (even * (0.25 + 0.75 * even))  # Closer at first, where most of the life is spent.
     lengths = start * np.exp(logarithms)
-    rate = mean_rate(law, loading, table.driving(lengths), np.sqrt(lengths), lengths / table.tips, fine)
-    speed = table.tips * rate / lengths
-    return Histories(
-        cycles=_cycles(np.diff(logarithms), speed),
-        lengths=lengths,
-        depths=np.full((1, 1), np.nan),
-        part_through=0,
-        complete=lengths[:, -1] * (1 + 1e-9) >= np.reshape(final, -1),
-        outside=start[:, 0] * (1 + 1e-9) < table.lengths[0],
-    )
+    rate = mean_rate(law, loading, table.driving(lengths), np.sqrt(lengths), lengths / table.tips, steps >= FINE_STEPS)
+    cycles, last = _cycles(np.diff(logarithms), table.tips * rate / lengths), lengths[:, -1:] * (1 + 1e-9)
+    outside = start * (1 + 1e-9) < table.lengths[0]
+    return Passage(cycles, lengths, np.full((1, 1), np.nan), last >= final, last >= table.lengths[-1], outside)
+
+
+def grow_part_through(
+    table: PartThroughTable,
+    law: Law,
+    loading: CyclicStress,
+    start: tuple[Floats, Floats],
+    finals: tuple[Values, Values],
+    steps: int,
+    narrow: bool = False,
+) -> Passage:
+    """From the lengths and depths at the `start`, columns in mm, until either is at its `finals` or the table's limit.
+
+    The table's end is its last depth and, in a `narrow` plate, its greatest length too.
+    """
+    limits = (np.minimum(finals[0], table.longest), np.minimum(finals[1], table.depths[-1]))
+    cycles, lengths, depths = _part_through(table, law, loading, *start, limits, min(steps, 500), steps >= FINE_STEPS)
+    length, depth = lengths[:, -1:] * (1 + 1e-6), depths[:, -1:] * (1 + 1e-6)
+    complete = (length >= finals[0]) | (depth >= finals[1])
+    at_end = (depth >= table.depths[-1]) | (narrow & (length >= table.longest))
+    return Passage(cycles, lengths, depths, complete, at_end, ~table.covers(lengths, depths).all(axis=1)[:, None])
 
 
 def _part_through(

@@ -8,11 +8,13 @@ import numpy as np
 
 from fe_pipeline.errors import warn
 from fe_pipeline.fatigue.growth.ending import End, Strength
-from fe_pipeline.fatigue.growth.integration import NEVER, CyclicStress, Histories
+from fe_pipeline.fatigue.growth.histories import Histories
+from fe_pipeline.fatigue.growth.integration import NEVER, CyclicStress
+from fe_pipeline.fatigue.growth.stages import BREAKTHROUGH, Event
 from fe_pipeline.units import Floats
 
 Ending = Literal[
-    "fracture", "collapse", "final_size", "end_of_solution", "already_critical", "below_threshold", "arrested"
+    "fracture", "collapse", "final_size", "event", "end_of_solution", "already_critical", "below_threshold", "arrested"
 ]
 _ROWS = 200
 _STEPS, _EXACT_STEPS, _TOLERANCE = (32, 64, 128, 256), 1024, 0.002
@@ -33,11 +35,27 @@ class Grown:
         return np.asarray(np.quantile(lengths, shares, axis=1, method="inverted_cdf"))
 
 
+@dataclass(frozen=True)
+class StageLife:
+    """One crack's time in the stage of that `number` and `name`, which is the `rows` of its course.
+
+    It has the `cycles` and the whole `lengths`, in mm, at its start and its end, and the `events` with which it left.
+    """
+
+    number: int
+    name: str
+    rows: slice
+    cycles: tuple[float, float]
+    lengths: tuple[float, float]
+    events: tuple[Event, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Life:
     """`cycles` is the life, and `peak` the stress that the crack is assessed under. `breakthrough` is in cycles.
 
     Its course is `lengths` and `depths` (NaN where it has none) at `elapsed` cycles, with the tension that it stands.
+    `stages` are those that it came to.
     """
 
     cycles: float
@@ -48,6 +66,12 @@ class Life:
     strengths: Floats | None
     breakthrough: float | None
     peak: float
+    stages: tuple[StageLife, ...] = ()
+
+    @property
+    def events(self) -> list[tuple[Event, float]]:
+        """In order, each with its cycles."""
+        return [(event, stage.cycles[1]) for stage in self.stages for event in stage.events]
 
     @classmethod
     def of(cls, grown: Grown, exceedance: float, assessed: bool) -> Self:
@@ -72,21 +96,32 @@ class Life:
             ending = ending if place else "already_critical"
         else:
             ending = "final_size" if histories.complete[0] else "end_of_solution"
-        count = histories.part_through
-        broke = 0 < count < len(cycles) and place > count - 1
-        corners = [count - 1, count] if broke and place >= count else []
+        legs = [(n, leg) for n, leg in enumerate(histories.legs) if leg.entered[0, 0] and leg.nodes.start < place + 1]
+        corners = [node for _, leg in legs for node in (leg.nodes.start, leg.nodes.stop - 1)]
         places = np.unique(np.r_[np.linspace(0, place, _ROWS).round(), corners, place].clip(0, place))
         elapsed, lengths, depths, strengths = (
             np.interp(places, np.arange(len(cycles)), each) for each in (cycles, lengths, depths, strengths)
         )
+        stages = []
+        for number, leg in legs:
+            last = leg.nodes.stop - 1
+            first_row, last_row = np.searchsorted(places, np.minimum([leg.nodes.start, last], place)).tolist()
+            left = leg.left[0, 0] and (place > last or (place == last and not grown.end.failed[0]))
+            spans = ((float(each[first_row]), float(each[last_row])) for each in (elapsed, lengths))
+            events = leg.stage.events if left else ()
+            rows = slice(first_row, last_row + 1)
+            stages.append(StageLife(number, leg.stage.name, rows, next(spans), next(spans), events))
+        if ending == "final_size" and stages and stages[-1].events:
+            ending = "event"
         return cls(
+            stages=tuple(stages),
             cycles=life,
             ending=ending,
             elapsed=elapsed,
             lengths=lengths,
             depths=depths,
             strengths=strengths if assessed else None,
-            breakthrough=float(cycles[count - 1]) if broke else None,
+            breakthrough=next((each.cycles[1] for each in stages if BREAKTHROUGH in each.events), None),
             peak=low if crushed else high,
         )
 

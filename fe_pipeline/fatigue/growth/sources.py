@@ -8,7 +8,8 @@ import numpy as np
 
 from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.fatigue.growth.combination import proportional_values
-from fe_pipeline.fatigue.growth.tables import LENGTHS, Geometry, PartThroughTable, ThroughTable
+from fe_pipeline.fatigue.growth.stages import Geometry
+from fe_pipeline.fatigue.growth.tables import LENGTHS, PartThroughTable, ThroughTable
 from fe_pipeline.sif.handbook import CentreCrackedPanel, Detail, EdgeCrackedPlate
 from fe_pipeline.sif.handbook.detail import SHORTEST
 from fe_pipeline.sif.handbook.elliptical import DEEPEST_PART_THROUGH

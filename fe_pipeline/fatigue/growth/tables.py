@@ -11,7 +11,7 @@ The first pair of points then drives growth alone, and each further pair is the 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -23,8 +23,6 @@ from fe_pipeline.units import Floats, Indices, Mask
 LENGTHS = 4096
 BEARING, RATE_FACTOR, LIGAMENT, STATIC = 4, 5, slice(6, 15), slice(15, None)
 """The places of the quantities."""
-_ALIKE = 0.005
-"""Waves that give a crack the same K and σref within this are one, and stresses that add within it are parallel."""
 
 
 @dataclass(frozen=True)
@@ -187,67 +185,3 @@ class PartThroughTable:
         flat, index = values.reshape(*values.shape[:2], -1), row * len(self.shapes) + column
         above = _between(flat, index, across)
         return np.asarray(above + down * (_between(flat, index + len(self.shapes), across) - above))
-
-
-@dataclass(frozen=True)
-class Geometry:
-    """What a crack grows in: first `part_through`, if it starts so, and then `through`, if that is known."""
-
-    through: ThroughTable | None
-    part_through: PartThroughTable | None = None
-
-    @classmethod
-    def breaking_through(cls, part: PartThroughTable, through: ThroughTable) -> Self:
-        """A crack that starts in `part` and goes on in `through`.
-
-        Breaking through does not ease a crack's ends, and a weld's toe goes on raising K there. So the through crack's
-        K is never less than that at the ends of the deepest part-through crack of its length.
-        """
-        values = np.tile(through.values, (1, part.values.shape[1] // through.values.shape[1], 1))
-        deepest = np.full(len(through.lengths), part.depths[-1])
-        ends = part.at(through.lengths, deepest)[0, ::2] * np.sqrt(deepest / through.lengths)
-        if through.values.shape[1] < len(values[0]):  # The further pairs are not at the ends.
-            ends = ends[:1]
-        values[0, ::2] = np.where(ends > 0, np.maximum(values[0, ::2], ends), values[0, ::2])
-        values[0, 1::2] = np.where(ends < 0, np.minimum(values[0, 1::2], ends), values[0, 1::2])
-        return cls(replace(through, values=values), part)
-
-    @cached_property
-    def waves(self) -> tuple["Geometry", ...]:
-        """The crack in each distinct wave that may fail it, at one pair of points."""
-        count = self._tables[0].values.shape[1] // 2
-        found = [self] if count == 1 else []
-        for pair in range(1, count):
-            wave = self._at(slice(2 * pair, 2 * pair + 2))
-            if all(difference(wave._sampled, each._sampled) > _ALIKE for each in found):
-                found.append(wave)
-        return tuple(found)
-
-    @cached_property
-    def is_parallel(self) -> bool:
-        """Whether the σref of the static loads and of the cycles add as signed numbers, at one pair of points."""
-        if len(self._sampled) <= RATE_FACTOR:
-            return True
-        stresses = ligaments_of(self._sampled[:, 0])
-        cyclic, *static = stresses / np.maximum(reference_stress(stresses), 1e-300)[..., None, None]
-        for each in static:
-            half = np.copysign(0.5, (each * cyclic).sum(axis=(-2, -1), keepdims=True)) * each
-            if max(abs(reference_stress(cyclic + sign * half) - 1 - sign / 2).max() for sign in (1, -1)) > _ALIKE:
-                return False
-        return True
-
-    @property
-    def _tables(self) -> list[ThroughTable | PartThroughTable]:
-        return [table for table in (self.through, self.part_through) if table is not None]
-
-    @cached_property
-    def _sampled(self) -> Floats:
-        """The values at some of the nodes of both tables: (quantities, points, nodes)."""
-        return np.concatenate([t.values.reshape(*t.values.shape[:2], -1)[..., ::11] for t in self._tables], axis=-1)
-
-    def _at(self, points: slice) -> "Geometry":
-        through, part = self.through, self.part_through
-        return Geometry(
-            through and replace(through, values=np.ascontiguousarray(through.values[:, points])),
-            part and replace(part, values=np.ascontiguousarray(part.values[:, points])),
-        )

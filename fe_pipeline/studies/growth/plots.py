@@ -1,6 +1,7 @@
 """The pictures of a `growth` case."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from fe_pipeline.plotting.figures import literal
 from fe_pipeline.reliability import Estimate
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
+from fe_pipeline.studies.growth.staging import happenings
 from fe_pipeline.studies.growth.words import DAY, METHODS, span
 from fe_pipeline.units import MPA_SQRT_M, Floats
 
@@ -19,6 +21,7 @@ _ENDS = {
     "fracture": "Fracture under the peak stress",
     "collapse": "Collapse under the peak stress",
     "final_size": "Final size",
+    "event": "End of growth",
     "end_of_solution": "End of the solution for K",
     "already_critical": "Already critical",
     "below_threshold": "Below the threshold: no growth",
@@ -59,6 +62,10 @@ def crack_size(growing: Growing, life: Life, reliability: ReliabilityResult | No
     )
     if growing.geometry.part_through:
         axes.plot(life.elapsed / unit, life.depths, color="tab:orange", label="Depth")
+    for (stage, words), marker in zip(happenings(life, False), cycle("sD^v<>")):
+        if stage.cycles[1] <= 1.001 * longest:
+            style = {"marker": marker, "color": "tab:purple", "fillstyle": "none", "markersize": 9, "linestyle": ""}
+            axes.plot(stage.cycles[1] / unit, stage.lengths[1], label=f"It {words}", **style)
     if shown[-1]:
         axes.plot(
             life.elapsed[-1] / unit, life.lengths[-1], "o", color="tab:red", label=_ENDS[life.ending], clip_on=False

@@ -33,6 +33,8 @@ def assumptions(growing: Growing, reliability: ReliabilityResult | None) -> Iter
             "The crack grows in depth and in length, each by its own K. A surface or corner crack that reaches 0.8 of "
             "the thickness breaks through at once, and no credit is taken for a leak."
         )
+    if len(growing.geometry.stages) > 1:
+        yield "Between two stages the crack is recharacterised at once: no cycles are counted for the metal between."
     if (loading := growing.stresses.loading) and loading.undriven:
         yield f"No wave load drives the load case{'s' * (len(loading.undriven) > 1)} {', '.join(loading.undriven)}."
     if growing.stresses.combination:

@@ -9,6 +9,7 @@ from fe_pipeline.reliability.decisions import Decision
 from fe_pipeline.report import Table
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
+from fe_pipeline.studies.growth.staging import happenings
 from fe_pipeline.units import MN_M
 
 DAY = 86400.0
@@ -78,11 +79,13 @@ def _life(growing: Growing, life: Life) -> str:
     if life.ending == "arrested":
         return f"{start} crack grows to {end} and stops there: its life is infinite."
     time = _count(life.cycles) + (f", or {span(life.cycles, clock)}{_voyages(life.cycles, clock)}" if clock else "")
-    through = "" if life.breakthrough is None else f" It breaks through after {span(life.breakthrough, clock)}."
+    events = happenings(life, False)
+    through = "".join(f" It {words} after {span(stage.cycles[1], clock)}." for stage, words in events)
     ending = {
         "fracture": f"There it fractures under {under}.",
         "collapse": f"There the section collapses under {under}.",
         "final_size": "That is its final size.",
+        "event": "Growth was asked to end there.",
         "end_of_solution": "The solution for K ends there, so its life is at least that.",
     }[life.ending]
     return f"{start} crack grows to {end} in {time}. {ending}{through}"
@@ -92,7 +95,23 @@ def _size(length: float, depth: float, broken: float | None) -> str:
     return f"{length:.4g} mm" if np.isnan(depth) or broken else f"{length:.4g} × {depth:.3g} mm"
 
 
-def details(growing: Growing, fit: Fit | None, reliability: ReliabilityResult | None) -> list[str | Table]:
+def _stage_table(life: Life, clock: Clock | None) -> Table:
+    ends = {stage.number: words for stage, words in happenings(life, True)}
+    rows = [
+        [
+            each.name.capitalize(),
+            "{:.4g} to {:.4g}".format(*each.lengths),
+            span(each.cycles[1] - each.cycles[0], clock),
+            f"It {ends[each.number]}" if each.number in ends else "",
+        ]
+        for each in life.stages
+    ]
+    return Table("The stages of the crack", ["Stage", "Whole length [mm]", "Takes", "At its end"], rows)
+
+
+def details(
+    growing: Growing, fit: Fit | None, reliability: ReliabilityResult | None, life: Life | None = None
+) -> list[str | Table]:
     found: list[str | Table] = []
     if figures := growing.stresses.figures:
         rows = [
@@ -108,6 +127,8 @@ def details(growing: Growing, fit: Fit | None, reliability: ReliabilityResult | 
         found.append(
             Table(f"Law fitted to {len(fit.factors)} specimens, in mm a cycle and MPa √mm", ["", "Value"], rows)
         )
+    if life and len(life.stages) > 1 + bool(growing.geometry.part_through):
+        found.append(_stage_table(life, growing.stresses.clock))
     if hull := growing.hull:
         error = max((check.error for check in hull.refiner.checks), default=np.inf)
         tested = f"good to {error:.1%}" if np.isfinite(error) else "not tested everywhere"
