@@ -40,7 +40,8 @@ class Cutter:
 
     A place x along the crack is its arc length on that plating, which may curve or go round a knuckle. `stiffeners`
     names those panels that are stiffeners, if the structure has them as panels already. Only one `body` is cut: by
-    default the nearest.
+    default the nearest. A crack that is laid stretch by stretch has `entered` some plates already, each at a point and
+    with a normal, (n, 2, 3) in `frame`; it is not carried into those again.
     """
 
     structure: Structure
@@ -48,6 +49,7 @@ class Cutter:
     reach: float
     stiffeners: frozenset[str] = frozenset()
     body: int | None = None
+    entered: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
 
     def __post_init__(self) -> None:
         self.slack = 1e-6 * self.reach
@@ -107,15 +109,26 @@ class Cutter:
         return np.array(found)
 
     def through(
-        self, *spans: tuple[float, float], stress_at: float, length: float, crossing: Crossing = "intact"
+        self,
+        *spans: tuple[float, float],
+        stress_at: float,
+        length: float,
+        crossing: Crossing = "intact",
+        bends: tuple[bool, bool] = (False, False),
     ) -> PlacedCrack:
-        """A crack through the thickness, over spans of x. An end on the plating's free edge is a mouth."""
+        """A crack through the thickness, over spans of x. An end on the plating's free edge is a mouth.
+
+        At an end that is one of the `bends`, it goes on in another plane.
+        """
         cuts, ends = _Cuts(), []
         self._check_clear(shapely.MultiLineString([[(start, 0), (end, 0)] for start, end in spans]), length)
         for start, end in spans:
             run = self._holding(start, end, length)
             line = run.polyline(start, end)
-            mouths = abs(start - run.low) < self.slack, abs(end - run.high) < self.slack
+            mouths = (
+                abs(start - run.low) < self.slack and not bends[0],
+                abs(end - run.high) < self.slack and not bends[1],
+            )
             if all(mouths):
                 raise _misfit(length, f"reaches the plating's edge: the plating there is {end - start:.4g} mm wide")
             own = [leg.trace for leg in run.legs if leg.low < end + self.slack and leg.high > start - self.slack]
@@ -123,12 +136,14 @@ class Cutter:
             ends.append(line[[0, -1]])
             cuts.lines += list(np.stack([line[:-1], line[1:]], axis=1))
             cuts.strips.append(_strip(line, width, mouths, min(end - start, width) / 10))
-            for x, way, mouth in zip((start, end), (-1.0, 1.0), mouths, strict=True):
-                if not mouth:
+            for x, way, mouth, bend in zip((start, end), (-1.0, 1.0), mouths, bends, strict=True):
+                if not (mouth or bend):
                     leg = run.leg_at(x)
                     cuts.fronts.append(self._front(leg.trace, leg.point(x), way * leg.direction, end - start, length))
             for trace, x in self._members(run, start, end):
-                self._cross(trace, run, x, width, crossing, length, cuts)
+                is_here = np.linalg.norm(self.entered[:, 0] - in_space(run.point(x)), axis=1) < 10 * self._touch
+                if not (is_here & (abs(self.entered[:, 1] @ trace.panel.normal) > 0.999)).any():
+                    self._cross(trace, run, x, width, crossing, length, cuts)
         region = shapely.union_all(cuts.strips)
         self._check_clear(region, length)
         panel, point = self._towards(stress_at).leg_at(stress_at).trace.panel, self.point(stress_at)

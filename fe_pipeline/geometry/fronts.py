@@ -1,13 +1,15 @@
-"""A crack in place: its plane, its faces and its fronts. In the crack's own frame it lies in the plane y = 0."""
+"""A crack in place: its faces and its fronts. In its own frame it lies in the plane y = 0, or in a row of planes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import shapely
 
-from fe_pipeline.geometry.space import Box, Frame, unit
-from fe_pipeline.geometry.structure import Fillet
+from fe_pipeline.geometry.panel import Opening
+from fe_pipeline.geometry.space import GLOBAL, Box, Frame, unit
+from fe_pipeline.geometry.structure import Fillet, Structure
 from fe_pipeline.units import Floats
 
 Crossing = Literal["intact", "broken"]
@@ -25,7 +27,7 @@ class StraightFront:
 
     Its crack normal e2 is `side` × y, chosen so that in a specimen e3 is +z at both tips. Where the crack's plane cuts
     the plate at a slant, `thickness` is the front's length, and the plate's faces move by `skew` along e3 for a unit
-    along e2.
+    along e2. All this is in `frame`, which lies in the crack's and differs from it only where the crack turns.
     """
 
     tip: Floats
@@ -33,6 +35,7 @@ class StraightFront:
     thickness: float
     room: float
     skew: float = 0.0
+    frame: Frame = GLOBAL
 
     closed = False
     flank = 0.0
@@ -71,6 +74,7 @@ class EllipticFront:
 
     skew = 0.0
     side = 1
+    frame = GLOBAL
 
     @property
     def closed(self) -> bool:
@@ -100,6 +104,15 @@ Front = StraightFront | EllipticFront
 
 
 @dataclass(frozen=True)
+class Stretch:
+    """A plane part of a crack, with a `region` and `cuts` as `PlacedCrack` has them, in a `frame` of its own."""
+
+    frame: Frame
+    region: Any
+    cuts: Floats
+
+
+@dataclass(frozen=True)
 class PlacedCrack:
     """Everything but `frame` is in the crack's own frame.
 
@@ -109,6 +122,9 @@ class PlacedCrack:
     solid model adds for it, and `weld_footprint` is their width from toe to toe. `web_depth` is that of the
     stiffener whose edge it starts from. A through crack's `ends` (spans, 2, 2) are the tips or mouths of its run along
     the plating. `body` is its panel's, and `member` the part's name for a reader.
+
+    A crack that turns has no region or cuts of its own, but those of each stretch of its `path`. A tip that is drilled
+    out has one of the `stop_holes` in place of a front.
     """
 
     frame: Frame
@@ -125,25 +141,43 @@ class PlacedCrack:
     crossing: Crossing = "intact"
     body: int = 0
     member: str = ""
+    path: tuple[Stretch, ...] = ()
+    stop_holes: tuple[Opening, ...] = ()
+
+    @property
+    def stretches(self) -> tuple[Stretch, ...]:
+        return self.path or (Stretch(GLOBAL, self.region, self.cuts),)
+
+    @cached_property
+    def lines(self) -> Floats:
+        """The cuts of all its stretches, (n, 2, 3)."""
+        return np.concatenate([each.frame.to_outer(in_space(each.cuts)) for each in self.stretches])
 
     @property
     def through(self) -> bool:
-        return len(self.cuts) > 0
+        return len(self.lines) > 0
 
     @property
     def tips(self) -> Floats:
         """The ends (fronts, 3) of a through crack's cuts that are at its fronts."""
-        ends = self.cuts.reshape(-1, 2)
+        ends = self.lines.reshape(-1, 3)
         found = []
         for front in self.fronts if self.through else ():
-            (middle,), (advance,) = front.trace(np.array([0.5]))
+            (middle,), (advance,) = map(in_space, front.trace(np.array([0.5])))
+            middle, advance = front.frame.to_outer(middle), advance @ front.frame.axes
             # In an offset plate the front stands to one side of the cut.
             found.append(ends[(np.linalg.norm(ends - middle, axis=1) + 100 * abs((ends - middle) @ advance)).argmin()])
-        return in_space(np.reshape(found, (-1, 2)))
+        return np.reshape(found, (-1, 3))
 
     @property
+    def outline(self) -> Floats:
+        """The corners (n, 3) of the regions of all its stretches."""
+        corners = [each.frame.to_outer(in_space(shapely.get_coordinates(each.region))) for each in self.stretches]
+        return np.vstack(corners)
+
+    @cached_property
     def bounds(self) -> Box:
-        return Box.around(in_space(shapely.get_coordinates(self.region)))
+        return Box.around(self.outline)
 
     @property
     def span(self) -> float:
@@ -159,6 +193,38 @@ class PlacedCrack:
 
     def covers(self, points: Floats, slack: float) -> Any:
         """Which points (n, 3) of the material lie on the crack, its fronts included."""
-        found = abs(points[:, 1]) < slack
-        found[found] = shapely.intersects_xy(self.region.buffer(slack), *points[found][:, ::2].T)
+        found = np.zeros(len(points), bool)
+        for stretch in self.stretches:
+            local = stretch.frame.to_local(points)
+            level = np.flatnonzero(abs(local[:, 1]) < slack)
+            found[level] |= shapely.intersects_xy(stretch.region.buffer(slack), *local[level, ::2].T)
         return found
+
+    def distances(self, points: Floats) -> Floats:
+        """From points (..., 3) to the nearest of a through crack's lines."""
+        return distances_to(self.lines, points).min(axis=-1)
+
+    def normals(self, points: Floats) -> Floats:
+        """The y axis (n, 3) of the stretch that is nearest to each of the points (n, 3)."""
+        gaps = np.zeros((len(self.stretches), len(points)))
+        for row, stretch in enumerate(self.path):
+            local = stretch.frame.to_local(points)
+            gaps[row] = np.hypot(shapely.distance(stretch.region, shapely.points(local[:, ::2])), local[:, 1])
+        return np.array([each.frame.axes[1] for each in self.stretches])[gaps.argmin(axis=0)]
+
+    def drilled(self, structure: Structure) -> Structure:
+        """A `structure` in the crack's frame, with the stop holes in its panels."""
+        panels = list(structure.panels)
+        for hole in self.stop_holes:
+            for row, panel in enumerate(panels):
+                is_level = abs(panel.normal @ hole.frame.axes[2]) > 0.9
+                if is_level and panel.body == self.body and panel.distance(hole.frame.origin) < hole.radius:
+                    panels[row] = replace(panel, openings=(*panel.openings, hole))
+        return replace(structure, panels=tuple(panels)) if self.stop_holes else structure
+
+
+def distances_to(lines: Floats, points: Floats) -> Floats:
+    """(..., n): from points (..., 3) to each of the straight `lines` (n, 2, 3)."""
+    ways, arms = lines[:, 1] - lines[:, 0], points[..., None, :] - lines[:, 0]
+    shares = np.clip((arms * ways).sum(axis=-1) / np.maximum((ways**2).sum(axis=-1), 1e-300), 0, 1)
+    return np.asarray(np.linalg.norm(arms - shares[..., None] * ways, axis=-1))

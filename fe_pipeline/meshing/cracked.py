@@ -11,6 +11,7 @@ from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem.mesh import EDGES, ContinuumMesh, ShellMesh
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.space import unit
+from fe_pipeline.meshing.parting import part_cells
 from fe_pipeline.meshing.tube import Tube
 from fe_pipeline.units import Floats, Indices, Mask
 
@@ -37,7 +38,7 @@ class MeshedFront:
 
 @dataclass(frozen=True)
 class CrackMesh(Generic[M]):
-    """A cracked mesh. Its last nodes are the doubles, on the side y > 0 of the crack, of the nodes `doubled`.
+    """A cracked mesh. Its last nodes are the doubles, on the side of the crack's normal, of the nodes `doubled`.
 
     A shell without rosettes has the nodes `tips` in place of fronts. A submodel has the nodes `cut` on its box.
     """
@@ -165,18 +166,21 @@ class Assembly:
         """Double the nodes of the crack's faces. Returns the points, the cells, the fronts and the doubled."""
         in_tube = self.owner >= 0
         behind = in_tube & (self.in_rosette[:, 1] == 0) & (self.in_rosette[:, 0] < 0)
-        slack = 0.005 * min(tube.rim_size.min() for tube in self.tubes)
-        doubled = np.flatnonzero(np.where(in_tube, behind, crack.covers(self.points, slack)))
-        double = np.arange(len(self.points))
-        double[doubled] = len(self.points) + np.arange(len(doubled))
-        original = np.concatenate([np.arange(len(self.points)), doubled])
-        split = [
-            np.where(self.points[cells, 1].sum(axis=1, keepdims=True) > 0, double[cells], cells) for cells in blocks
-        ]
-        if len(np.unique(np.concatenate([cells.ravel() for cells in split]))) != len(original):
+        sizes = [tube.rim_size.min() for tube in self.tubes] + [hole.radius / 100 for hole in crack.stop_holes]
+        slack = 0.005 * min(sizes)
+        on_crack = np.where(in_tube, behind | (self.ring == 0), crack.covers(self.points, slack))
+
+        def is_face(facets: Indices) -> Mask:
+            return np.asarray(in_tube[facets].all(axis=1) | crack.covers(self.points[facets].mean(axis=1), slack))
+
+        split, doubled = part_cells(self.points, blocks, crack, on_crack, is_face)
+        if not np.isin(np.flatnonzero(behind), doubled).all():
             raise AnalysisError(
                 "the crack's faces could not be parted: it runs along a surface; move it into the metal"
             )
+        double = np.arange(len(self.points))
+        double[doubled] = len(self.points) + np.arange(len(doubled))
+        original = np.concatenate([np.arange(len(self.points)), doubled])
         fronts = []
         for number, tube in enumerate(self.tubes):
             own = self.owner == number
@@ -184,7 +188,9 @@ class Assembly:
             face = np.flatnonzero(own & behind & (self.place % 2 == 0))
             rays = face[np.lexsort((self.ring[face], self.place[face]))].reshape(tube.stations, -1)
             place, ring = (np.where(own, values, -1)[original] for values in (self.place, self.ring))
-            faces = np.array([double[rays], rays])[:: tube.front.side]
+            faces = np.array([double[rays], rays])[
+                :: 1 if tube.frames[0, 1] @ crack.normals(tube.centres[:1])[0] > 0 else -1
+            ]
             fronts.append(
                 MeshedFront(
                     nodes[self.place[nodes].argsort()],

@@ -6,15 +6,18 @@ import numpy as np
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.fem.mesh import Beams, ContinuumMesh, ShellMesh
-from fe_pipeline.geometry.fronts import PlacedCrack, StraightFront, in_space
+from fe_pipeline.geometry.fronts import PlacedCrack, StraightFront, distances_to, in_space
 from fe_pipeline.geometry.panel import Panel
-from fe_pipeline.geometry.space import Box
+from fe_pipeline.geometry.space import Box, Frame, unit
 from fe_pipeline.geometry.structure import Stiffener, Structure
 from fe_pipeline.meshing.cracked import Assembly, CrackMesh
 from fe_pipeline.meshing.sizing import Resolution, Sizing
 from fe_pipeline.meshing.surface import SurfaceMesh, mesh_panels
 from fe_pipeline.meshing.tube import Tube
 from fe_pipeline.units import Floats
+
+_SHARP = np.cos(np.radians(12))
+"""A crack that turns by more than this at once has a corner that needs small cells."""
 
 
 def mesh_shell(structure: Structure, sizing: Sizing) -> ShellMesh:
@@ -26,15 +29,23 @@ def mesh_shell(structure: Structure, sizing: Sizing) -> ShellMesh:
 
 
 def mesh_cracked_shell(
-    structure: Structure, crack: PlacedCrack, sizing: Sizing, resolution: Resolution, *, seam: Floats | None = None
+    structure: Structure,
+    crack: PlacedCrack,
+    sizing: Sizing,
+    resolution: Resolution,
+    *,
+    seam: Floats | None = None,
+    box: Box | None = None,
+    lines: Floats | None = None,
 ) -> CrackMesh[ShellMesh]:
-    """All as shells, in the crack's frame, with a rosette at each tip.
+    """All as shells, in the crack's frame, with a rosette at each tip. With a `box`, only what lies in that.
 
-    Edges that lie the vector `seam` apart get matching nodes. A part-through crack leaves a shell whole.
+    Edges that lie the vector `seam` apart get matching nodes, and cell edges follow any further `lines` (n, 2, 3). A
+    part-through crack leaves a shell whole.
     """
-    tubes = _tubes(crack, resolution)
-    panels, surface = _mesh_round(structure, crack, tubes, sizing, seam, quads=True)
-    if not tubes:
+    tubes = _tubes(structure, crack, resolution, lines)
+    panels, surface = _mesh_round(structure, crack, tubes, sizing, resolution.arc, True, seam, box, lines)
+    if not crack.through:
         return CrackMesh(shell_of(surface, panels), (), np.zeros(0, np.int64))
     joined = Assembly(surface.points, tubes)
     quads, triangles = [surface.quads], [surface.triangles]
@@ -50,36 +61,78 @@ def mesh_cracked_shell(
             owners.append(np.full(len(cells), owner))
     points, (four, three), fronts, doubled = joined.split(crack, np.vstack(quads), np.vstack(triangles))
     surface = SurfaceMesh(points, four, three, np.concatenate(quad_panels + triangle_panels))
-    return CrackMesh(shell_of(surface, panels), fronts, doubled)
+    return CrackMesh(
+        shell_of(surface, panels), fronts, doubled, cut=np.flatnonzero(box.on_faces(points) if box else [])
+    )
 
 
 def mesh_cracked_plane(
     structure: Structure, crack: PlacedCrack, sizing: Sizing, resolution: Resolution
 ) -> CrackMesh[ContinuumMesh]:
     """Six-node triangles with quarter points at the tips, of a structure in the plane z = 0 of the crack's frame."""
-    tubes = _tubes(crack, resolution)
-    _, surface = _mesh_round(structure, crack, tubes, sizing, None, quads=False)
+    tubes = _tubes(structure, crack, resolution)
+    _, surface = _mesh_round(structure, crack, tubes, sizing, resolution.arc, False)
     joined = Assembly(surface.points, tubes)
     rosettes = [nodes[tube.rosette.triangles] for tube, nodes in zip(tubes, joined.numbers, strict=True)]
     points, (cells,), fronts, doubled = joined.split(crack, joined.quadratic(np.vstack([surface.triangles, *rosettes])))
     return CrackMesh(ContinuumMesh(points[:, :2], cells), fronts, doubled)
 
 
-def _tubes(crack: PlacedCrack, resolution: Resolution) -> list[Tube]:
-    if any(front.skew for front in crack.fronts):
+def _tubes(structure: Structure, crack: PlacedCrack, resolution: Resolution, lines: Floats | None = None) -> list[Tube]:
+    fronts = [front for front in crack.fronts if isinstance(front, StraightFront)]
+    if crack.path:
+        fronts = [_in_one_panel(structure, front, tip, lines) for front, tip in zip(fronts, crack.tips, strict=True)]
+    if any(front.skew for front in fronts):
         raise InputError(
             'crosses a member at an angle, where only a solid gives K; set model = "solid"', key="crack.angle"
         )
-    return [Tube.flat(front, resolution) for front in crack.fronts if isinstance(front, StraightFront)]
+    return [Tube.flat(front, resolution) for front in fronts]
+
+
+def _in_one_panel(structure: Structure, front: StraightFront, tip: Floats, lines: Floats | None) -> StraightFront:
+    """The front as a shell has it: at the nodes' `tip`, square to its plate, and with room short of any line."""
+    panels = structure.plated().near(Box(tip, tip).grown(front.room)).panels
+    panel = min(panels, key=lambda each: each.distance(tip))
+    drawn = np.concatenate([*(each.edges() for each in panels), *([] if lines is None else [lines])])
+    room = min(front.room, float(distances_to(drawn, tip).min()))
+    if room < 1e-3 * panel.thickness:
+        raise InputError(f"has a tip on a seam of {panel.name!r}; move it a little", key="points")
+    advance, across = np.array([in_space(front.advance), [0, front.side, 0]]) @ front.frame.axes
+    normal = panel.normal * np.sign(panel.normal @ np.cross(advance, across))
+    frame = Frame.of(tip, advance, np.cross(normal, advance))
+    return StraightFront(np.zeros(2), np.array([1.0, 0]), panel.thickness, room, frame=frame)
 
 
 def _mesh_round(
-    structure: Structure, crack: PlacedCrack, tubes: Sequence[Tube], sizing: Sizing, seam: Floats | None, quads: bool
+    structure: Structure,
+    crack: PlacedCrack,
+    tubes: Sequence[Tube],
+    sizing: Sizing,
+    degrees: float,
+    quads: bool,
+    seam: Floats | None = None,
+    box: Box | None = None,
+    lines: Floats | None = None,
 ) -> tuple[Sequence[Panel], SurfaceMesh]:
     for tube in tubes:
         sizing = sizing.finer(tube.points[tube.rim[0]], tube.rim_size[0])
-    panels, rims = structure.plated().faceted(sizing, 1.5).panels, [tube.points[tube.rim[0]] for tube in tubes]
-    return panels, mesh_panels(panels, sizing, lines=in_space(crack.cuts), rims=rims, quads=quads, seam=seam)
+    for hole in crack.stop_holes:
+        sizing = sizing.finer(hole.outline(degrees=10), 1.3 * hole.radius * np.radians(min(degrees, 3)))
+    sizing, plated = finer_at_corners(sizing, crack), structure.plated()
+    faceted = crack.drilled(plated.near(box) if box else plated).faceted(sizing, degrees)
+    panels, rims = (faceted.clipped(box) if box else faceted).panels, [tube.points[tube.rim[0]] for tube in tubes]
+    drawn = crack.lines if lines is None else np.concatenate([crack.lines, lines])
+    return panels, mesh_panels(panels, sizing, lines=drawn, rims=rims, quads=quads, seam=seam)
+
+
+def finer_at_corners(sizing: Sizing, crack: PlacedCrack) -> Sizing:
+    """With small cells where the `crack` turns sharply, as the stress is singular there too."""
+    for before, after in zip(crack.path, crack.path[1:], strict=False):
+        ends = [each.frame.to_outer(in_space(each.cuts[0])) for each in (before, after)]
+        ways = np.diff(ends, axis=1)[:, 0]
+        if np.allclose(ends[0][1], ends[1][0]) and unit(ways[0]) @ unit(ways[1]) < _SHARP:
+            sizing = sizing.finer(ends[1][0], np.linalg.norm(ways, axis=1).min() * sizing.growth / 4)
+    return sizing
 
 
 def shell_of(surface: SurfaceMesh, panels: Sequence[Panel], stiffeners: Sequence[Stiffener] = ()) -> ShellMesh:

@@ -87,7 +87,8 @@ class Resolution:
 
     The rosette has `sectors` round the front and `rings` out to its rim, each `ratio` times the last. Along a front,
     elements are at most `aspect` times as long as they are wide at the rim, span at most `degrees` of a curve, and
-    number at least `layers`. Away from the rosette they grow by `growth` times the distance.
+    number at least `layers`. Away from the rosette they grow by `growth` times the distance. In a shell or a
+    plane, a side of an opening's polygon spans at most `arc` degrees.
     """
 
     sectors: int
@@ -97,6 +98,7 @@ class Resolution:
     aspect: float = 5.0
     degrees: float = 15.0
     layers: int = 6
+    arc: float = 1.5
 
     def refined(self, level: int) -> "Resolution":
         """Each level halves the tip elements, and makes the others a fifth smaller or more."""
@@ -113,6 +115,7 @@ class Resolution:
             self.aspect,
             self.degrees / scale,
             2 * round(self.layers * scale / 2),
+            self.arc,
         )
 
 

@@ -156,8 +156,12 @@ def _mesh_surfaces(
 ) -> tuple[Floats, Indices, Indices]:
     """The nodes, and the triangles of the outer surface and of the crack, of the piece of the body that is cracked."""
     occ, model = gmsh.model.occ, gmsh.model
-    region = crack.region.difference(shapely.union_all([tube.footprint() for tube in tubes]))
-    rings = [[in_space(ring.coords[:-1]) for ring in shapely.get_rings(part)] for part in shapely.get_parts(region)]
+    rings = []
+    for stretch in crack.stretches:
+        frame = stretch.frame
+        own = [tube.footprint() for tube in tubes if np.array_equal(tube.front.frame.origin, frame.origin)]
+        for part in shapely.get_parts(stretch.region.difference(shapely.union_all(own))):
+            rings.append([frame.to_outer(in_space(ring.coords[:-1])) for ring in shapely.get_rings(part)])
     faces = occ.intersect([_polygon(occ, *each) for each in rings], body, removeTool=False)[0]
     ends = [tube.points[tube.rim[end]] for tube in tubes if not tube.front.closed for end in (0, -1)]
     drawn = [(1, line) for rim in ends for line in _lines(occ, rim)]

@@ -119,14 +119,14 @@ class Tube:
 
     @cached_property
     def centres(self) -> Floats:
-        return in_space(self.front.trace(self.along)[0])
+        return self.front.frame.to_outer(in_space(self.front.trace(self.along)[0]))
 
     @cached_property
     def frames(self) -> Floats:
         """e1, e2 and e3, as rows, at each of `along`."""
         advance = in_space(self.front.trace(self.along)[1])
         normal = np.broadcast_to(self.front.side * Y, advance.shape)
-        return np.stack([advance, normal, np.cross(advance, normal)], axis=1)
+        return np.stack([advance, normal, np.cross(advance, normal)], axis=1) @ self.front.frame.axes
 
     @cached_property
     def half_station(self) -> Indices:
@@ -171,12 +171,13 @@ class Tube:
         return np.vstack([np.column_stack([a, b, up_b]), np.column_stack([a, up_a, up_b])])
 
     def footprint(self) -> Any:
-        """What the tube takes of the crack's plane, as a Shapely polygon that runs on beyond any free ends."""
-        behind, ahead = (self.points[self.rim[:, sector]] for sector in (0, self.rosette.sectors // 2))
+        """What the tube takes of its front's plane, as a Shapely polygon that runs on beyond any free ends."""
+        frame = self.front.frame
+        behind, ahead = (frame.to_local(self.points[self.rim[:, sector]]) for sector in (0, self.rosette.sectors // 2))
         if self.front.closed:
             return shapely.Polygon(ahead[:, ::2], [behind[:, ::2]])
         reach = self.front.thickness / 2 if isinstance(self.front, StraightFront) else self.front.semi_axes.min() / 2
-        first, last = self.frames[[0, -1], 2] * [[-reach], [reach]]
+        first, last = self.frames[[0, -1], 2] @ frame.axes.T * [[-reach], [reach]]
         ring = [behind[0] + first, *behind, behind[-1] + last, ahead[-1] + last, *ahead[::-1], ahead[0] + first]
         return shapely.Polygon(np.array(ring)[:, ::2])
 
