@@ -26,6 +26,7 @@ from fe_pipeline.geometry.cracks import (
 )
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.sif import handbook
+from fe_pipeline.sif.handbook.ellipse_weights import effective_stress
 from fe_pipeline.sif.specimen_loads import FaceStress, Load
 from fe_pipeline.units import Floats
 
@@ -162,9 +163,7 @@ def _part_through(
     if getattr(body, "hole_diameter", None) or body.height < 2 * crack.length:
         return None
     if isinstance(crack, EmbeddedCrack):
-        angle = np.degrees(np.arctan2(local[:, 2] / crack.height, local[:, 0] / crack.length))
-        known = {"tension": lambda: handbook.buried_crack(crack.length, crack.height, t, width, angle)}
-        return None if crack.eccentricity else ("Newman and Raju", known)
+        return _embedded(t, width, crack, load, local)
     corner = isinstance(crack, CornerCrack)
     formula, side = (
         handbook.corner_crack if corner else handbook.surface_crack,
@@ -187,6 +186,23 @@ def _part_through(
     return "Newman and Raju", known | (
         {} if isinstance(load.crack_face, FaceStress) else {"crack_face": known["tension"]}
     )
+
+
+def _embedded(t: float, width: float, crack: EmbeddedCrack, load: Load, local: Floats) -> tuple[str, _PerLoad]:
+    angle = np.degrees(np.arctan2(local[:, 2] / crack.height, local[:, 0] / crack.length))
+    ligament, face = (t - crack.height) / 2 - crack.eccentricity, load.crack_face
+
+    def value(position: Floats, stress: Floats) -> Floats:
+        """Of a stress at positions along z."""
+        profile = handbook.StressProfile(position=(t / 2 - position).tolist(), stress=stress.tolist())
+        uniform = handbook.buried_crack(crack.length, crack.height, t, width, angle, ligament=ligament)
+        return np.asarray(uniform * effective_stress(crack.length, crack.height, ligament, angle, profile)[0])
+
+    faces = np.array([-t / 2, t / 2])
+    known = {"tension": lambda: value(faces, np.ones(2)), "plate_bending": lambda: value(faces, faces * 2 / t)}
+    if not isinstance(face, FaceStress):
+        known["crack_face"] = known["tension"]
+    return "Newman and Raju" + ", off centre as in BS 7910" * bool(crack.eccentricity), known
 
 
 def _in_cylinder(body: Cylinder, crack: Crack) -> tuple[str, _PerLoad] | None:

@@ -50,6 +50,7 @@ from fe_pipeline.sif.handbook.weight_functions import (
     edge_crack_profile,
     surface_crack_profile,
 )
+from fe_pipeline.sif.handbook.weld_features import Misalignment, ResidualShape
 from fe_pipeline.sif.handbook.welds import attachment_concentration, weld_toe_magnification
 
 __all__ = [
@@ -64,7 +65,9 @@ __all__ = [
     "EdgeCrackedPlate",
     "EmbeddedCrackedPlate",
     "InfinitePlate",
+    "Misalignment",
     "OutOfRange",
+    "ResidualShape",
     "StiffenedSheet",
     "StressProfile",
     "SurfaceCrackedPlate",

@@ -81,15 +81,17 @@ class Detail(Model):
         unit, shape = self._response(sizes, second), (len(sizes), self.fronts, 3 + len(self.between))
         if unit.bending is None and any(bending.values()):
             raise InputError("this detail has no solution for bending; add it to the membrane stress", key="bending")
-        K, reference = [], []
+        K, reference, per_bending = [], [], 0.0 if unit.bending is None else unit.bending
+        sense = sum(bending.get(name, 0.0) / stress for name, stress in membrane.items() if stress)
+        misaligned = self._misaligned(second, sense)
         for name, stress in membrane.items():
-            bend = bending.get(name, 0.0)
+            bend, added = bending.get(name, 0.0), stress * misaligned
             if name in profiles:
                 values = self._primary_profile(sizes, second, profiles[name])
             else:
-                values = stress * unit.membrane + (0.0 if unit.bending is None else bend * unit.bending)
-            K.append(np.broadcast_to(values, shape))
-            reference.append(np.copysign(self._reference_stress(sizes, second, stress, bend), stress or bend))
+                values = stress * unit.membrane + bend * per_bending
+            K.append(np.broadcast_to(values + np.reshape(added, (-1, 1, 1)) * per_bending, shape))
+            reference.append(np.copysign(self._reference_stress(sizes, second, stress, bend + added), stress or bend))
         residual = unit.residual
         if residual_profile is not None:
             residual = self._profile(sizes, second, residual_profile) / (np.abs(residual_profile.stress).max() or 1.0)
@@ -121,9 +123,7 @@ class Detail(Model):
             raise InputError(f"a {self.crack} crack needs its ratio of {self.depth_key} to length", key="depth_ratio")
         shortest, longest = self._range(depth_ratio or 1.0)
         for profile in profiles:
-            position = profile.samples()[0]
-            reach = 2 * min(-position[0], position[-1]) if self.fronts == 2 else position[-1] / (depth_ratio or 1.0)
-            longest = min(longest, max(reach, SHORTEST))
+            longest = min(longest, max(self._reach(profile) / (depth_ratio or 1.0), SHORTEST))
         short = np.geomspace(min(shortest, longest), longest, 200)
         even = np.linspace(0, longest, 401)[20:]
         even = even[even > short[0]]
@@ -131,6 +131,18 @@ class Detail(Model):
 
     def caution(self, length: float) -> None:
         """Warn if the solution is doubtful at a length that a result rests on, although within its stated range."""
+
+    def _reach(self, profile: StressProfile) -> float:
+        """The greatest length that a profile covers, or the greatest depth or height of a crack that has one."""
+        position = profile.samples()[0]
+        return float(2 * min(-position[0], position[-1]) if self.fronts == 2 else position[-1])
+
+    def _misaligned(self, depths: Floats, sense: float) -> Any:
+        """The signed bending stress that a unit of membrane stress brings with it, for all sizes or for each.
+
+        `sense` has the sign of the bending that the loads themselves bring.
+        """
+        return 0.0
 
     def _second_sizes(self, lengths: Floats, depths: ArrayLike | None) -> Floats:
         if self.depth_key and depths is None:
@@ -143,7 +155,7 @@ class Detail(Model):
     def _response(self, lengths: Floats, depths: Floats) -> Response: ...
 
     @abstractmethod
-    def _reference_stress(self, lengths: Floats, depths: Floats, membrane: float, bending: float) -> Any:
+    def _reference_stress(self, lengths: Floats, depths: Floats, membrane: float, bending: Any) -> Any:
         """A magnitude for each size."""
 
     @abstractmethod

@@ -104,11 +104,20 @@ def buried_crack(
     width: ArrayLike = np.inf,
     angle: ArrayLike = 90.0,
     tension: ArrayLike = 1.0,
+    *,
+    ligament: ArrayLike | None = None,
 ) -> Floats:
-    """Newman and Raju's K of an ellipse at mid-thickness of a plate, for a/c ≤ 2, 2a/t ≤ 0.8 and 2c/W ≤ 0.5."""
-    what = "an embedded crack"
+    """Newman and Raju's K of an ellipse at mid-thickness of a plate, for a/c ≤ 2, 2a/t ≤ 0.8 and 2c/W ≤ 0.5.
+
+    With a `ligament` to one face, t is 2a + 2p, where p is the lesser of the two ligaments, as in BS 7910. That puts
+    both faces as near as the nearer, so it errs on the safe side.
+    """
+    what, wall = "an embedded crack", "thickness"
     aspect = ratio(what, "a/c (height/length)", height, length, 2, 1e-6)
-    d = ratio(what, "height/thickness", height, thickness, DEEPEST_PART_THROUGH)
+    if ligament is not None:
+        nearer = within(what, "the ligament", np.minimum(ligament, np.subtract(thickness, height) - ligament))
+        thickness, wall = np.add(height, 2 * nearer), "(height + 2 × the lesser ligament)"
+    d = ratio(what, f"height/{wall}", height, thickness, DEEPEST_PART_THROUGH)
     spread = ratio(what, "length/width", length, width, 0.5)
     faces = 1 + 0.05 * np.maximum(aspect, 1) ** 0.5 / (0.11 + aspect**1.5) * d**2
     faces = faces + 0.29 * np.maximum(aspect, 1) ** 0.5 / (0.23 + aspect**1.5) * d**4

@@ -1,20 +1,26 @@
-"""Details with an elliptical crack in a plate. Positive bending puts the cracked face in tension."""
+"""Details with an elliptical crack in a plate. Positive bending puts its front face in tension."""
 
-from typing import ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
-from fe_pipeline.errors import warn
+from fe_pipeline.errors import InputError, warn
 from fe_pipeline.sif.handbook.detail import LONGEST, SHORTEST, Detail, Response
+from fe_pipeline.sif.handbook.ellipse_weights import effective_stress
 from fe_pipeline.sif.handbook.elliptical import DEEPEST_PART_THROUGH, buried_crack, corner_crack, surface_crack
 from fe_pipeline.sif.handbook.reference_stress import embedded_reference_stress, surface_reference_stress
+from fe_pipeline.sif.handbook.validity import ROUND_OFF, OutOfRange
 from fe_pipeline.sif.handbook.weight_functions import StressProfile, surface_crack_profile
+from fe_pipeline.sif.handbook.weld_features import Welded
 from fe_pipeline.sif.handbook.welds import weld_toe_magnification
 from fe_pipeline.units import Floats, PositiveLength
 
 _TOE_DEPTH = 0.15
 """Mk is infinite at the surface, so the ends of a crack take its value at this depth in mm. The rest of its front
 takes that of the deepest point."""
+LEAST_LIGAMENT = (1 / DEEPEST_PART_THROUGH - 1) / 2
+"""Over an embedded flaw's height. With less, it is taken to have reached the surface."""
 
 
 class _PartThrough(Detail):
@@ -35,7 +41,36 @@ class _PartThrough(Detail):
         return SHORTEST, min(DEEPEST_PART_THROUGH * self.thickness / depth_ratio, self.width / 2)
 
 
-class SurfaceCrackedPlate(_PartThrough):
+class _InWeld(Welded, _PartThrough):
+    """Bending stress, a profile and a residual shape are all of the front face, whichever the flaw is measured from."""
+
+    face: Annotated[Literal["front", "back"], Field(description="The one that the flaw is measured from.")] = "front"
+
+    @model_validator(mode="after")
+    def _fits_the_wall(self) -> Self:
+        if self.misalignment:
+            self.misalignment.bending_ratio(self.thickness)
+        return self
+
+    @property
+    def _side(self) -> int:
+        return 1 if self.face == "front" else -1
+
+    def _misaligned(self, depths: Floats, sense: float) -> Any:
+        return self._side * self.misalignment.bending_ratio(self.thickness) if self.misalignment else 0.0
+
+    def _from_own_face(self, profile: StressProfile) -> StressProfile:
+        return profile if self.face == "front" else profile.mirrored(self.thickness)
+
+    def _reach(self, profile: StressProfile) -> float:
+        return float(self._from_own_face(profile).samples()[0][-1])
+
+    def _residual(self, lengths: Floats, depths: Floats, uniform: Floats) -> Floats:
+        shape = self.residual_through(self.thickness)
+        return uniform if shape is None else self._profile(lengths, depths, shape)
+
+
+class SurfaceCrackedPlate(_InWeld):
     """A semi-elliptical crack. At a weld toe, `attachment_length` (toe to toe) brings in Mk for primary stress."""
 
     crack: ClassVar[str] = "surface"
@@ -45,24 +80,24 @@ class SurfaceCrackedPlate(_PartThrough):
 
     @property
     def at_weld(self) -> bool:
-        return self.attachment_length is not None
+        return self.attachment_length is not None or bool(self.weld_features)
 
     def _response(self, lengths: Floats, depths: Floats) -> Response:
-        lengths, depths = lengths[:, None, None], depths[:, None, None]
-        sizes = (lengths, depths, self.thickness, self.width, [0, 90, 180, *self.between])
-        membrane, bending = surface_crack(*sizes, 1, 0), surface_crack(*sizes, 0, 1)
+        sizes = (lengths[:, None, None], depths[:, None, None], self.thickness, self.width, [0, 90, 180, *self.between])
+        membrane, bending = surface_crack(*sizes, 1, 0), surface_crack(*sizes, 0, self._side)
+        residual = self._residual(lengths, depths, membrane)
         if self.attachment_length is None:
-            return Response(membrane, membrane, bending)
+            return Response(membrane, residual, bending)
         below = [_TOE_DEPTH, np.inf, _TOE_DEPTH, *[np.inf] * len(self.between)]
-        toe = (np.minimum(depths, below), self.thickness, self.attachment_length)
+        toe = (np.minimum(depths[:, None, None], below), self.thickness, self.attachment_length)
         raised = membrane * weld_toe_magnification(*toe)
-        return Response(raised, membrane, bending * weld_toe_magnification(*toe, bending=True))
+        return Response(raised, residual, bending * weld_toe_magnification(*toe, bending=True))
 
     def _profile(self, lengths: Floats, depths: Floats, profile: StressProfile) -> Floats:
         """The weight function knows the ends and the deepest point. Between them, K is that of the linear stress that
         gives the same at both.
         """
-        known = surface_crack_profile(lengths, depths, profile, self.thickness, self.width)
+        known = surface_crack_profile(lengths, depths, self._from_own_face(profile), self.thickness, self.width)
         sizes = (lengths[:, None], depths[:, None], self.thickness, self.width, [0, 90, 180, *self.between])
         linear = np.stack([surface_crack(*sizes, 1, 0), surface_crack(*sizes, 0, 1)], axis=-1)
         return np.asarray(linear @ np.linalg.solve(linear[:, :2], known[..., None])).swapaxes(1, 2)
@@ -89,27 +124,77 @@ class CornerCrackedPlate(_PartThrough):
         return Response(membrane, membrane, corner_crack(*sizes, 0, 1))
 
 
-class EmbeddedCrackedPlate(_PartThrough):
-    """An ellipse at mid-thickness. Its fronts are the halves towards each face.
+class EmbeddedCrackedPlate(_InWeld):
+    """An ellipse, a `ligament` below its `face` or else at mid-thickness. Its fronts are the halves towards that face
+    and towards the other.
 
-    The bending stress at the top of the crack is taken to act over all of it, which is on the safe side. Its ends
-    never restrain bending; where it is `pinned`, the ligament to the nearer face carries nothing either.
+    K is that of BS 7910 for uniform stress. Stress that varies through the wall is weighted as in an infinite solid.
+    Its ends never restrain bending; where it is `pinned`, the ligament to the nearer face carries nothing either.
     """
 
     crack: ClassVar[str] = "embedded"
     fronts: ClassVar[int] = 2
     depth_key: ClassVar[str | None] = "height"
+    between: ClassVar[tuple[float, ...]] = (22, 45, 68)
     type: Literal["embedded_cracked_plate"] = "embedded_cracked_plate"
+    ligament: Annotated[PositiveLength | None, Field(description="The sound metal between flaw and face.")] = None
+
+    @model_validator(mode="after")
+    def _in_the_wall(self) -> Self:
+        if self.ligament and self.ligament >= self.thickness:
+            raise InputError(f"puts the flaw outside a plate of {self.thickness:g} mm; lower it", key="ligament")
+        return self
 
     @property
     def at_weld(self) -> bool:
         return True
 
+    def _ligaments(self, heights: Floats) -> tuple[Floats, Floats]:
+        """To its own face and to the other."""
+        own = (self.thickness - heights) / 2 if self.ligament is None else self.ligament + 0 * heights
+        return own, self.thickness - heights - own
+
+    def _misaligned(self, depths: Floats, sense: float) -> Any:
+        """The nearer face is in tension. Midway, it adds to the loads' own bending."""
+        own, other = self._ligaments(depths)
+        nearer = np.where(abs(other - own) > ROUND_OFF, np.sign(other - own), self._side * (-1 if sense < 0 else 1))
+        return super()._misaligned(depths, sense) * nearer
+
+    def _uniform(self, lengths: Floats, heights: Floats) -> Floats:
+        """(sizes, 1, points)"""
+        sizes = (lengths[:, None, None], heights[:, None, None], self.thickness, self.width)
+        ligament = None if self.ligament is None else self._ligaments(heights)[0][:, None, None]
+        return buried_crack(*sizes, [0, 90, 180, *self.between], ligament=ligament)
+
     def _response(self, lengths: Floats, depths: Floats) -> Response:
-        heights = depths[:, None, None]
-        K = buried_crack(lengths[:, None, None], heights, self.thickness, self.width, [0, 90, 180])
-        return Response(K, K, K * heights / self.thickness * np.array([[1.0], [-1.0]]))
+        K = self._uniform(lengths, depths)
+        bending = self._profile(lengths, depths, StressProfile(position=(0, self.thickness), stress=(1, -1)))
+        return Response(K, self._residual(lengths, depths, K), bending)
+
+    def _profile(self, lengths: Floats, depths: Floats, profile: StressProfile) -> Floats:
+        K, own, profile = self._uniform(lengths, depths), self._ligaments(depths)[0], self._from_own_face(profile)
+        first, last = profile.samples()[0][[0, -1]]
+        if first > own.min() + ROUND_OFF or last < (own + depths).max() * (1 - ROUND_OFF):
+            raise OutOfRange(
+                f"the flaw lies from {own.min():g} to {(own + depths).max():g} mm below its face, but the stress "
+                f"profile only from {first:g} to {last:g} mm; extend it"
+            )
+        angles = np.outer([1, -1], [0, 90, 180, *self.between])
+        return K * effective_stress(lengths, depths, own, angles.ravel(), profile).reshape(-1, *angles.shape)
+
+    def _reach(self, profile: StressProfile) -> float:
+        first, last = self._from_own_face(profile).samples()[0][[0, -1]]
+        if self.ligament is None:
+            return float(min(self.thickness - 2 * first, 2 * last - self.thickness))
+        return float(last - self.ligament)
+
+    def _range(self, depth_ratio: float) -> tuple[float, float]:
+        shortest, longest = super()._range(depth_ratio)
+        if self.ligament is None:
+            return shortest, longest
+        highest = min(self.ligament / LEAST_LIGAMENT, (self.thickness - self.ligament) / (1 + LEAST_LIGAMENT))
+        return shortest, min(longest, highest / depth_ratio)
 
     def _reference_stress(self, lengths: Floats, depths: Floats, membrane: float, bending: float) -> Floats:
-        sizes = (lengths, depths, self.thickness, self.width)
-        return embedded_reference_stress(*sizes, membrane, bending, ligament=0.0 if self.pinned else None)
+        sizes, nearer = (lengths, depths, self.thickness, self.width), np.minimum(*self._ligaments(depths))
+        return embedded_reference_stress(*sizes, membrane, bending, ligament=0.0 if self.pinned else nearer)

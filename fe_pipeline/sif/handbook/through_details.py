@@ -1,5 +1,6 @@
 """Details with a crack through the thickness. Bending is through the wall unless a detail says otherwise."""
 
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ from fe_pipeline.sif.handbook.reference_stress import (
 from fe_pipeline.sif.handbook.shells import Orientation, cylinder_crack
 from fe_pipeline.sif.handbook.stringers import between_stringers, broken_stringer
 from fe_pipeline.sif.handbook.weight_functions import StressProfile, centre_crack_profile, edge_crack_profile
+from fe_pipeline.sif.handbook.weld_features import Welded
 from fe_pipeline.units import Angle, Floats, PositiveLength, measured_in
 
 Area = Annotated[float, measured_in("mm**2"), Field(gt=0)]
@@ -52,16 +54,40 @@ class InfinitePlate(Detail):
         return centre_crack_profile(lengths, profile)[:, :, None]
 
 
-class CentreCrackedPanel(Detail):
-    """SSC-430's panel (section 4.1), with free or infinitely stiff edges; or one of a row of cracks at that pitch."""
+class CentreCrackedPanel(Welded, Detail):
+    """SSC-430's panel (section 4.1), with free or infinitely stiff edges; or one of a row of cracks at that pitch.
+
+    The features of a weld along which the crack runs need the `thickness`.
+    """
 
     type: Literal["centre_cracked_panel"] = "centre_cracked_panel"
     width: PositiveLength
     edges: Literal["free", "stiff", "periodic"] = "free"
+    thickness: PositiveLength | None = None
+
+    @model_validator(mode="after")
+    def _knows_thickness(self) -> Self:
+        for key in () if self.thickness else self.weld_features:
+            raise InputError(f"{key} needs it; add it", key="thickness")
+        self._misaligned(np.zeros(1), 1.0)
+        return self
+
+    @property
+    def at_weld(self) -> bool:
+        return bool(self.weld_features)
+
+    def _misaligned(self, depths: Floats, sense: float) -> float:
+        if not (self.misalignment and self.thickness):
+            return 0.0
+        return self.misalignment.bending_ratio(self.thickness) * (-1 if sense < 0 else 1)
 
     def _response(self, lengths: Floats, depths: Floats) -> Response:
         formulas: dict[str, plane.CentreFormula] = {"free": "feddersen", "stiff": "stiff_edges", "periodic": "periodic"}
-        return _plate(plane.centre_crack(lengths, self.width, formula=formulas[self.edges]))
+        unit = _plate(plane.centre_crack(lengths, self.width, formula=formulas[self.edges]))
+        if (shape := self.residual_through(1.0)) is None:
+            return unit
+        membrane, bending = shape.linearised(1.0)
+        return replace(unit, residual=unit.residual * (membrane + bending * _THROUGH_WALL))
 
     def _reference_stress(self, lengths: Floats, depths: Floats, membrane: float, bending: float) -> Floats:
         return through_reference_stress(lengths, self.width, membrane, bending)

@@ -51,6 +51,16 @@ class StressProfile(Model):
             return np.append(-position[:0:-1], position), np.append(stress[:0:-1], stress)
         return position, stress
 
+    def mirrored(self, extent: float) -> Self:
+        """With its positions measured back from `extent`, in mm."""
+        position, stress = self.samples()
+        return type(self)(position=(extent - position).tolist(), stress=stress.tolist())
+
+    def linearised(self, extent: float) -> tuple[float, float]:
+        """The membrane stress from 0 to `extent` in mm, and the bending stress at 0, in MPa."""
+        _, along, _, load = _quadrature(self, 0.0, extent)
+        return float(load.sum() / extent), float(np.sum(load * (3 - 6 * along)) / extent)
+
 
 def centre_crack_profile(length: ArrayLike, profile: StressProfile, width: float = np.inf) -> Floats:
     """K at the tips x = −a and x = +a, on a last axis of 2. Exact for an infinite plate.
@@ -111,20 +121,23 @@ def surface_crack_profile(
 
     Its two reference cases are Newman and Raju's tension and bending, whose range and accuracy it shares.
     """
+    whole, a = (each[..., None] for each in np.broadcast_arrays(np.asarray(length, float), np.asarray(depth, float)))
+    uniform, bending = (surface_crack(whole, a, thickness, width, [0, 90], *load) for load in ((1, 0), (0, 1)))
+    falling = uniform + (bending - uniform) * thickness / (2 * a)  # For σ = 1 − x/a.
+    (F0, Y0), (F1, Y1) = (np.moveaxis(each * np.sqrt(np.pi / a), -1, 0) for each in (uniform, falling))
+    A1 = (4 * Y0 - 6 * Y1) / np.sqrt(2) - 4.8
+    A3 = 2 * (Y0 / np.sqrt(2) - A1 - 4)
+    B1, B2 = 15 * F1 - 9 * F0 - 8, 30 * F0 - 45 * F1 + 15
 
-    def points(whole: float, a: float) -> list[float]:
-        uniform, bending = (surface_crack(whole, a, thickness, width, [0, 90], *load) for load in ((1, 0), (0, 1)))
-        falling = uniform + (bending - uniform) * thickness / (2 * a)  # For σ = 1 − x/a.
-        (F0, Y0), (F1, Y1) = uniform * np.sqrt(np.pi / a), falling * np.sqrt(np.pi / a)
-        A1 = (4 * Y0 - 6 * Y1) / np.sqrt(2) - 4.8
-        A3 = 2 * (Y0 / np.sqrt(2) - A1 - 4)
-        B1, B2 = 15 * F1 - 9 * F0 - 8, 30 * F0 - 45 * F1 + 15
-        _, u, s, load = _quadrature(profile, 0.0, a)
-        surface = 2 / np.sqrt(np.pi * a * u) * (1 + B1 * u**0.5 + B2 * u - (1 + B1 + B2) * u**1.5)
-        deepest = np.sqrt(2 / (np.pi * a * s)) * (1 + A1 * s**0.5 + 3 * s + A3 * s**1.5)
-        return [float(np.sum(load * surface)), float(np.sum(load * deepest))]
+    def moments(deep: float) -> list[float]:
+        """∫ σ z^(k − 1)/2 dx/√(πa) for k from 0 to 3, with z from the surface and then from the deepest point."""
+        _, u, s, load = _quadrature(profile, 0.0, deep)
+        return [float(np.sum(load * z ** (k / 2 - 0.5)) / np.sqrt(np.pi * deep)) for z in (u, s) for k in range(4)]
 
-    return _each(points, *np.broadcast_arrays(np.asarray(length, float), np.asarray(depth, float)))
+    depths, index = np.unique(a, return_inverse=True)
+    U0, U1, U2, U3, S0, S1, S2, S3 = _each(moments, depths).T[:, index.reshape(F0.shape)]
+    surface = 2 * (U0 + B1 * U1 + B2 * U2 - (1 + B1 + B2) * U3)
+    return np.stack([surface, np.sqrt(2) * (S0 + A1 * S1 + 3 * S2 + A3 * S3)], axis=-1)
 
 
 def _each(function: Callable[..., float | list[float]], *sizes: Floats) -> Floats:
