@@ -73,6 +73,9 @@ RANGES = {
     "wave period": Range(1, 40, "s", "8 s", r"sea_states\.period"),
     "cycle's period": Range(1e-3, 4e7, "s", "8 s", r"load\.period"),
     "service life": Range(86400, 1e10, "s", "25 year", "life|design_life"),
+    "model's error": Range(0.2, 5, "", "", r"model_error\.\w+"),
+    "concentration": Range(0.2, 100, "", "", "(stress_)?concentration|stress_factor"),
+    "factor on growth": Range(0.01, 100, "", "", r"law\.factor"),
 }
 """By physical quantity. A key takes the first that names it, and zero is always plausible."""
 USUAL_MODULUS = RANGES["Young's modulus"][:2]
@@ -86,6 +89,9 @@ def warn_of_slips(case: BaseModel) -> None:
         if isinstance(value, BaseModel):
             with suppress(InputError):  # The case's own checks report it, at its key.
                 getattr(value, "warn_of_slips", str)(key)
+                has_no_grade = getattr(value, "database", None) and not getattr(value, "grade", None)
+                if has_no_grade and not getattr(case, "names_grades", False):
+                    warn(f"{key}.database has no effect, as no steel is taken from it; add {key}.grade, or remove it")
             continue
         if quantity := quantity_at(re.sub(r"\[\d+]", "", f"{kind}.{key}")):
             # A list of stresses is judged by its largest, and a list of anything else by each.
@@ -104,8 +110,9 @@ def warn_if_implausible(quantity: str, what: str, values: ArrayLike, remedy: str
     for value in np.ravel(values):
         if value and not low <= abs(value) <= high:
             span = f"outside the usual {low:.4g} to {high:.4g}" if low else f"beyond the usual {high:.4g}"
-            remedy = remedy or f'a bare number is in {unit}, so write any other unit, as in "{sample}"'
-            warn(f"{what} is {value:.4g} {unit}, {span}; {remedy}")
+            bare = f'a bare number is in {unit}, so write any other unit, as in "{sample}"'
+            remedy = remedy or (bare if unit else "it is a factor, so 1 changes nothing")
+            warn(f"{what} is {value:.4g}{unit and ' '}{unit}, {span}; {remedy}")
             return
 
 

@@ -127,6 +127,11 @@ class Assessment(Model):
                     f"the cut-off of {self.cutoff:g} lies above the flow strength, so the curve ends there instead, at "
                     f"Lr = {flow:.3f}; remove assessment.cutoff, or lower it"
                 )
+        elif (self.cutoff or 1) > 1:
+            warn(
+                f"the cut-off of {self.cutoff:g} counts on hardening, and with no tensile strength it may lie above "
+                "the flow strength; give material.tensile_strength"
+            )
         return Method(
             curve=self.curve,
             interaction=self.interaction,
@@ -144,6 +149,17 @@ class Assessment(Model):
         """Of a residual stress that the `material` cannot hold."""
         residual = {"assessment.residual": max(self.residual or [0.0])}
         warn_if_above("MPa", residual | {"material.tensile_strength": material.tensile_strength})
+
+    def warn_of_plate(self, thickness: float | None, through: bool) -> None:
+        """Of a toughness for a thinner section than the cracked one, whose `thickness` is in mm if it is known.
+
+        The front of a crack that goes `through` it is at least that long. Any other front is measured where it is used.
+        """
+        model, plate = self.toughness, {"the cracked plate's thickness": thickness}
+        if isinstance(model, Charpy):
+            warn_if_above("mm", plate | {"assessment.toughness.thickness": model.thickness}, 0.1)
+        if isinstance(model, MasterCurve) and through:
+            warn_if_above("mm", plate | {"assessment.toughness.front_length": model.front_length}, 0.1)
 
     def residuals(self, material: Material) -> Floats:
         """The residual stresses in MPa."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fe_pipeline.errors import warn
+from fe_pipeline.errors import leave_out, warn
 from fe_pipeline.fatigue.counting import Cycles
 from fe_pipeline.fatigue.curves import LOW_CYCLE, SNCurve
 from fe_pipeline.fatigue.damage import weibull_damage
@@ -75,10 +75,11 @@ class Contribution:
 
     @property
     def peak(self) -> float:
-        """The greatest stress in MPa. Counted cycles have their own means, and a distribution has the one `mean`."""
+        """The greatest stress of either sign, in MPa. Counted cycles have their own means; others the one `mean`."""
         if self.counted is None:
-            return self.mean + self.largest_range / 2
-        return float((self.counted.cycles.means + self.counted.cycles.ranges / 2).max(initial=-np.inf))
+            return abs(self.mean) + self.largest_range / 2
+        cycles = self.counted.cycles
+        return float((abs(cycles.means) + cycles.ranges / 2)[cycles.counts > 0].max(initial=0))
 
     def damage_against_factor(self, resistance: Resistance) -> Callable[[float], float]:
         """The damage as a function of a factor on the ranges alone. It is by classes, scaled to be exact at 1."""
@@ -144,6 +145,26 @@ def spectral_contribution(
     return Contribution(
         name, by_method[method], count, largest, ranges, exceeding, classes, duration, by_method=by_method, curve=curve
     )
+
+
+def check_peak(resistance: Resistance, peak: float, is_nominal: bool) -> None:
+    """Warn of a `peak` stress, in MPa, that the section may not bear, where no tensile strength settles that.
+
+    Strain-life takes a notch's elastic stress, which may pass any strength, so there it must be known that it
+    `is_nominal`.
+    """
+    if isinstance(resistance, NotchLife):
+        strength = resistance.notch.constants.strength_coefficient  # It is about the true stress at fracture.
+        if is_nominal and peak >= strength:
+            leave_out(
+                f"the stress reaches {peak:.4g} MPa before any concentration, beyond the steel's {strength:.4g} MPa, "
+                "and the section's strength is not checked; check the units, and the section against collapse"
+            )
+    elif (steel := resistance.correction) and not steel.tensile_strength and peak > (steel.yield_strength or np.inf):
+        leave_out(
+            f"the stress reaches {peak:.4g} MPa, above yield, and rupture is not checked; give "
+            "mean_stress.tensile_strength"
+        )
 
 
 def check_ranges(resistance: Resistance, parts: Sequence[Contribution]) -> None:

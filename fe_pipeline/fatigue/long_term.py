@@ -1,7 +1,7 @@
 """From the stress of points under the unit loads to their long-term stress and damage, with the loads' phases kept."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -96,7 +96,10 @@ class SeaStresses:
 
 @dataclass(frozen=True)
 class Assessed:
-    """The damage at the `points` (n, 3) of one detail, and the statistics at the `worst` of them."""
+    """The damage at the `points` (n, 3) of one detail, and the statistics at the `worst` of them.
+
+    `unit` is their stress in MPa in the unit load cases, (n, cases).
+    """
 
     name: str
     points: Floats
@@ -104,12 +107,13 @@ class Assessed:
     damage: Damage
     worst: int
     statistics: Statistics
+    unit: Floats = field(default_factory=lambda: np.zeros((0, 0)), repr=False)
 
     @classmethod
     def of(cls, sea: SeaStresses, name: str, points: Floats, unit: Floats, curve: SNCurve) -> Self:
         damage = sea.damage(unit, curve)
         worst = int(damage.mixed.argmax())
-        return cls(name, points, curve, damage, worst, sea.statistics(unit[worst], curve))
+        return cls(name, points, curve, damage, worst, sea.statistics(unit[worst], curve), unit)
 
     @property
     def life(self) -> float:

@@ -112,7 +112,17 @@ class ToeLife:
     @cached_property
     def extreme_range(self) -> float:
         """The range in MPa that one cycle in 1e8 exceeds."""
-        return 2 * float(LongTerm.of_moments(self.climate.probabilities, self.moments(self.rao)).amplitude(1e-8))
+        return 2 * self.extreme_amplitude(self.rao)
+
+    def extreme_amplitude(self, rao: Complex) -> float:
+        """The amplitude in MPa that one cycle in 1e8 exceeds, of a stress with this `rao` at the `frequencies`."""
+        if not rao.any():
+            return 0.0
+        return float(LongTerm.of_moments(self.climate.probabilities, self.moments(rao)).amplitude(1e-8))
+
+    def covariance(self, rao: Complex) -> float:
+        """Of a stress with this `rao` and the toe's whole stress, over all the sea states, in MPa²."""
+        return float((rao * self.rao.conj()).real @ self._energies.T @ self.climate.probabilities)
 
     def allowable_share(self, life: float) -> float | None:
         """The largest share of the end moment with which the toe lasts `life`; None if none of them will do."""

@@ -24,6 +24,13 @@ def lies_at_weld(detail: object, transfer: TransferFunction) -> bool:
     return detail.at_weld if isinstance(detail, Detail) else transfer.depths is not None
 
 
+def warn_of_detail(assessment: Assessment, detail: object) -> None:
+    """Where the `assessment`'s toughness is for a thinner section than a handbook `detail` has."""
+    if isinstance(detail, Detail):
+        thickness = getattr(detail, "web_thickness", None) or getattr(detail, "thickness", None)
+        assessment.warn_of_plate(thickness, through=detail.depth_key is None)
+
+
 def residual_default(assessment: Assessment | None, at_weld: bool) -> list[Default]:
     """One entry if the `assessment` states no residual stress, and otherwise none."""
     if assessment is None or assessment.residual is not None or assessment.residual_ratio is not None:

@@ -31,7 +31,7 @@ class LoadEntry:
 
 @dataclass(frozen=True)
 class LoadAccount:
-    """The `entries` of each condition share out its `quantity`, "K" or "damage". `basis` says where, and when."""
+    """The `entries` of each condition share out its `quantity`: "K", "stress" or "damage". `basis` says where."""
 
     entries: Sequence[LoadEntry]
     quantity: str = "K"

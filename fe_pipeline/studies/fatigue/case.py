@@ -7,7 +7,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from fe_pipeline.errors import InputError, blaming
 from fe_pipeline.fatigue import MeanStress
-from fe_pipeline.fatigue.contributions import check_ranges
+from fe_pipeline.fatigue.contributions import check_peak, check_ranges
 from fe_pipeline.fatigue.resistance import (
     NotchLife,
     NotchStrain,
@@ -99,11 +99,13 @@ class FatigueCase(Case[FatigueResult]):
         if own and self.duration and self.duration < 0.99 * own:
             message = f"{self.duration:g} s is less than the loading's own {own:g} s; give a unit, as '25 year'"
             raise InputError(message, key="duration")
+        # A notch yields, so it is the section that breaks.
+        peak = max(part.peak for part in parts) / max(self.stress_concentration, 1.0)
+        check_peak(resistance, peak, is_nominal=self.stress_concentration > 1)
         return FatigueResult(
             parts=tuple(parts),
             resistance=resistance,
             allowed_damage=self.allowed_damage,
             duration=self.duration or own,
-            # A notch yields, so it is the section that breaks.
-            peak_stress=max(part.peak for part in parts) / max(self.stress_concentration, 1.0),
+            peak_stress=peak,
         )

@@ -34,7 +34,7 @@ class FatigueResult(Result):
 
     @property
     def ruptures(self) -> bool:
-        """Whether the `peak_stress`, in MPa, reaches a tensile strength that the case gives."""
+        """Whether the `peak_stress`, in MPa and of either sign, reaches a tensile strength that the case gives."""
         correction = None if isinstance(self.resistance, NotchLife) else self.resistance.correction
         return bool(correction and self.peak_stress >= (correction.tensile_strength or np.inf))
 

@@ -9,12 +9,33 @@ from fe_pipeline.fatigue.contributions import Contribution
 from fe_pipeline.fatigue.resistance import NotchLife, Resistance
 from fe_pipeline.inputs.raos.table import standard_name
 from fe_pipeline.inputs.stresses.sea import SeaStress
+from fe_pipeline.loads.usual import HORIZONTAL_RATIO, MODULUS_RATIO
+from fe_pipeline.units import quantity
 from fe_pipeline.verdict import Default, LoadAccount, LoadEntry, TurningPoint, Variable
 
 
 def defaults(sea: SeaStress | None, resistance: Resistance) -> list[Default]:
-    """Still water, where the mean stress counts and a rule can give it."""
-    if not (sea and sea.ship and (isinstance(resistance, NotchLife) or resistance.correction)):
+    return [*_still_water(sea, resistance), *_horizontal(sea)] if sea else []
+
+
+def _horizontal(sea: SeaStress) -> Iterator[Default]:
+    """On either side of the ship, for a stress that has a coefficient for the vertical moment and none for this."""
+    given = {standard_name(name): value for name, value in sea.coefficients.items()}
+    if "vertical" not in given or "horizontal" in given or sea.horizontal_ratio == 0:
+        return
+    coefficient = quantity(given["vertical"], "MPa/(N*mm)") / MODULUS_RATIO
+    usual, moment = f"a horizontal modulus of {MODULUS_RATIO:g} times the vertical", {}
+    if sea.horizontal_ratio is None and any(x and x.rao for x in (sea.response, *(c.response for c in sea.conditions))):
+        usual = f"a horizontal moment of {HORIZONTAL_RATIO:g} of the vertical on {usual}"
+        moment = {"sea.horizontal_ratio": HORIZONTAL_RATIO}
+    key = "sea.coefficients.horizontal"
+    sides = [moment | {key: side * coefficient} for side in (1, -1)]
+    yield Default("horizontal moment", key, usual, sides, minor=not sea.horizontal_ratio)
+
+
+def _still_water(sea: SeaStress, resistance: Resistance) -> list[Default]:
+    """Where the mean stress counts and a rule can give it."""
+    if not (sea.ship and (isinstance(resistance, NotchLife) or resistance.correction)):
         return []
     stated = sea.still_water or "mean" in sea.model_fields_set or all(x.still_water for x in sea.conditions or [sea])
     if stated or "vertical" not in map(standard_name, sea.coefficients):

@@ -11,14 +11,14 @@ from fe_pipeline.failure import Assessment
 from fe_pipeline.failure.stage import Shares
 from fe_pipeline.failure.verdicts import LoadedCrack
 from fe_pipeline.results import Case
-from fe_pipeline.sif.handbook import Detail, OutOfRange, SurfaceCrackedPlate
+from fe_pipeline.sif.handbook import Detail, OutOfRange
 from fe_pipeline.sif.handbook.catalogue import Details
 from fe_pipeline.sif.transfer import TransferFunction
-from fe_pipeline.slips import warn_if_above, warn_if_implausible
+from fe_pipeline.slips import warn_if_implausible
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial, CaseProfile
 from fe_pipeline.studies.flaw.inputs import Crack, Load, PrimaryLoad, SavedTransfer, TabulatedConcentration
 from fe_pipeline.studies.flaw.result import FlawResult
-from fe_pipeline.studies.what_if import lies_at_weld, name_undriven
+from fe_pipeline.studies.what_if import lies_at_weld, name_undriven, warn_of_detail
 from fe_pipeline.units import Floats
 
 
@@ -67,12 +67,10 @@ class FlawCase(Case[FlawResult]):
 
     def warn_of_slips(self, key: str) -> None:
         self.assessment.warn_of_steel(self.material)
-        wall = self.detail.thickness if isinstance(self.detail, SurfaceCrackedPlate) else np.inf
-        for name, load in self._loads().items():
-            if load.profile and load.profile.position[-1] >= wall:
-                mean = np.interp(np.linspace(0, wall, 1001), *load.profile.samples()).mean()
-                given = {f"the mean of {name}.profile through the wall": abs(mean)}
-                warn_if_above("MPa", given | {f"{name}.membrane, which gives Lr": abs(load.membrane)}, 0.2)
+        if isinstance(self.detail, Detail):
+            warn_of_detail(self.assessment, self.detail)
+            for name, load in self._loads().items():
+                load.warn_of_profile(name, self.detail)
 
     def analyse(self) -> FlawResult:
         if isinstance(self.detail, SavedTransfer):

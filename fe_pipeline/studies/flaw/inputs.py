@@ -2,12 +2,14 @@
 
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
 from fe_pipeline.inputs.saved_transfer import SavedTransfer as SavedTransfer
 from fe_pipeline.model import Model
-from fe_pipeline.sif.handbook import attachment_concentration
+from fe_pipeline.sif.handbook import Detail, SurfaceCrackedPlate, attachment_concentration
 from fe_pipeline.sif.handbook.welds import TabulatedConcentration
+from fe_pipeline.slips import warn_if_above
 from fe_pipeline.studies.curve_files import CaseProfile
 from fe_pipeline.units import Moment, PositiveLength, Stress
 
@@ -30,6 +32,25 @@ class PrimaryLoad(Model):
     bending: Stress = 0.0
     profile: CaseProfile | None = None
     moments: dict[str, Moment] | None = None
+
+    def warn_of_profile(self, key: str, detail: Detail) -> None:
+        """Where the profile, at `key`, carries more load across the `detail`'s section than Lr is told of.
+
+        It is taken as zero beyond its ends.
+        """
+        in_wall = isinstance(detail, SurfaceCrackedPlate)
+        section = getattr(detail, "thickness" if in_wall else "width", None)
+        if not (self.profile and section and np.isfinite(section)):
+            return
+        across = (np.arange(1000) + 0.5) / 1000 - 0.5
+        is_centred = not in_wall and self.profile.samples()[0][0] < 0
+        stress = np.interp(section * (across + 0.5 * (not is_centred)), *self.profile.samples(), left=0, right=0)
+        # A notch's own stress has a little of both parts, so each counts only beside all that is stated.
+        mean, stated = abs(stress.mean()), abs(self.membrane) + abs(self.bending)
+        given = {f"the mean of {key}.profile across the section": mean * (mean > 0.2 * stated)}
+        warn_if_above("MPa", given | {f"{key}.membrane, which gives Lr": abs(self.membrane)}, 0.2)
+        given = {f"the bending stress of {key}.profile": abs(6 * (stress * across).mean()) * in_wall}
+        warn_if_above("MPa", given | {f"{key}.membrane and bending together, which give Lr": stated}, 0.2)
 
 
 class Load(PrimaryLoad):

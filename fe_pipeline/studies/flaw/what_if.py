@@ -15,6 +15,8 @@ from fe_pipeline.studies.what_if import RESIDUAL, Change, residual_default, resi
 from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, LoadEntry, TurningPoint, Variable
 
 _HORIZONTAL, _STEADY = "load.moments.horizontal", "load.steady"
+_ONE_SIGN = "load.both_signs"
+"""With bending, the reference stresses are magnitudes, so the wave is tried in the sense of the steady load alone."""
 
 
 def defaults(crack: LoadedCrack, load: Load, at_weld: bool) -> list[Default]:
@@ -23,9 +25,9 @@ def defaults(crack: LoadedCrack, load: Load, at_weld: bool) -> list[Default]:
     A saved transfer function may have a load case for the horizontal moment that the case does not name.
     """
     found = residual_default(crack.assessment, at_weld)
-    if load.both_signs and load.steady is None and not load.bending and _held(crack, 1.0):
+    if load.both_signs and load.steady is None and _held(crack, 1.0):
         usual = f"a steady load of {STILL_WATER_RATIO:g} of the amplitude"
-        senses = [{_STEADY: sense * STILL_WATER_RATIO} for sense in (1, -1)]
+        senses = [{_STEADY: sense * STILL_WATER_RATIO, _ONE_SIGN: bool(load.bending)} for sense in (1, -1)]
         found.append(Default("still-water load", _STEADY, usual, senses, minor=True))
     if "horizontal" in crack.present.load_cases and "horizontal" not in crack.direction:
         vertical = abs(crack.direction.get("vertical", 0.0))
@@ -41,6 +43,8 @@ def answer(crack: LoadedCrack, changes: Changes) -> Answer:
         crack = replace(crack, assessment=crack.assessment.replace(residual_ratio=changes[RESIDUAL]))
     if _STEADY in changes:
         crack = replace(crack, steady=_held(crack, changes[_STEADY]))
+    if changes.get(_ONE_SIGN):
+        crack = replace(crack, direction=_held(crack, np.sign(changes[_STEADY])), both_signs=False)
     if (angle := changes.get(_HORIZONTAL)) is not None:  # A point of the ellipse that the two moments trace.
         vertical = crack.direction["vertical"]
         turned = {"vertical": vertical * np.cos(angle), "horizontal": HORIZONTAL_RATIO * vertical * np.sin(angle)}

@@ -15,7 +15,7 @@ from fe_pipeline.studies.assumptions import OF_KIND
 from fe_pipeline.studies.frame import plots
 from fe_pipeline.studies.frame.trends import LOADS, Point, compare
 from fe_pipeline.units import YEAR
-from fe_pipeline.verdict import TurningPoint, Variable
+from fe_pipeline.verdict import LoadAccount, LoadEntry, TurningPoint, Variable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,6 +113,22 @@ class FrameResult(Result):
 
     def meets_criterion(self) -> bool:
         return bool(self.life >= self.design_life)
+
+    def load_account(self) -> LoadAccount:
+        toe, share = self.toe, self.toe.study.moment_share
+
+        def entry(load: str, steady: float | None, rao: Any, source: str) -> LoadEntry:
+            return LoadEntry("service", load, "MPa", steady, toe.extreme_amplitude(rao), source, toe.covariance(rao))
+
+        moment = LoadEntry("service", "end moment", "MPa", source="no moment_share", use="undriven")
+        if "moment_share" in toe.study.model_fields_set:
+            moment = entry("end moment", None, share * toe.moment_rao, f"{share:g} of the heaving slice's")
+        return LoadAccount(
+            [entry("side pressure", toe.static_stress, toe.pressure_rao, "the heaving slice"), moment],
+            "stress",
+            "Each load is given by its stress at the lower toe, with the amplitude at an exceedance of 1e-8. The "
+            "shares are of the variance of the whole stress, and that of a load which opposes it is negative.",
+        )
 
     def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
         life = Variable.about("Design life", "s", self.design_life, ratio=1e6)

@@ -17,17 +17,19 @@ from fe_pipeline.inputs.sea.sea_loads import Name
 from fe_pipeline.loads import ClosedFormResponses, Responses
 from fe_pipeline.loads.bottom_pressure import WithBottomPressures
 from fe_pipeline.loads.segment import SegmentLoads
+from fe_pipeline.loads.usual import as_given
 from fe_pipeline.materials import Material
 from fe_pipeline.model import Model
 from fe_pipeline.results import Case
+from fe_pipeline.slips import warn_if_above
 from fe_pipeline.structures.bottom_girder import GirderModels, HullSection
 from fe_pipeline.studies.girder.result import GirderResult
+from fe_pipeline.studies.girder.what_if import MOTIONS
 from fe_pipeline.submodel.hot_spot import HotSpot, check_hot_spots, hot_spot_stresses
 from fe_pipeline.units import Floats, Length, measured_in, quantity
 
 _LOG = logging.getLogger(__name__)
 _Factor = Annotated[float, Field(ge=-50, le=50, strict=True)]
-_MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw", "vertical_acceleration")
 _MAP = (25, 7)
 
 
@@ -95,6 +97,11 @@ class GirderCase(SeaLoads, Case[GirderResult]):
             if detail.name in [earlier.name for earlier in self.details[: number - 1]]:
                 raise InputError(f"{detail.name!r} is taken; choose another", key=f"details[{number}].name")
         return self
+
+    def warn_of_slips(self, key: str) -> None:
+        if self.ship:
+            warn_if_above("mm", {"section.offset": abs(self.section.offset), "half the breadth": self.ship.breadth / 2})
+            warn_if_above("mm", {"section.neutral_axis": self.section.neutral_axis, "ship.depth": self.ship.depth})
 
     def models(self) -> GirderModels:
         return GirderModels(self.girder, self.material, self.pressure_patches)
@@ -185,8 +192,8 @@ class GirderCase(SeaLoads, Case[GirderResult]):
                     if (name := standard_name(written)) not in units:
                         raise InputError(f"is not a load that has an RAO; {suggest(written, units)}")
                     mix[name] = mix.get(name, 0) + quantity(value, f"MPa/({units[name]})") * case[key]
-        unused = [name for name in units if name not in (*mix, *_MOTIONS)]
-        if unused and not isinstance(loads.response.raos, WithBottomPressures):
+        unused = [name for name in units if name not in (*mix, *MOTIONS)]
+        if unused and not isinstance(as_given(loads.response.raos), WithBottomPressures):
             leave_out(
                 f"the RAOs of {', '.join(map(repr, unused))} do not stress the girder; give their effect in [section]"
             )

@@ -14,13 +14,13 @@ from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.results import Result
 from fe_pipeline.structures.bottom_girder import GirderModels
 from fe_pipeline.studies.assumptions import OF_KIND
-from fe_pipeline.studies.girder import plots
+from fe_pipeline.studies.girder import plots, what_if
 from fe_pipeline.studies.mesh_output import SolvedMesh
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
 from fe_pipeline.submodel.hot_spot import HotSpotStress
 from fe_pipeline.submodel.opening import EdgeStress
 from fe_pipeline.units import YEAR, Floats
-from fe_pipeline.verdict import TurningPoint, Variable
+from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint, Variable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,6 +141,19 @@ class GirderResult(Result):
 
     def meets_criterion(self) -> bool | None:
         return min(each.life for each in self.assessed) >= self.damage.years if self.assessed else None
+
+    def provisos(self) -> Sequence[str]:
+        loaded = any("cargo" in each.model_fields_set for each in getattr(self.case, "conditions", ()))
+        return [] if loaded else ["No condition states a cargo, so none acts on the inner bottom."]
+
+    def load_account(self) -> LoadAccount | None:
+        return what_if.account(self.sea, min(self.assessed, key=lambda each: each.life)) if self.assessed else None
+
+    def _defaults(self) -> Sequence[Default]:
+        return list(what_if.defaults(self.case, self.sea)) if self.assessed else ()
+
+    def _answer(self, changes: Changes) -> Answer:
+        return what_if.answer(self.case, self.assessed, changes)
 
     def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
         life = Variable.about("Design life", "s", self.damage.years * YEAR, ratio=1e6)

@@ -12,6 +12,7 @@ from fe_pipeline.studies.growth.life import median_life
 from fe_pipeline.studies.growth.reliability import check_reliability, reliability_of
 from fe_pipeline.studies.growth.result import GrowthResult
 from fe_pipeline.studies.growth.tables import GrowthTables
+from fe_pipeline.studies.what_if import warn_of_detail
 
 
 class GrowthCase(GrowthTables, Case[GrowthResult]):
@@ -21,6 +22,7 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
         law, steel, inspection = self.law, self.material, self.inspection
         if self.assessment and steel:
             self.assessment.warn_of_steel(steel)
+            warn_of_detail(self.assessment, self.detail)
         for name in ("yield_strength", "youngs_modulus"):
             both = {f"law.{name}": getattr(law, name, None), f"material.{name}": getattr(steel, name, None)}
             warn_if_unlike("MPa", both, 0.1)

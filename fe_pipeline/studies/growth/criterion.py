@@ -47,7 +47,7 @@ class Criterion:
         """Whether the life at the medians is long enough. With no design life it can only be too short."""
         life, clock = self.life, self.growing.stresses.clock
         voyage = clock.voyage * clock.rate if clock and clock.voyage else 0.0
-        if life.ending == "already_critical" or life.cycles < (self.required or voyage):
+        if life.ending == "already_critical" or life.cycles < max(self.required or 0.0, voyage):
             return None if life.ending == "end_of_solution" else False
         return True if self.required else None
 
@@ -96,10 +96,16 @@ class Criterion:
     def warn_of_gaps(self) -> None:
         if self.required and self.lasts is None:
             leave_out("the solution for K ends within the design life; extend it")
-        if self.required and self.lasts and self.reliability and not self.has_target:
-            within = [each for each in self.reliability.asked if each.cycles <= self.required * (1 + 1e-9)]
-            if within and (found := within[-1].cumulative.probability) > USUAL_TARGET:
-                leave_out(
-                    f"the median crack lasts the design life, but the probability of failure within it reaches "
-                    f"{found:.2g} and no target is stated; give reliability.target"
-                )
+        found = self.reliability
+        if not (self.required and self.lasts and found) or (found.decision and found.decision.voyage):
+            return
+        if (last := found.asked[-1].cycles) * (1 + 1e-9) < self.required:
+            leave_out(
+                f"the probability of failure is found only for {span(last, self.growing.stresses.clock)} of the design "
+                "life; add all of that to reliability.times or cycles"
+            )
+        elif not self.has_target and (found.in_design_life or 0.0) > USUAL_TARGET:
+            leave_out(
+                f"the median crack lasts the design life, but the probability of failure within it reaches "
+                f"{found.in_design_life:.2g} and no target is stated; give reliability.target"
+            )

@@ -127,6 +127,8 @@ class Growing:
                 check(loaded)
         size = case.crack.whole_length(case.is_corner), case.crack.depth
         crack = HullCrack(case.detail, case.hull, case.material, case.mesh or MeshOptions(), size, _longest(case))
+        if case.assessment:
+            case.assessment.warn_of_plate(crack.thickness, through=case.crack.depth is None)
         for name, load in {"sea": case.load.sea, "rule": case.load.rule}.items():
             if load and load.ship:
                 load.ship.warn_of_hull(f"load.{name}.ship", crack.hull_size)

@@ -67,6 +67,7 @@ class ReliabilityResult:
     schedule: bool | None = None
     ship: SystemEstimate | None = None
     design_point: DesignPoint | None = None
+    in_design_life: float | None = None
 
     @property
     def spread(self) -> tuple[Floats, Floats] | None:
@@ -141,6 +142,8 @@ def reliability_of(growing: Growing, median_life: float) -> ReliabilityResult:
         importance_at=voyage or horizon,
         decision=Decision.of(probability, settings.target, now, voyage, horizon) if settings.target else None,
     )
+    if now < (required := case.load.required(clock) or 0.0) <= horizon * (1 + 1e-9):
+        reliability = replace(reliability, in_design_life=probability(min(required, horizon)).probability)
     _check_range(sampler, lifetime, population, horizon)
     if population:
         reliability = replace(reliability, percentiles=_percentiles(sampler, population, horizon, lifetime.random))

@@ -100,7 +100,11 @@ class GrowthResult(Result):
 
     def provisos(self) -> Sequence[str]:
         unbroken = self.growing.case.assessment is None and getattr(self.growing.case.law, "K_limit", None) is None
-        return ["Fracture and collapse are not checked, as there is no [assessment]."] * unbroken
+        said = ["Fracture and collapse are not checked, as there is no [assessment]."] * unbroken
+        if ship := self.reliability and self.reliability.ship:
+            chance = ship.probability.probability
+            said.append(f"That is for the one detail: the chance that any of the ship's fails is {chance:.2g}.")
+        return said
 
     def load_account(self) -> LoadAccount:
         return what_if.account(self.growing)

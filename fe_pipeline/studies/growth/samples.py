@@ -102,7 +102,7 @@ def _chunks(u: Floats) -> list[Floats]:
 def _sizes(histories: Histories, detection: Detection, buried: bool, count: int) -> Callable[[float], Floats]:
     sizes: Any = (histories.depths if detection.size == "depth" else histories.lengths).astype(np.float32)
     if buried and detection.surface_only:
-        sizes[:, : histories.part_through] = _UNSEEN
+        sizes[:, : histories.part_through or None] = _UNSEEN  # A saved flaw never breaks through.
     cycles: Any = np.minimum(histories.cycles, 1e35).astype(np.float32)
     kept = replace(histories, cycles=cycles, lengths=sizes, depths=sizes)
     return lambda age: np.broadcast_to(kept.size_at(age), count)

@@ -11,6 +11,7 @@ from fe_pipeline.model import Model
 from fe_pipeline.reliability import AnyVariable, Joint
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.sif.handbook.catalogue import Details
+from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.cracked.hulls import AnyHull
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import SavedTransfer
@@ -76,6 +77,8 @@ class GrowthTables(Model):
 
     @property
     def is_buried(self) -> bool:
+        if isinstance(self.detail, SavedTransfer):
+            return TransferFunction.load(self.detail.file).crack == "embedded"
         return self.crack.height is not None
 
     def _check_sizes(self) -> None:

@@ -46,7 +46,7 @@ def _static(growing: Growing) -> Iterator[Default]:
         usual = f"a still-water moment of {moment / MN_M:.4g} MN m"
         choices = [{"load.still_water": moment}]
         yield from [Default("still-water moment", "load.still_water", usual, choices, not load.sea)] * bool(moment)
-    elif load.weibull and case.assessment:
+    elif load.weibull and (case.assessment or (case.law and case.law.stages() is None)):  # The mean stress counts.
         stress = STILL_WATER_RATIO * load.weibull.extreme_range / 2
         usual = f"a steady stress of {stress:.3g} MPa"
         yield Default("steady stress", "load.steady", usual, [{"load.steady": stress}], minor=True)

@@ -123,6 +123,11 @@ class VesselResult(VesselFindings):
         highest = max(summary.risks(self.assessments, self.target).values())
         return highest <= self.target.probability and not self._what_if.beyond_critical and self._lasts
 
+    def warn_of_scatter(self) -> None:
+        """Where the toughness is one fractile of a distribution, of the probability over all of that."""
+        if any(each.steel.assessment.has_scatter for each in self.assessments) and self.meets_criterion():
+            self._what_if.warn_of_scatter()
+
     def provisos(self) -> Sequence[str]:
         return [NOT_GROWN] if self.assessments else []
 

@@ -10,10 +10,12 @@ from fe_pipeline.errors import InputError, blaming, suggest
 from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.inputs.section_table import Component, FrameType, read_frame_types
 from fe_pipeline.inputs.table_file import InputTableFile
+from fe_pipeline.loads import Ship
 from fe_pipeline.model import Model
 from fe_pipeline.sif.handbook import CentreCrackedPanel, CrackedLongitudinal, Detail
 from fe_pipeline.sif.handbook_routes import Series, solvable
 from fe_pipeline.sif.handbook_site import search_lengths
+from fe_pipeline.slips import warn_if_above, warn_if_unlike
 from fe_pipeline.studies.vessel.places import ComponentLocation
 from fe_pipeline.units import PositiveLength
 
@@ -45,6 +47,15 @@ class Sections(Model):
 
     def frame_types(self) -> tuple[FrameType, ...]:
         return read_frame_types(self.components, self.frames)
+
+    def warn_of_ship(self, key: str, ship: Ship) -> None:
+        """Where the `ship`, at `key`, is not the one whose components these are."""
+        components = [each for frame in self.frame_types() for each in frame.components]
+        depth = {"the depth of the components": float(np.ptp([each.z for each in components]))}
+        warn_if_unlike("mm", {f"{key}.depth": ship.depth} | depth, 0.25)
+        warn_if_above("mm", {f"{key}.draught": ship.draught} | depth)
+        breadth = 2 * max(abs(each.y or 0.0) for each in components)
+        warn_if_above("mm", {"the breadth of the components": breadth, f"{key}.breadth": ship.breadth}, 0.1)
 
     def members(self, locations: Sequence[ComponentLocation]) -> list[Member]:
         """Those of the locations or, without any, every component of every frame type."""

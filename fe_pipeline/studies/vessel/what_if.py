@@ -6,7 +6,9 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
+from fe_pipeline.errors import leave_out, note
 from fe_pipeline.failure import Criteria, FailureProbabilities, Target
+from fe_pipeline.failure.scatter import over_scatter
 from fe_pipeline.loads import Loading, StillWaterLoad
 from fe_pipeline.loads.account import load_entries
 from fe_pipeline.sif.load_mixing import mixed
@@ -103,6 +105,17 @@ class WhatIf:
                         f"{critical:.4g} mm, and a falling K never makes a crack acceptable."
                     )
         return found
+
+    def warn_of_scatter(self) -> None:
+        """Of cracks that are within the target at the stated fractile of their toughness."""
+        span = self.target.span
+        found = {x: over_scatter(x.transfer, x.assessment.steel, x.assessment.loadings, span) for x in self._cracks}
+        crack = max(found, key=found.__getitem__)
+        if found[crack] > min(2 * self._given(self._cracks[0]), self.target.probability):
+            (leave_out if found[crack] > self.target.probability else note)(
+                f"each probability is for one fractile of the toughness, and over all its scatter that of {crack} is "
+                f"{found[crack]:.2g}; to judge by one characteristic value alone, give it as assessment.K"
+            )
 
     def defaults(self) -> list[Default]:
         loadings = [each for crack in self._cracks for each in crack.assessment.loadings]
