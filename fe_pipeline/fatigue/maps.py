@@ -19,6 +19,7 @@ def yearly_damage_map(
     Each cell takes the one that varies most of its `stresses` (cells, directions, load cases), in MPa per unit load.
     `factors` (cells) raise it for the S-N `curve` alone. The loading `conditions` count by their shares of the time.
     """
+    conditions = [each.fatigue for each in conditions]
     shares = np.array([each.share for each in conditions], float)
     worst = np.tensordot(shares, [each.standard_deviation(stresses) ** 3 for each in conditions], 1).argmax(axis=1)
     drivers = stresses[np.arange(len(worst)), worst]

@@ -8,6 +8,7 @@ from fe_pipeline.loads.loading import Loading
 from fe_pipeline.loads.long_term import LongTerm
 from fe_pipeline.loads.rao import RaoCurve, Responses, TabulatedResponses
 from fe_pipeline.loads.response import SeaResponse
+from fe_pipeline.loads.rule_waves import RuleWaves
 from fe_pipeline.loads.rules import (
     Dnv1988,
     Dnv2015,
@@ -23,6 +24,7 @@ from fe_pipeline.loads.spectra import encounter_frequency, period_ratio, wave_sp
 from fe_pipeline.loads.still_water import StillWaterLoad, WeightCurves
 from fe_pipeline.loads.table_loading import TableLoading
 from fe_pipeline.loads.weibull import TwoSegmentWeibull, Weibull
+from fe_pipeline.loads.whipping import Whipping
 
 __all__ = [
     "Choice",
@@ -40,6 +42,7 @@ __all__ = [
     "RaoCurve",
     "Responses",
     "RuleLoads",
+    "RuleWaves",
     "SeaLoading",
     "SeaResponse",
     "Ship",
@@ -50,6 +53,7 @@ __all__ = [
     "TwoSegmentWeibull",
     "Weibull",
     "WeightCurves",
+    "Whipping",
     "critical_wave_height",
     "cycle_probability",
     "encounter_frequency",

@@ -7,7 +7,7 @@ Load cases are combined in it with their signs, before any square or maximum is 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
 
@@ -43,11 +43,15 @@ class Exposure:
 
 @dataclass(frozen=True)
 class Cycles:
-    """The amplitudes of one driver, its cycles in each span, and their mean `period` in s where that is known."""
+    """The amplitudes of one driver, its cycles in each span, and their mean `period` in s where that is known.
+
+    `counted` has the amplitudes that grow a crack, where they are not those of the `curve`, under which it fails.
+    """
 
     curve: Exceedance
     exposures: Mapping[Span, Exposure]
     period: float | None = None
+    counted: Exceedance | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,7 +59,8 @@ class Loading(ABC):
     """The loads on one `segment` in one loading `condition`, in the units and the order of the `load_cases`.
 
     `share` of the time is spent in the condition, where that is known. Each span is taken as spent wholly in it.
-    `position` is the segment's, in mm from the aft end, where that is known.
+    `position` is the segment's, in mm from the aft end, where that is known. `factors` has two on the waves of a load
+    case, as for whipping: one on its extremes, which all the methods give, and one on its cycles, for `fatigue`.
     """
 
     load_cases: tuple[str, ...]
@@ -64,6 +69,7 @@ class Loading(ABC):
     share: float | None = None
     position: float | None = None
     still_water: StillWaterLoad = field(default_factory=StillWaterLoad)
+    factors: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     _known: dict[bytes, Cycles] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -101,6 +107,26 @@ class Loading(ABC):
             vars(other).pop(name, None)
         vars(other)["still_water"] = load
         return other
+
+    def with_factors(self, factors: Mapping[str, tuple[float, float]]) -> Self:
+        """With these further `factors`, by load case, on the extremes and on the cycles."""
+        own = {name: np.multiply(each, self.factors.get(name, 1.0)).tolist() for name, each in factors.items()}
+        return replace(self, factors={**self.factors, **{name: tuple(each) for name, each in own.items()}})
+
+    @cached_property
+    def fatigue(self) -> Self:
+        """The loading whose amplitudes are those that grow cracks and do damage."""
+        ratios = {name: (cycles / extreme, 1.0) for name, (extreme, cycles) in self.factors.items()}
+        return self.with_factors(ratios) if any(not np.isclose(each, 1) for each, _ in ratios.values()) else self
+
+    @cached_property
+    def _extreme_factors(self) -> Floats:
+        return np.array([self.factors.get(name, (1.0, 1.0))[0] for name in self.load_cases])
+
+    def counted_cycles(self, driver: Floats, points: int = CURVE_POINTS) -> Cycles:
+        """The `cycles` of a `driver`, with the amplitudes that are `counted` for fatigue."""
+        found = self.cycles(driver, points)
+        return found if self.fatigue is self else replace(found, counted=self.fatigue.cycles(driver, points).curve)
 
     @abstractmethod
     def _unused(self) -> list[str]:
@@ -143,7 +169,7 @@ class Loading(ABC):
         scaled = driver / size * np.sign(driver[abs(driver * self.scales).argmax()])
         key = (np.round(scaled * self.scales, 4) + 0.0).tobytes()
         if key not in self._known:
-            self._known[key] = self.cycles(scaled)
+            self._known[key] = self.counted_cycles(scaled)
         return self._known[key], size
 
     def amplitudes(self, driver: Floats, exceedances: Floats) -> Floats:

@@ -116,10 +116,17 @@ class WeibullRanges(Waves):
 
 @dataclass(frozen=True, eq=False)
 class SeaRanges(Waves):
-    """From a long-term curve of amplitude, each unit of which gives a stress of `stress`."""
+    """From a long-term curve of amplitude, each unit of which gives a stress of `stress`.
+
+    Any amplitudes that are `counted` take its place in growth, but not in the extremes.
+    """
 
     amplitudes: Exceedance
     stress: float = 1.0
+    counted: Exceedance | None = None
+
+    def classes(self, fine: bool) -> tuple[Floats, Floats, Floats]:
+        return super().classes(fine) if self.counted is None else SeaRanges(self.counted, self.stress).classes(fine)
 
     def range_at(self, rarity: Values) -> Floats:
         return 2 * self.stress * self.amplitudes.amplitude(np.exp(-rarity), quiet=True)
@@ -136,8 +143,8 @@ class SeaRanges(Waves):
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:
-        rarity, shares = _nodes(_FINE)
-        return self.range_at(rarity), shares
+        ranges, _, shares = self.classes(fine=True)
+        return ranges.ravel(), shares.ravel()
 
 
 def _nodes(count: int) -> tuple[Floats, Floats]:

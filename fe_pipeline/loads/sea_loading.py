@@ -50,6 +50,7 @@ class SeaLoading(Loading):
     def influence(self, drivers: Floats) -> dict[str, Floats]:
         """Drivers (..., load cases) as the coefficients that `response` takes, for an RAO or a distribution."""
         found: dict[str, Floats] = {}
+        drivers = drivers * self._extreme_factors
         for name, rao in self.raos.items():
             found[rao] = found.get(rao, 0.0) + drivers[..., self.load_cases.index(name)]
         return found
@@ -99,6 +100,7 @@ class MixedLoading(Loading):
             condition="all",
             segment=first.segment,
             position=first.position,
+            factors=first.factors,
             conditions=conditions,
         )
 
@@ -114,6 +116,10 @@ class MixedLoading(Loading):
 
     def with_horizontal(self, ratio: float) -> Self:
         return replace(self, conditions=[each.with_horizontal(ratio) for each in self.conditions])
+
+    def with_factors(self, factors: Mapping[str, tuple[float, float]]) -> Self:
+        conditions = [each.with_factors(factors) for each in self.conditions]
+        return replace(self, factors=conditions[0].factors, conditions=conditions)
 
     @property
     def _shares(self) -> Floats:

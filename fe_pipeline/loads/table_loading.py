@@ -14,11 +14,11 @@ from fe_pipeline.units import Floats
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TableLoading(Loading):
-    """Tables of vertical and perhaps horizontal moment, which have no phases.
+    """Tables of vertical and perhaps horizontal moment and torsion, which have no phases.
 
     Equation 3.9 of SSC-430 makes their envelope at each Q an ellipse, on which a V + b H reaches √((a V)² + (b H)²).
     `correlation` adds 2 ρ |a V b H| under the root. A `horizontal_ratio` takes the place of any horizontal curve, and
-    makes that moment this multiple of the vertical one.
+    makes that moment this multiple of the vertical one. Any torsion adds in full to the horizontal moment.
     """
 
     curves: Mapping[str, Exceedance]
@@ -50,7 +50,13 @@ class TableLoading(Loading):
     def _amplitudes(self, levels: Floats) -> Floats:
         """(levels, load cases)"""
         found = {name: curve.amplitude(levels, quiet=True) for name, curve in self.curves.items()}
-        return np.column_stack([found.get(name, np.zeros(len(levels))) for name in self.load_cases])
+        return self._extreme_factors * np.column_stack([found.get(name, 0 * levels) for name in self.load_cases])
+
+    @cached_property
+    def _correlations(self) -> Floats:
+        """Between different load cases, (load cases, load cases), and nil on the diagonal."""
+        oblique = np.isin(self.load_cases, ("horizontal", "torsion"))
+        return np.where(np.outer(oblique, oblique), 1.0, self.correlation) * (1 - np.eye(len(oblique)))
 
     @cached_property
     def _design(self) -> Floats:
@@ -58,8 +64,7 @@ class TableLoading(Loading):
 
     def covariance(self, drivers: Floats) -> Floats:
         parts = drivers * self._design
-        others = abs(parts).sum(axis=-1, keepdims=True) - abs(parts)
-        return np.asarray(self._design * (parts + self.correlation * np.sign(parts) * others))
+        return np.asarray(self._design * (parts + np.sign(parts) * (abs(parts) @ self._correlations)))
 
     def _unused(self) -> list[str]:
         return [name for name in self.curves if name not in self.load_cases]
@@ -67,5 +72,5 @@ class TableLoading(Loading):
     def cycles(self, driver: Floats, points: int = CURVE_POINTS) -> Cycles:
         vertical = self.curves["vertical"]
         parts = abs(driver) * self._amplitudes(vertical.probabilities)
-        squares = (1 - self.correlation) * (parts**2).sum(axis=1) + self.correlation * parts.sum(axis=1) ** 2
+        squares = (parts * (parts + parts @ self._correlations)).sum(axis=1)
         return Cycles(Exceedance(np.sqrt(squares), vertical.probabilities, vertical.source), self.exposures)

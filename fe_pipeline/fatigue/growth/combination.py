@@ -47,8 +47,8 @@ def has_nominal_stress(first: TransferFunction, loading: Loading) -> bool:
 
 def stress_cycles(loading: Loading, stresses: Floats) -> tuple[SeaRanges, float | None]:
     """The ranges in MPa of a stress, given per unit of each load case; and their mean period in s, if it is known."""
-    cycles = loading.cycles(_acting(loading, stresses), _FINE_CURVE)
-    return SeaRanges(cycles.curve), cycles.period
+    cycles = loading.counted_cycles(_acting(loading, stresses), _FINE_CURVE)
+    return SeaRanges(cycles.curve, counted=cycles.counted), cycles.period
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +150,7 @@ class WaveCombination:
         own, nominal = (
             mean_rate(
                 law,
-                replace(median, spectrum=SeaRanges(each.curve, self._stress / self._amplitude(each))),
+                replace(median, spectrum=SeaRanges(each.curve, self._stress / self._amplitude(each), each.counted)),
                 drive,
                 np.sqrt(size),
                 tip,

@@ -48,6 +48,15 @@ def moments_of(hull: AnyHull) -> tuple[str, ...]:
     return tuple(name for name in UNIT_MOMENTS if name == "vertical" or not own or name in own)
 
 
+def shear_centre_of(hull: AnyHull | None) -> float | None:
+    """Its height above the keel in mm, of a `hull` that is no deck."""
+    if hull is None or isinstance(hull, DeckHull):
+        return None
+    plated = hull if isinstance(hull, Hull) else hull.hull()
+    section = plated.thin_walled()
+    return float(section.shear_centre[1] - section.points[:, 1].min())
+
+
 @dataclass(frozen=True)
 class HullModel:
     """The `structure` into which cracks are laid, the `options` of their submodels, and the `source` that is solved."""

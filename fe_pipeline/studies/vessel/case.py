@@ -26,13 +26,13 @@ from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.refinement import Tolerance
 from fe_pipeline.sif.site import Site
 from fe_pipeline.studies import stages
-from fe_pipeline.studies.cracked.hulls import AnyHull, HullModel, moments_of
+from fe_pipeline.studies.cracked.hulls import AnyHull, HullModel, moments_of, shear_centre_of
 from fe_pipeline.studies.cracked.layout import Layout, longest, series_by_location, series_checks
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import TabulatedConcentration
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.load_cases import LoadCases
-from fe_pipeline.studies.vessel.loads import TableLoads, VesselLoads, loadings, name_idle_loads
+from fe_pipeline.studies.vessel.loads import RuleWaveLoads, TableLoads, VesselLoads, loadings, name_idle_loads
 from fe_pipeline.studies.vessel.maps import FatigueMap, FlawMap, MapInputs
 from fe_pipeline.studies.vessel.omissions import name_omissions
 from fe_pipeline.studies.vessel.places import ComponentLocation, HullLocation, Place
@@ -149,7 +149,8 @@ class VesselCase(Case[VesselResult]):
 
     def loadings(self) -> tuple[Loading, ...]:
         """The loads on each segment in each loading condition."""
-        found = loadings(self.loads, tuple(self._load_units()), self.load_cases.local, self.load_cases.girder)
+        centre = shear_centre_of(self.hull) if isinstance(self.loads, RuleWaveLoads) else None
+        found = loadings(self.loads, tuple(self._load_units()), self.load_cases.local, self.load_cases.girder, centre)
         if self.sections and isinstance(self.loads, TableLoads) and "horizontal" in found[0].unused:
             message = "has horizontal moments, and the components have no y; add that column"
             raise InputError(message, key="loads.exceedance")
@@ -167,8 +168,9 @@ class VesselCase(Case[VesselResult]):
         return units
 
     def warn_of_slips(self, key: str) -> None:
-        if self.hull and isinstance(self.loads, SeaLoads) and self.loads.ship:
-            self.loads.ship.warn_of_hull("loads.ship", self._model.size)
+        if self.hull and not isinstance(self.loads, TableLoads) and self.loads.ship:
+            table = "loads.rule_waves" if isinstance(self.loads, RuleWaveLoads) else "loads"
+            self.loads.ship.warn_of_hull(f"{table}.ship", self._model.size)
 
     def checks(self) -> Sequence[Callable[[], object]]:
         each_crack = series_checks(self._of_kind(HullLocation), self.cracks, self.sites)
@@ -249,6 +251,9 @@ class VesselCase(Case[VesselResult]):
         name_omissions(transfers, loads)
         asked = [series.asked for series in transfers.series if series.asked]
         whole = [series.whole for series in transfers.series]
+        if isinstance(self.loads, RuleWaveLoads):
+            opening = [each.K[0, 0].mean() for each in whole] + [-1, 1] * bool(self.map)
+            self.loads.rule_waves.name_gaps("loads", self.loads.whipping, opening)
         maps = None
         if transfers.stress and (self.map or self.fatigue):
             width = self._panel_width(self.map) if self.map else 0.0

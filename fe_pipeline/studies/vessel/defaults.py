@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.loads import Loading, StillWaterLoad
 from fe_pipeline.loads.usual import HORIZONTAL_RATIO, STILL_WATER_RATIO, usual_still_water
-from fe_pipeline.studies.vessel.loads import TableLoads
+from fe_pipeline.studies.vessel.loads import TableLoads, VesselLoads
 from fe_pipeline.verdict import Changes, Default
 
 STILL_WATER, HORIZONTAL = "loads.still_water", "loads.horizontal_ratio"
@@ -16,12 +15,12 @@ STILL_WATER, HORIZONTAL = "loads.still_water", "loads.horizontal_ratio"
 class UsualLoads:
     """Of the [loads] table that was `given`."""
 
-    given: TableLoads | SeaLoads
+    given: VesselLoads
 
     @property
     def wave_only(self) -> bool | None:
         """Whether the cycles are of waves alone; None where a table does not say."""
-        if isinstance(self.given, SeaLoads):
+        if not isinstance(self.given, TableLoads):
             return True
         return self.given.wave_only if "wave_only" in self.given.model_fields_set else None
 

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 from fe_pipeline.failure import Target
 from fe_pipeline.geometry.hull import GirderSection
 from fe_pipeline.geometry.location import Location
-from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.results import Result
 from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.cracked.solved import SolvedCracks
 from fe_pipeline.studies.vessel import summary
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
-from fe_pipeline.studies.vessel.loads import TableLoads
+from fe_pipeline.studies.vessel.loads import VesselLoads
 from fe_pipeline.studies.vessel.maps import HullMap, MapInputs
 from fe_pipeline.studies.vessel.routes import Transfers
 from fe_pipeline.submodel.parent import GlobalModel
@@ -36,7 +35,7 @@ class VesselFindings(Result):
     fatigue_map: HullMap | None = None
     map_inputs: MapInputs | None = field(default=None, repr=False)
     welded: frozenset[tuple[str, str]] = frozenset()
-    loads: TableLoads | SeaLoads | None = field(default=None, repr=False)
+    loads: VesselLoads | None = field(default=None, repr=False)
 
     @property
     def transfer_functions(self) -> tuple[TransferFunction, ...]:

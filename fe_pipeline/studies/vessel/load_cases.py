@@ -4,7 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from fe_pipeline.errors import InputError, blaming, leave_out
+from fe_pipeline.errors import InputError, blaming, leave_out, warn
+from fe_pipeline.geometry.container_ship import ContainerShip
 from fe_pipeline.geometry.girder_stress import HELD_ENDS, Warping, is_open
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.geometry.space import Y
@@ -60,6 +61,8 @@ class LoadCases(Model):
             if self.warping and hull.load_cases:
                 message = "is for our unit loads, and the deck brings its own with their supports; remove it"
                 raise InputError(message, key="load_cases.warping")
+        elif isinstance(hull, ContainerShip) and "torsion" not in self.girder:
+            warn('a container ship is twisted by the waves; add load_cases.girder = ["torsion"], with its warping')
         elif "torsion" in self.girder and not self.warping and is_open(hull if isinstance(hull, Hull) else hull.hull()):
             leave_out(
                 "the section is open, and the stress of any end that holds its warping is left out; state "

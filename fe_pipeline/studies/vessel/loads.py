@@ -1,6 +1,7 @@
-"""The [loads] table of a vessel: a table of moments, or the sea."""
+"""The [loads] table of a vessel: a table of moments, a rule's waves, or the sea."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -14,7 +15,7 @@ from fe_pipeline.inputs.sea.profile import Time
 from fe_pipeline.inputs.sea.sea_loads import HorizontalRatio, Name, SegmentLoads
 from fe_pipeline.inputs.sea.waves import Share
 from fe_pipeline.inputs.table_file import InputTableFile
-from fe_pipeline.loads import Ship, StillWaterLoad
+from fe_pipeline.loads import RuleWaves, Ship, StillWaterLoad, Whipping
 from fe_pipeline.loads.climate import normalised
 from fe_pipeline.loads.loading import Exposure, Loading, Span
 from fe_pipeline.loads.table_loading import TableLoading
@@ -33,30 +34,80 @@ class TableCondition(Model):
     still_water: StillWater | None = None
 
 
-class TableLoads(Model):
-    """A table of moment against probability of exceedance in one cycle, and the `cycles` of a life.
+class _CountedLoads(Model):
+    """Distributions that have no periods, and so take the `cycles` of a life.
 
-    A year and a `voyage` need the calendar `life`. Still water is added only to a table that is `wave_only`; that from
-    a rule or from curves needs the `ship` and the `segments`. `correlation` is that of the two moments.
+    A year and a `voyage` need the calendar `life`.
     """
 
-    exceedance: InputTableFile
     cycles: Annotated[float, Field(ge=1)] = 1e8
     life: Time | None = None
     at_sea: Annotated[float, Field(gt=0, le=1, strict=True)] = 0.85
     voyage: Time | None = None
+    still_water: StillWater | None = None
+    whipping: Whipping | None = None
+
+    @model_validator(mode="after")
+    def _check_times(self) -> Self:
+        if self.voyage and not self.life:
+            raise InputError("is needed to count a voyage's cycles; add it, as '20 year'", key="life")
+        return self
+
+    def _exposures(self) -> dict[Span, Exposure]:
+        if self.life is None:
+            if "at_sea" in self.model_fields_set:
+                warn("loads.at_sea has no effect without the calendar life; add loads.life, or remove it")
+            return {"life": Exposure(self.cycles)}
+        seconds: dict[Span, float] = {"life": self.at_sea * self.life, "year": self.at_sea * YEAR}
+        if self.voyage:
+            seconds["voyage"] = self.voyage
+        rate = self.cycles / seconds["life"]
+        return {span: Exposure(rate * time, time / (self.voyage or time)) for span, time in seconds.items()}
+
+
+class RuleWaveLoads(_CountedLoads):
+    """The `rule_waves` at one section, beside its still water."""
+
+    rule_waves: RuleWaves
+
+    @property
+    def ship(self) -> Ship:
+        return self.rule_waves.ship
+
+    def loadings(self, load_cases: tuple[str, ...], shear_centre: float | None = None) -> list[Loading]:
+        """`shear_centre` is the height of the hull's, in mm, where that is known."""
+        with blaming("rule_waves"):
+            waves = self.rule_waves.loading(load_cases, shear_centre)
+        with blaming("still_water"):
+            still = self.still_water.loads([waves.position], self.ship)[0] if self.still_water else StillWaterLoad()
+        return [replace(waves, still_water=still, exposures=self._exposures())]
+
+
+class VibratingSea(SeaLoads):
+    """The sea, with an allowance for `whipping` and springing."""
+
+    whipping: Whipping
+
+
+class TableLoads(_CountedLoads):
+    """A table of moment against probability of exceedance in one cycle.
+
+    Still water is added only to a table that is `wave_only`; that from a rule or from curves needs the `ship` and the
+    `segments`. `correlation` is that of the two moments.
+    """
+
+    exceedance: InputTableFile
     correlation: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.0
     horizontal_ratio: HorizontalRatio = None
     wave_only: bool = False
-    still_water: StillWater | None = None
     conditions: tuple[TableCondition, ...] = ()
     ship: Ship | None = None
     segments: tuple[Segment, ...] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.voyage and not self.life:
-            raise InputError("is needed to count a voyage's cycles; add it, as '20 year'", key="life")
+        if self.whipping and not self.wave_only:
+            raise InputError("is for the waves alone; set wave_only = true if the table is of those", key="whipping")
         if not self.wave_only and (self.still_water or any(each.still_water for each in self.conditions)):
             raise InputError(
                 "would be counted twice if the table holds it already, as Table 5.5 of SSC-430 does; remove it, or set "
@@ -96,23 +147,12 @@ class TableLoads(Model):
         ]
 
     def _name_idle_keys(self, row: MomentExceedance, segments: list[str]) -> None:
-        if "at_sea" in self.model_fields_set and not self.life:
-            warn("loads.at_sea has no effect without the calendar life; add loads.life, or remove it")
         horizontal = row.horizontal if self.horizontal_ratio is None else self.horizontal_ratio
         if self.correlation and not horizontal:
             warn("loads.correlation has no effect, as there is no horizontal moment; add that, or remove it")
         for name in (str(each.name) for each in self.segments if each.name is not None):
             if name not in segments:
                 leave_out(f"the segment {name!r} is not in {self.exceedance.name}; {suggest(name, segments)}")
-
-    def _exposures(self) -> dict[Span, Exposure]:
-        if self.life is None:
-            return {"life": Exposure(self.cycles)}
-        seconds: dict[Span, float] = {"life": self.at_sea * self.life, "year": self.at_sea * YEAR}
-        if self.voyage:
-            seconds["voyage"] = self.voyage
-        rate = self.cycles / seconds["life"]
-        return {span: Exposure(rate * time, time / (self.voyage or time)) for span, time in seconds.items()}
 
     def _still_water(self, condition: TableCondition | None, segments: list[str]) -> list[StillWaterLoad]:
         still = (condition and condition.still_water) or self.still_water
@@ -128,30 +168,53 @@ class TableLoads(Model):
 
 def _source(given: Any) -> str:
     keys = given.keys() if isinstance(given, dict) else ()
+    if "rule_waves" in keys or isinstance(given, RuleWaveLoads):
+        return "by rule"
     at_sea = "exceedance" not in keys and any(key in keys for key in ("waves", "profile", "response", "ship"))
+    if isinstance(given, VibratingSea) or (at_sea and "whipping" in keys):
+        return "vibrating sea"
     return "sea" if at_sea or isinstance(given, SeaLoads) else "table"
 
 
-VesselLoads = Annotated[Annotated[TableLoads, Tag("table")] | Annotated[SeaLoads, Tag("sea")], Discriminator(_source)]
+VesselLoads = Annotated[
+    Annotated[TableLoads, Tag("table")]
+    | Annotated[RuleWaveLoads, Tag("by rule")]
+    | Annotated[SeaLoads, Tag("sea")]
+    | Annotated[VibratingSea, Tag("vibrating sea")],
+    Discriminator(_source),
+]
+
+
+def whipping_of(loads: VesselLoads) -> Whipping | None:
+    return loads.whipping if isinstance(loads, _CountedLoads | VibratingSea) else None
 
 
 def loadings(
-    loads: VesselLoads, load_cases: tuple[str, ...], local: Sequence[LocalLoad], wanted: Sequence[str]
+    loads: VesselLoads,
+    load_cases: tuple[str, ...],
+    local: Sequence[LocalLoad],
+    wanted: Sequence[str],
+    shear_centre: float | None = None,
 ) -> tuple[Loading, ...]:
     """One for each loading condition and segment.
 
     Of the load cases, `local` are those that act on plating, and `wanted` the girder loads that were asked for.
+    `shear_centre` is the height of the hull's in mm, for a rule's torsion.
     """
     with blaming("loads"):
         if isinstance(loads, TableLoads):
             found = loads.loadings(load_cases)
+        elif isinstance(loads, RuleWaveLoads):
+            found = loads.loadings(load_cases, shear_centre)
         else:
             found = [_of_sea(each, load_cases, local, wanted) for each in loads.compute()]
         if any(each.still_water.deviation and "voyage" not in each.spans for each in found):
             raise InputError(
                 "a still-water moment with a variation is drawn afresh for each voyage; give its duration, as '30 day'",
-                key="voyage" if isinstance(loads, TableLoads) else "profile.voyage",
+                key="profile.voyage" if isinstance(loads, SeaLoads) else "voyage",
             )
+    if whipping := whipping_of(loads):
+        found = [each.with_factors(whipping.factors) for each in found]
     name_idle_loads(found, wanted)
     conditions = {each.condition for each in found}
     for load in local:

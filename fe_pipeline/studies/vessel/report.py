@@ -11,6 +11,7 @@ from fe_pipeline.studies.mesh_sizes import size_table, solver_used
 from fe_pipeline.studies.vessel import summary
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.findings import VesselFindings
+from fe_pipeline.studies.vessel.loads import RuleWaveLoads, whipping_of
 from fe_pipeline.studies.vessel.pictures import leading
 from fe_pipeline.studies.vessel.scenes import MOMENT
 from fe_pipeline.units import MPA_SQRT_M
@@ -36,9 +37,17 @@ def assumptions(result: VesselFindings) -> Iterator[str]:
         yield from of_assessment(assessment)
         yield "Residual stress is uniform over the crack. Lr is from the whole stress on the net section."
     if (loading := judged[0].loadings[0] if judged else None) and isinstance(loading, TableLoading):
-        yield "The moments are those of the table. It has no phases, so two moments add as in equation 3.9 of SSC-430."
+        yield (
+            "The wave loads are the rule's at an exceedance of 1e-8, in Weibull distributions. The horizontal moment "
+            "and the torsion add in full, and join the vertical moment as in equation 3.9 of SSC-430."
+            if isinstance(result.loads, RuleWaveLoads)
+            else "The moments are those of the table. It has no phases, so two moments add as in equation 3.9 of "
+            "SSC-430."
+        )
         if not any(each.still_water.moment for each in judged[0].loadings):
             yield "No still-water moment is added to the table's."
+    if result.loads and (whipping := whipping_of(result.loads)):
+        yield str(whipping)
     loadings = judged[0].loadings if judged else ()
     if idle := [name for name in result.transfers.load_units if loadings and all(name in x.undriven for x in loadings)]:
         yield f"No load drives the load case{'s' * (len(idle) > 1)} {', '.join(map(repr, idle))}."
