@@ -19,7 +19,7 @@ from fe_pipeline.failure.stage import critical_loads
 from fe_pipeline.loads.loading import DEVIATES, WEIGHTS, Loading, Span
 from fe_pipeline.loads.table_loading import TableLoading
 from fe_pipeline.sif.load_mixing import PER_LOAD, mixed
-from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.sif.transfer import OPENINGS, TransferFunction
 from fe_pipeline.units import Floats, Mask
 
 _SOLVED_DEVIATES = DEVIATES[::20]
@@ -179,6 +179,6 @@ def _stacked(transfer: TransferFunction, size: int, direction: Floats, steadies:
         if (values := getattr(transfer, name)) is not None
     }
     again = np.full(len(steadies), size)
-    for name in ("lengths", "depths", "K_residual", "K_residual_between"):
+    for name in ("lengths", "depths", "K_residual", "K_residual_between", *OPENINGS[2:]):
         changes[name] = None if (values := getattr(transfer, name)) is None else values[again]
     return replace(transfer, load_cases=("wave", "steady"), error=None, error_parts=None, **changes)

@@ -13,9 +13,11 @@ from fe_pipeline.geometry.girder_stress import GirderStress
 from fe_pipeline.geometry.hull import GirderSection
 from fe_pipeline.geometry.location import ASKEW
 from fe_pipeline.geometry.space import X
+from fe_pipeline.sif.crack_opening import with_opening
 from fe_pipeline.sif.handbook import CrackedLongitudinal, Detail, StressProfile
 from fe_pipeline.sif.handbook.validity import OutOfRange
 from fe_pipeline.sif.handbook_site import HandbookSite, search_lengths
+from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.submodel.crack_line import stress_on_line
 from fe_pipeline.submodel.parent import GlobalModel
@@ -33,6 +35,13 @@ class Series:
 
     asked: TransferFunction | None
     whole: TransferFunction
+
+    def opened(self, site: Site, youngs_modulus: float) -> "Series":
+        """With its opening, for that modulus in MPa, if the `site` is of a crack through plating."""
+        if site.depth is not None or site.surroundings.stiffener:
+            return self
+        asked = self.asked and with_opening(self.asked, self.whole, youngs_modulus)
+        return Series(asked, with_opening(self.whole, self.whole, youngs_modulus))
 
 
 @dataclass(frozen=True)
@@ -78,7 +87,8 @@ def hybrid(known: HandbookSite, parent: GlobalModel, solve: Callable[..., Floats
     """`solve` may be a cached `stress_on_line`."""
     positions = known.line()
     stress = LineStress(parent.load_cases, positions, solve(parent, known.site.placed, positions))
-    return _series("hybrid", known, stress)
+    steel = parent.mesh.materials.get(known.site.placed.part, parent.material)
+    return _series("hybrid", known, stress).opened(known.site, steel.youngs_modulus)
 
 
 def skip(route: str, what: str, reason: object) -> None:

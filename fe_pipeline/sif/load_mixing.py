@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.sif.transfer import OPENINGS, TransferFunction
 from fe_pipeline.units import Floats
 
-PER_LOAD = ("stress", "reference_stress", "ligament_stress", "K", "K_II", "K_III", "K_between")
+PER_LOAD = ("stress", "reference_stress", "ligament_stress", "K", "K_II", "K_III", "K_between", *OPENINGS[:2])
 """The fields whose second axis is that of the load cases."""
 _CANCELLED = 0.25
 """Where K cancels to under this share of the sum of its terms' sizes, its error is given as a share of that."""

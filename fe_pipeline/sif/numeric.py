@@ -13,6 +13,7 @@ from fe_pipeline.fem import ContinuumMesh
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.sif.correlation import correlate
+from fe_pipeline.sif.crack_opening import opened, solid_opening
 from fe_pipeline.sif.factors import FrontFactors, Method, front_factors
 from fe_pipeline.sif.refinement import DOUBTFUL, LAST_LEVEL, MOST_UNKNOWNS
 from fe_pipeline.sif.site import Site
@@ -56,6 +57,11 @@ class CrackSolution:
             [front.with_error(-sum(chain, np.zeros(1))).relative_error(self.method) for front in self.fronts]
         )
         return np.column_stack([(own * sizes).max(axis=0) / np.maximum(sizes.max(axis=0), self.local.scale), *chain])
+
+    @cached_property
+    def opening(self) -> Floats:
+        """A through crack's area and width, for the load cases and then the face pressure: (2, cases, 3 levels)."""
+        return solid_opening(self.local.solid, self.local.solid_displacements, self.site.placed)
 
     @property
     def leading(self) -> int:
@@ -168,7 +174,7 @@ def _gathered(solutions: Sequence[CrackSolution]) -> TransferFunction:
     if site.depth is not None:  # (sizes, cases, fronts, points)
         between = np.array([[front.between(each.method) for front in each.fronts] for each in solutions])
         between = between.transpose(0, 3, 1, 2)
-    return TransferFunction(
+    transfer = TransferFunction(
         route="numeric",
         location=site.location.name,
         member=site.member,
@@ -189,3 +195,4 @@ def _gathered(solutions: Sequence[CrackSolution]) -> TransferFunction:
         error=np.array([each.error for each in solutions]),
         error_parts=np.array([each.error_parts[:-1] for each in solutions]),
     )
+    return opened(transfer, np.array([each.opening for each in solutions])) if site.placed.through else transfer

@@ -15,7 +15,10 @@ FORMAT = 2
 ERROR_PARTS = ("crack_mesh", "submodel", "global_mesh")
 """The columns of `TransferFunction.error_parts`."""
 _WHAT = "a transfer function"
-_SINCE_FORMAT_2 = ("member", "ligament_stress", "error_parts", "K_between", "K_residual_between")
+OPENINGS = ("opening_area", "opening_width", "opening_area_residual", "opening_width_residual")
+_SINCE_FORMAT_2 = ("member", "ligament_stress", "error_parts", "K_between", "K_residual_between", *OPENINGS)
+_POWERS = {"K": 0.5, "opening_area": 2.0, "opening_width": 1.0}
+"""Of the length, to which the fields whose names start so are nearly proportional."""
 _OPTIONAL = ("K_II", "K_III", "depths", "error", *_SINCE_FORMAT_2)
 _FROM_A_MOUTH = ("edge", "double_edge", "hole", "hatch_corner", "corner")
 
@@ -40,6 +43,9 @@ class TransferFunction:
     - `K_residual` (n, f, 3): mode I per unit uniform residual stress
     - `K_between` (n, m, f, p) and `K_residual_between` (n, f, p): the same at p further points of a curved front, where
       K can be greater than at its ends and its middle
+    - `opening_area` and `opening_width` (n, m, 3), in mm² and mm: of a through crack in its own plating, on one face,
+      at mid-thickness and on the other face. The width is at its middle, or its mouth. `opening_area_residual` and
+      `opening_width_residual` (n, 3) are per unit uniform residual stress, or pressure on the faces
     - `error` (n): the estimated relative error of K, where the route gives one; of the leading load case, or of the
       residual stress if that is more
     - `error_parts` (n, m, 3): that of each load case, from the crack's mesh, the submodel's size and the global mesh
@@ -67,6 +73,10 @@ class TransferFunction:
     tips: int | None = None
     K_between: Floats | None = None
     K_residual_between: Floats | None = None
+    opening_area: Floats | None = None
+    opening_width: Floats | None = None
+    opening_area_residual: Floats | None = None
+    opening_width_residual: Floats | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "load_cases", tuple(self.load_cases))
@@ -83,6 +93,9 @@ class TransferFunction:
         shapes |= {"K_between": (n, m, f, *p), "K_residual_between": (n, f, *p)}
         if (self.K_between is None) != (self.K_residual_between is None):
             raise InputError("goes with K_residual_between; give both or neither", key="K_between")
+        shapes |= dict(zip(OPENINGS, [(n, m, 3)] * 2 + [(n, 3)] * 2, strict=True))
+        if len({getattr(self, name) is None for name in OPENINGS}) > 1:
+            raise InputError(f"goes with {', '.join(OPENINGS[1:])}; give all or none", key=OPENINGS[0])
         for name, shape in shapes.items():
             if getattr(self, name) is None and name in _OPTIONAL:
                 continue
@@ -145,7 +158,7 @@ class TransferFunction:
         data: dict[str, Any] = self._as_dict() | {"lengths": wanted}
         for name, values in self._as_dict().items():
             if isinstance(values, np.ndarray) and name != "lengths":
-                power = 0.5 if name.startswith("K") else 0.0
+                power = next((each for start, each in _POWERS.items() if name.startswith(start)), 0.0)
                 smooth = values[first].T / known**power
                 if len(known) > 1:
                     smooth = PchipInterpolator(known, smooth, axis=-1)(wanted)
@@ -167,6 +180,9 @@ class TransferFunction:
                     row |= {} if values is None else {f"{name}_per_moment": values[i, j, :, 1]}
                 if self.ligament_stress is not None:
                     row["ligament_stress_per_moment"] = self.ligament_stress[i, j]
+                for name in OPENINGS[:2] if self.opening_area is not None else ():
+                    row[f"{name}_per_moment"] = getattr(self, name)[i, j, 1]
+                    row[f"{name}_per_residual"] = getattr(self, f"{name}_residual")[i, 1]
                 if self.error is not None:
                     row["error_estimate"] = self.error[i]
                 if self.error_parts is not None:

@@ -11,6 +11,8 @@ T = TypeVar("T")
 
 _MOMENT = "N*mm"
 _UNITS = {"length": "mm", "depth": "mm", "K_per_residual": "sqrt(mm)"}
+_UNITS |= {"opening_area_per_residual": "mm**2/MPa", "opening_width_per_residual": "mm/MPa"}
+_OPENINGS = {"opening_area": "mm**2", "opening_width": "mm"}
 
 
 def named(items: Sequence[T], title: Callable[[T], str]) -> Iterator[tuple[str, T]]:
@@ -35,7 +37,7 @@ def heading(key: str, load_unit: str = _MOMENT) -> str:
     """That of a transfer function's column, with its unit. Loads of different units get columns of their own."""
     if (quantity := key.removesuffix("_per_moment")) == key:
         return f"{key} [{_UNITS[key]}]" if key in _UNITS else key
-    unit = "MPa" if quantity.endswith("stress") else "MPa*sqrt(mm)"
+    unit = _OPENINGS.get(quantity, "MPa" if quantity.endswith("stress") else "MPa*sqrt(mm)")
     if not load_unit:
         return f"{quantity} [{unit}]"
     return f"{quantity}_per_{'moment' if load_unit == _MOMENT else 'load'} [{unit}/({load_unit})]"

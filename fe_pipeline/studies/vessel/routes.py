@@ -52,16 +52,24 @@ class Transfers:
 
 
 def analytic_route(
-    sites: Sequence[Site], hull: Hull, factors: Mapping[str, float], stress: GirderStress | None = None
+    sites: Sequence[Site],
+    hull: Hull,
+    factors: Mapping[str, float],
+    stress: GirderStress | None = None,
+    youngs_modulus: float | None = None,
 ) -> list[Series]:
-    """`factors` are the concentration factors of the locations that have one. The `stress` is by default of bending."""
+    """`factors` are the concentration factors of the locations that have one. The `stress` is by default of bending.
+
+    With `youngs_modulus`, in MPa, through cracks have their opening.
+    """
     section = stress or GirderStress.of(hull)
     face_flats = {f"{each.name} face flat" for each in (*hull.frames, *hull.bulkheads)}
 
     def solve(known: HandbookSite) -> Series:
         if known.site.placed.part in face_flats:
             raise OutOfRange(f"beam theory gives no stress in {known.site.member!r}, which is not continuous")
-        return handbook_routes.analytic(known, section, factors.get(known.site.location.name))
+        found = handbook_routes.analytic(known, section, factors.get(known.site.location.name))
+        return found.opened(known.site, youngs_modulus) if youngs_modulus else found
 
     return list(_by_handbook("analytic", sites, solve, []))
 
