@@ -51,7 +51,15 @@ class RuleWaves(Model):
         with collecting_warnings():
             if (found := self._loads()).wave_hogging is None:
                 raise InputError(f"{found.rule} gives no bending moments; name another", key="edition")
+        if found.wave_horizontal is None and self.horizontal is None:
+            raise InputError(f"{found.rule} has none; give its amplitude at 1e-8, even as 0", key="horizontal")
         return self
+
+    def __str__(self) -> str:
+        return (
+            "The wave loads are the rule's at an exceedance of 1e-8, in Weibull distributions. The horizontal moment "
+            "and the torsion add in full, and join the vertical moment as in equation 3.9 of SSC-430."
+        )
 
     @property
     def place(self) -> float:

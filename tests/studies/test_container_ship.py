@@ -9,6 +9,8 @@ import pytest
 from fe_pipeline.errors import InputError, collecting_warnings
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.loads import MixedLoading, RuleWaves, Whipping
+from fe_pipeline.sif.handbook import InfinitePlate
+from fe_pipeline.studies.growth import GrowthCase
 from fe_pipeline.studies.vessel import VesselCase
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -57,3 +59,23 @@ def test_a_vessel_takes_the_shear_centre_from_its_hull_and_torsion_on_the_analyt
     (series,) = case.transfers(None).series
     assert series.asked.load_cases == NAMES
     assert series.asked.K[0, :, 0, 1] == pytest.approx(series.asked.stress[0] * np.sqrt(np.pi * 10), rel=0.01)
+
+
+def grown(detail, **load):
+    law = {"name": "paris", "C": 5e-13, "m": 3, "units": "mm"}
+    load = {"rule_waves": WAVES, "whipping": WHIPPING, "still_water": 0} | load
+    return GrowthCase(detail=detail, crack={"length": 10, "final_length": 40}, load=load, law=law).run()
+
+
+@pytest.mark.parametrize("saved", [False, True])
+def test_a_crack_grows_by_the_factor_on_the_cycles_and_fails_under_that_on_the_extreme(saved, tmp_path):
+    influence = {"vertical": 1 / 70e9, "horizontal": 1 / 140e9, "torsion": -1 / 20e9}
+    detail, moduli = {"type": "infinite_plate"}, {"section_modulus": 70e9, "horizontal_modulus": 140e9}
+    moduli["torsion_modulus"] = -20e9
+    if saved:
+        InfinitePlate().transfer_function([5, 10, 20, 40, 80], influence).save(tmp_path / "crack.json")
+        detail, moduli = {"type": "transfer_function", "file": tmp_path / "crack.json"}, {}
+    life, oblique = grown(detail, **moduli).life, 2e12 / 140e9 + 1e12 / 20e9
+    assert life.peak == pytest.approx(np.hypot(1.3 * HOGGING / 70e9, oblique), rel=1e-4)
+    scale = 2 * np.hypot(1.1 * LINEAR / 70e9, oblique) / np.log(1e8)
+    assert life.cycles == pytest.approx(2 * (5**-0.5 - 20**-0.5) / (5e-13 * np.pi**1.5 * 6 * scale**3), rel=2e-3)

@@ -12,7 +12,7 @@ from fe_pipeline.fem import shell_stress_at
 from fe_pipeline.geometry import BulkCarrier, ContainerShip, GirderStress, Hull
 from fe_pipeline.geometry.girder_stress import is_open
 from fe_pipeline.materials import Material
-from fe_pipeline.studies.vessel.load_cases import LoadCases
+from fe_pipeline.studies.cracked.load_cases import LoadCases
 from fe_pipeline.submodel.hull_model import solve_hull
 from fe_pipeline.submodel.options import MeshOptions
 

@@ -28,7 +28,7 @@ from fe_pipeline.fatigue.growth.tables import PartThroughTable, static_of
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.slips import warn_if_implausible
-from fe_pipeline.studies.cracked.hulls import moments_of
+from fe_pipeline.studies.cracked.hulls import shear_centre_of
 from fe_pipeline.studies.flaw.inputs import SavedTransfer
 from fe_pipeline.studies.growth.hull import HullCrack
 from fe_pipeline.studies.growth.inputs import CrackSize
@@ -72,8 +72,7 @@ class Growing:
                 geometry = handbook_geometry(case.detail, case.load.bending_ratio)
             with blaming("crack"):
                 case.detail.transfer_function([length], {"stress": 1.0}, depths=case.crack.second)
-            moduli = {"vertical": case.load.section_modulus, "horizontal": case.load.horizontal_modulus}
-            influence = {name: 1 / each for name, each in moduli.items() if each}
+            influence = {name: 1 / each for name, each in case.load.moduli.items()}
             membrane = influence or {"vertical": 1.0}
             bending = {name: case.load.bending_ratio * each for name, each in membrane.items()}
             first = case.detail.transfer_function([length], membrane, bending, depths=case.crack.second)
@@ -97,7 +96,8 @@ class Growing:
     def _loaded(cls, case: GrowthTables, geometry: Geometry, crack: TransferFunction | Mapping[str, float]) -> Self:
         with blaming("load"):
             first = crack if isinstance(crack, TransferFunction) else None
-            growing = cls(case, geometry, case.load.stresses(crack), first=first)
+            centre = shear_centre_of(case.hull) if case.load.rule_waves else None
+            growing = cls(case, geometry, case.load.stresses(crack, centre), first=first)
         if case.load.in_moments or case.load.history:
             low, high = case.load.loading(growing.stresses, 1.0, 1.0).extremes(case.load.design_exceedance)
             remedy = "check the units of the load, and of what turns it into stress"
@@ -122,14 +122,16 @@ class Growing:
         assert case.hull is not None and case.material is not None
         assert not isinstance(case.detail, Detail | SavedTransfer)
         with collecting_warnings():  # Whatever is wrong with the load is found before the first solve.
-            loaded = cls._loaded(case, Geometry(None), dict.fromkeys(moments_of(case.hull), 1e-10))
+            loaded = cls._loaded(case, Geometry(None), dict.fromkeys(case.hull_load_cases, 1e-10))
             if check:
                 check(loaded)
         size = case.crack.whole_length(case.is_corner), case.crack.depth
-        crack = HullCrack(case.detail, case.hull, case.material, case.mesh or MeshOptions(), size, _longest(case))
+        crack = HullCrack(
+            case.detail, case.hull, case.material, case.mesh or MeshOptions(), size, _longest(case), case.load_cases
+        )
         if case.assessment:
             case.assessment.warn_of_plate(crack.thickness, through=case.crack.depth is None)
-        for name, load in {"sea": case.load.sea, "rule": case.load.rule}.items():
+        for name, load in {"sea": case.load.sea, "rule": case.load.rule, "rule_waves": case.load.rule_waves}.items():
             if load and load.ship:
                 load.ship.warn_of_hull(f"load.{name}.ship", crack.hull_size)
         return crack
@@ -161,7 +163,7 @@ class Growing:
         """Whether the time of failure depends on when a large enough wave comes."""
         law, load = self.case.law, self.case.load
         breaks = self.case.assessment or (law and (law.K_limit is not None or law.stress_limit is not None))
-        return bool(breaks and (load.weibull or load.sea or load.exceedance))
+        return bool(breaks and (load.weibull or load.in_waves))
 
     def grow(
         self, values: Mapping[str, Floats] | None = None, allowance: Floats | None = None, steps: int = FINE_STEPS

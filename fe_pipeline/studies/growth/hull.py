@@ -20,9 +20,9 @@ from fe_pipeline.sif.numeric import transfer_functions
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.cracked.hulls import AnyHull, HullModel, moments_of
 from fe_pipeline.studies.cracked.layout import Layout
+from fe_pipeline.studies.cracked.load_cases import LoadCases
 from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.stages import solve_crack
-from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.units import Floats
@@ -42,8 +42,11 @@ class HullCrack:
         mesh: MeshOptions,
         size: tuple[float, float | None],
         final_length: float = np.inf,
+        load_cases: LoadCases | None = None,
     ) -> None:
-        self.detail, self.size, self.load_cases = detail, size, moments_of(hull)
+        load_cases = load_cases or LoadCases()
+        load_cases.check_on(hull)
+        self.detail, self.size, self.load_cases = detail, size, (*moments_of(hull), *dict.fromkeys(load_cases.girder))
         self.refiner = Refiner(detail.tolerance, detail.most_solutions)
         model = HullModel.of(hull, [detail.location], min(max(final_length, 2 * size[0]), _WHOLE_SHIP), mesh)
         self.hull_size = model.size
@@ -55,7 +58,7 @@ class HullCrack:
                 error.key = f"{'crack' if error.key in ('length', 'depth') else 'detail'}.{error.key or 'position'}"
             raise
         self.thickness, self.tips = self.site.placed.thickness, self.site.tips
-        loads = {name: UNIT_MOMENTS[name] for name in self.load_cases}
+        loads = {name: load for name, load in load_cases.on(model.structure).items() if name in self.load_cases}
         self._solve_hull = partial(model.solve, material, [self.site], loads)
         self.solved: dict[tuple[float, float | None], TransferFunction] = {}
 

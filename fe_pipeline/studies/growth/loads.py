@@ -15,7 +15,7 @@ from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.inputs.sea.sea_loads import HorizontalRatio
 from fe_pipeline.inputs.stresses.sources import StressHistory
 from fe_pipeline.inputs.table_file import InputTableFile
-from fe_pipeline.loads import Ship
+from fe_pipeline.loads import RuleWaves, Ship, Whipping
 from fe_pipeline.loads.clock import Clock
 from fe_pipeline.loads.rules import Rule
 from fe_pipeline.model import Model
@@ -23,8 +23,8 @@ from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.growth.stresses import Stresses, cyclic_stress, stresses_of
 from fe_pipeline.units import YEAR, Duration, Moment, PositiveStress, Stress, measured_in
 
-_SOURCES = ("stress_range", "moment_range", "history", "weibull", "sea", "exceedance", "rule")
-_IN_MOMENTS = ("moment_range", "sea", "exceedance", "rule", "still_water")
+_SOURCES = ("stress_range", "moment_range", "history", "weibull", "sea", "exceedance", "rule", "rule_waves")
+_IN_MOMENTS = ("moment_range", "sea", "exceedance", "rule", "rule_waves", "still_water")
 
 
 def _long_enough(duration: float) -> float:
@@ -111,7 +111,8 @@ class RuleLoad(Model):
         loads = self.edition.loads(self.ship, [self.ship.length / 2])
         names = [f"{part}_{sense}" for part in ("still_water", "wave") for sense in ("sagging", "hogging")]
         if any(getattr(loads, name) is None for name in names):
-            raise InputError(f"{loads.rule} gives no bending moments; name another", key="edition")
+            lack = "; name another" if loads.wave_hogging is None else " in still water; use load.rule_waves"
+            raise InputError(f"{loads.rule} gives no bending moments{lack}", key="edition")
         figures = {name: float(getattr(loads, name)[0]) for name in names}
         ends = [
             stress_per_moment * (figures[f"wave_{sense}"] + (self.cycle == "total") * figures[f"still_water_{sense}"])
@@ -138,6 +139,8 @@ class Load(Model):
     sea: SeaLoads | None = None
     exceedance: MomentTable | None = None
     rule: RuleLoad | None = None
+    rule_waves: RuleWaves | None = None
+    whipping: Whipping | None = None
 
     stress_ratio: Ratio | None = None
     steady: Stress | None = None
@@ -146,6 +149,7 @@ class Load(Model):
     bending_ratio: Annotated[float, Field(ge=-100, le=100, strict=True)] = 0.0
     section_modulus: _Modulus | None = None
     horizontal_modulus: _Modulus | None = None
+    torsion_modulus: Annotated[_Modulus | None, Field(description="The torque over the stress of warping.")] = None
     load_case: str | None = None
     design_exceedance: Annotated[float, Field(ge=1e-16, lt=1, strict=True)] = 1e-8
 
@@ -174,6 +178,9 @@ class Load(Model):
                 raise InputError("comes from the sea and its profile; remove it here", key=key)
         if self.sea and (self.sea.still_water or any(each.still_water for each in self.sea.conditions)):
             raise InputError("give it as load.still_water, which may be a distribution", key="sea.still_water")
+        for key in ("whipping", "horizontal_modulus", "torsion_modulus"):
+            if getattr(self, key) and not self.in_waves:
+                raise InputError("needs the moments of load.sea, exceedance or rule_waves; remove it", key=key)
         if self.design_life and self.design_cycles:
             raise InputError("is given with design_life; keep one of them", key="design_cycles")
         if self.sea and len(self.sea.segments) > 1:
@@ -188,6 +195,17 @@ class Load(Model):
     @property
     def is_constant(self) -> bool:
         return self.stress_range is not None or self.moment_range is not None
+
+    @property
+    def in_waves(self) -> bool:
+        """Whether its cycles are those of a long-term loading."""
+        return bool(self.sea or self.exceedance or self.rule_waves)
+
+    @property
+    def moduli(self) -> dict[str, float]:
+        """Those that it has, in mm³, by load case."""
+        given = self.section_modulus, self.horizontal_modulus, self.torsion_modulus
+        return {name: each for name, each in zip(("vertical", "horizontal", "torsion"), given, strict=True) if each}
 
     @property
     def in_moments(self) -> bool:
@@ -209,9 +227,9 @@ class Load(Model):
     def has_static(self) -> bool:
         return self.steady is not None or self.still_water is not None
 
-    def stresses(self, crack: TransferFunction | Mapping[str, float]) -> Stresses:
+    def stresses(self, crack: TransferFunction | Mapping[str, float], shear_centre: float | None = None) -> Stresses:
         """See `stresses_of`."""
-        return stresses_of(self, crack)
+        return stresses_of(self, crack, shear_centre)
 
     def loading(self, stresses: Stresses, waves: Any, stress: Any) -> CyclicStress:
         """See `cyclic_stress`."""

@@ -119,7 +119,9 @@ class GrowthResult(Result):
         return what_if.turning_points(self.criterion, met)
 
     def assumptions(self) -> Sequence[str]:
-        return list(report.assumptions(self.growing, self.reliability))
+        load = self.growing.case.load
+        stated = (str(each) for each in (load.rule_waves, load.whipping) if each)
+        return [*report.assumptions(self.growing, self.reliability), *stated]
 
     def chapters(self) -> Sequence[Chapter]:
         return report.chapters(self.growing, self.life, self.reliability)

@@ -43,10 +43,13 @@ class Stresses:
     still_water: float | None = None
 
 
-def stresses_of(load: "Load", crack: TransferFunction | Mapping[str, float]) -> Stresses:
+def stresses_of(
+    load: "Load", crack: TransferFunction | Mapping[str, float], shear_centre: float | None = None
+) -> Stresses:
     """Read and compute what no sample changes.
 
     The `crack` is the transfer function at its initial size, or a handbook detail's stress per unit of each moment.
+    `shear_centre` is the height of the hull's in mm, for a rule's torsion.
     """
     first = crack if isinstance(crack, TransferFunction) else None
     influence = dict(zip(first.load_cases, first.stress[0].tolist(), strict=True)) if first else crack
@@ -69,9 +72,9 @@ def stresses_of(load: "Load", crack: TransferFunction | Mapping[str, float]) -> 
         if load.rule.cycle == "wave" and not load.has_static:
             sense = "hogging" if influence["vertical"] > 0 else "sagging"
             found = replace(found, still_water=figures[f"still_water_{sense}"])
-    elif load.exceedance or load.sea:
-        with blaming("sea" if load.sea else "exceedance"):
-            found, own = _in_waves(load, found, first)
+    elif load.in_waves:
+        with blaming("sea" if load.sea else "exceedance" if load.exceedance else "rule_waves"):
+            found, own = _in_waves(load, found, first, shear_centre)
         if load.sea:
             period, at_sea, voyage = own, load.sea.profile.at_sea, load.sea.profile.voyage
     if load.design_life and not period:
@@ -80,16 +83,23 @@ def stresses_of(load: "Load", crack: TransferFunction | Mapping[str, float]) -> 
     return _with_static(load, found, first) if first else found
 
 
-def _in_waves(load: "Load", found: Stresses, first: TransferFunction | None) -> tuple[Stresses, float | None]:
-    """With the cycles of a sea or a table; and their mean period, if it is known."""
+def _in_waves(
+    load: "Load", found: Stresses, first: TransferFunction | None, shear_centre: float | None
+) -> tuple[Stresses, float | None]:
+    """With the cycles of a sea, a table or a rule; and their mean period, if it is known."""
     names = tuple(found.influence)
     loading: Loading
     if load.exceedance:
         loading, expected = _table_loading(load.exceedance, names), {"horizontal"}
+    elif load.rule_waves:
+        loading, expected = load.rule_waves.loading(names, shear_centre), {"horizontal", "torsion"}
+        load.rule_waves.name_gaps("load", load.whipping, found.influence.get("vertical", 0.0))
     else:
         assert load.sea is not None
         loading = _sea_loading(load.sea, names)
         expected = {name for each in loading.conditions for name in each.raos} | {"horizontal"}
+    if load.whipping:
+        loading = loading.with_factors(load.whipping.factors)
     if not (driven := [name for name in names if name not in loading.undriven]):
         raise InputError(f"drives none of the load cases {', '.join(names)}; give loads of those names")
     if idle := [name for name in loading.undriven if name not in expected]:
@@ -97,7 +107,9 @@ def _in_waves(load: "Load", found: Stresses, first: TransferFunction | None) -> 
         note(f"no wave load drives {_listed(idle)}, so that adds nothing to the cycles; add one if it matters")
     unasked = ["horizontal"] * (not first and load.has_closed_forms)  # That is tried as a default.
     if unused := [name for name in loading.unused if name not in unasked]:
-        remedy = "use a transfer function that has them" + ", or give load.horizontal_modulus" * (not first)
+        moduli = " and ".join(f"load.{name}_modulus" for name in unused if name in ("horizontal", "torsion"))
+        remedy = "use a transfer function that has them" + f", or give {moduli}" * bool(moduli and not first)
+        remedy += ", or add torsion to a hull's [load_cases]" * bool(first and "torsion" in unused)
         leave_out(f"no load case takes the loads {_listed(unused)}, so they drive nothing; {remedy}")
     if first:
         name_absent_horizontal([loading], "load.sea" if load.sea else "load.exceedance")

@@ -12,7 +12,8 @@ from fe_pipeline.reliability import AnyVariable, Joint
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.sif.handbook.catalogue import Details
 from fe_pipeline.sif.transfer import TransferFunction
-from fe_pipeline.studies.cracked.hulls import AnyHull
+from fe_pipeline.studies.cracked.hulls import AnyHull, moments_of
+from fe_pipeline.studies.cracked.load_cases import LoadCases
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import SavedTransfer
 from fe_pipeline.studies.growth.inputs import Crack, CrackSize, Inspection, ModelError, Reliability, Tests
@@ -39,6 +40,7 @@ class GrowthTables(Model):
     material: CaseMaterial | None = None
     assessment: CaseAssessment | None = None
     hull: AnyHull | None = None
+    load_cases: LoadCases | None = None
     mesh: MeshOptions | None = None
     model_error: ModelError = Field(default_factory=ModelError)
     uncertain: dict[str, AnyVariable] = Field(default_factory=dict)
@@ -70,6 +72,12 @@ class GrowthTables(Model):
         if settings.details and self.inspection and self.inspection.findings:
             raise InputError("are for a ship with no findings; assess the two apart", key="reliability.details")
         return self
+
+    @property
+    def hull_load_cases(self) -> tuple[str, ...]:
+        """The girder loads for which its hull is solved."""
+        assert self.hull is not None
+        return (*moments_of(self.hull), *(dict.fromkeys(self.load_cases.girder) if self.load_cases else ()))
 
     @property
     def is_corner(self) -> bool:
@@ -105,11 +113,15 @@ class GrowthTables(Model):
         for key in ("hull", "material") if in_hull else ():
             if getattr(self, key) is None:
                 raise InputError("a crack in a hull needs it; add it", key=key)
-        for key in () if in_hull else ("hull", "mesh"):
+        for key in () if in_hull else ("hull", "mesh", "load_cases"):
             if getattr(self, key) is not None:
                 raise InputError('is only for a detail of type = "hull"; remove it', key=key)
         handbook = isinstance(self.detail, Detail)
-        for key in ("load_case",) if handbook else ("section_modulus", "horizontal_modulus", "bending_ratio"):
+        for key in (
+            ("load_case",)
+            if handbook
+            else ("section_modulus", "horizontal_modulus", "torsion_modulus", "bending_ratio")
+        ):
             if getattr(self.load, key):
                 raise InputError(f"does not apply to the detail {self.detail.type!r}; remove it", key=f"load.{key}")
         if handbook and self.load.in_moments != (self.load.section_modulus is not None):
@@ -117,10 +129,10 @@ class GrowthTables(Model):
                 "turns moments into stress; add it" if self.load.in_moments else "has no moment to act on; remove it"
             )
             raise InputError(remedy, key="load.section_modulus")
-        if self.load.horizontal_modulus and not (self.load.sea or self.load.exceedance):
-            raise InputError(
-                "needs the moments of load.sea or load.exceedance; remove it", key="load.horizontal_modulus"
-            )
+        if self.load_cases and (self.load_cases.local or set(self.load_cases.girder) - {"torsion"}):
+            raise InputError('growth solves girder = ["torsion"] alone; save the rest from a vessel', key="load_cases")
+        if self.load_cases and self.load_cases.torsion_axis is not None:
+            raise InputError("is for the horizontal shear; remove it", key="load_cases.torsion_axis")
 
     def _check_end(self) -> None:
         own_end = self.law is not None and self.law.K_limit is not None

@@ -41,11 +41,12 @@ def _static(growing: Growing) -> Iterator[Default]:
     if load.steady is not None or load.still_water is not None:
         return
     if (loading := stresses.loading) and "vertical" in loading.load_cases:
-        wave, ship = loading.scales[loading.load_cases.index("vertical")], load.sea.ship if load.sea else None
+        waves = load.sea or load.rule_waves
+        wave, ship = loading.scales[loading.load_cases.index("vertical")], waves.ship if waves else None
         moment = usual_still_water(wave, ship, loading.position)[stresses.influence["vertical"] < 0]
         usual = f"a still-water moment of {moment / MN_M:.4g} MN m"
         choices = [{"load.still_water": moment}]
-        yield from [Default("still-water moment", "load.still_water", usual, choices, not load.sea)] * bool(moment)
+        yield from [Default("still-water moment", "load.still_water", usual, choices, not waves)] * bool(moment)
     elif load.weibull and (case.assessment or (case.law and case.law.stages() is None)):  # The mean stress counts.
         stress = STILL_WATER_RATIO * load.weibull.extreme_range / 2
         usual = f"a steady stress of {stress:.3g} MPa"

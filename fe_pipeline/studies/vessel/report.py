@@ -38,8 +38,7 @@ def assumptions(result: VesselFindings) -> Iterator[str]:
         yield "Residual stress is uniform over the crack. Lr is from the whole stress on the net section."
     if (loading := judged[0].loadings[0] if judged else None) and isinstance(loading, TableLoading):
         yield (
-            "The wave loads are the rule's at an exceedance of 1e-8, in Weibull distributions. The horizontal moment "
-            "and the torsion add in full, and join the vertical moment as in equation 3.9 of SSC-430."
+            str(result.loads.rule_waves)
             if isinstance(result.loads, RuleWaveLoads)
             else "The moments are those of the table. It has no phases, so two moments add as in equation 3.9 of "
             "SSC-430."
