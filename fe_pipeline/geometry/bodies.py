@@ -1,7 +1,7 @@
 """Specimens: the origin at the centre, the width along x, the height and load along y, the thickness along z."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import shapely
@@ -19,13 +19,60 @@ Idealisation = Literal["plane_stress", "plane_strain", "shell", "solid"]
 PLATE = "plate"
 
 
+def _circle(x: float, y: float, diameter: float) -> Opening:
+    return Opening(Frame.of([x, y, 0]), diameter, diameter, diameter / 2)
+
+
 def _sheet(left: float, right: float, height: float, thickness: float, *holes: tuple[float, float, float]) -> Panel:
     """A rectangle with holes, each given as x, y and diameter."""
-    openings = tuple(Opening(Frame.of([x, y, 0]), size, size, size / 2) for x, y, size in holes)
+    openings = tuple(_circle(*hole) for hole in holes)
     return Panel(PLATE, Frame.of([0, 0, 0]), shapely.box(left, -height / 2, right, height / 2), thickness, openings)
 
 
-class FlatPlate(Model):
+class Hole(Model):
+    """A round hole through a specimen."""
+
+    centre: Annotated[tuple[Length, Length], Field(description="Its x and y.")]
+    diameter: PositiveLength
+
+
+class _Holed(Model):
+    holes: Annotated[tuple[Hole, ...], Field(description="Round holes, anywhere in the plate.", max_length=50)] = ()
+
+    def _plate(self) -> Panel:
+        """Without the `holes`."""
+        raise NotImplementedError
+
+    def _obstacles(self) -> list[tuple[Any, str]]:
+        """Shapely geometries in (x, y) that a hole must clear, each with its name."""
+        return []
+
+    def structure(self) -> Structure:
+        plate = self._plate()
+        holes = (_circle(*hole.centre, hole.diameter) for hole in self.holes)
+        return Structure((replace(plate, openings=(*plate.openings, *holes)),))
+
+    @model_validator(mode="after")
+    def _check_holes(self) -> Self:
+        plate = self._plate()
+        outside = plate.shape.buffer(1e3 * plate.bounds.size).difference(plate.shape)
+        others = [(outside, "the body's edge"), *self._obstacles()]
+        others += [
+            (shapely.Point(each.frame.origin[:2]).buffer(each.radius), "another hole") for each in plate.openings
+        ]
+        for number, hole in enumerate(self.holes, 1):
+            centre, radius = shapely.Point(hole.centre), hole.diameter / 2
+            for other, name in others:
+                if other.distance(centre) < 1.1 * radius:
+                    raise InputError(
+                        f"needs {radius / 10:.3g} mm of metal between it and {name}; move it, or make it smaller",
+                        key=f"holes[{number}]",
+                    )
+            others.append((centre.buffer(radius), "another hole"))
+        return self
+
+
+class FlatPlate(_Holed):
     """A rectangular plate or block, perhaps with a central hole."""
 
     shape: Literal["plate"] = "plate"
@@ -41,12 +88,12 @@ class FlatPlate(Model):
             raise InputError("must be at most 90 % of the width and the height", key="hole_diameter")
         return self
 
-    def structure(self) -> Structure:
+    def _plate(self) -> Panel:
         holes = [(0.0, 0.0, self.hole_diameter)] if self.hole_diameter else []
-        return Structure((_sheet(-self.width / 2, self.width / 2, self.height, self.thickness, *holes),))
+        return _sheet(-self.width / 2, self.width / 2, self.height, self.thickness, *holes)
 
 
-class CompactTension(Model):
+class CompactTension(_Holed):
     """The C(T) specimen of ASTM E399. `width` W and the crack's length are measured from the load line, x = −W/2."""
 
     shape: Literal["compact_tension"] = "compact_tension"
@@ -58,12 +105,15 @@ class CompactTension(Model):
     def pins(self) -> Floats:
         return np.array([[-0.5, 0.275, 0], [-0.5, -0.275, 0]]) * self.width
 
-    def structure(self) -> Structure:
+    def _plate(self) -> Panel:
         holes = [(x, y, self.width / 4) for x, y, _ in self.pins]
-        return Structure((_sheet(-0.75 * self.width, self.width / 2, 1.2 * self.width, self.thickness, *holes),))
+        return _sheet(-0.75 * self.width, self.width / 2, 1.2 * self.width, self.thickness, *holes)
+
+    def _obstacles(self) -> list[tuple[Any, str]]:
+        return [(shapely.Point(pin[:2]).buffer(0.135 * self.width), "a pin") for pin in self.pins]
 
 
-class BendSpecimen(Model):
+class BendSpecimen(_Holed):
     """The three-point SE(B) specimen of ASTM E399, with its `span` along y: four widths unless given."""
 
     shape: Literal["bend_specimen"] = "bend_specimen"
@@ -84,9 +134,8 @@ class BendSpecimen(Model):
         half = (self.span or 4 * self.width) / 2
         return np.array([[self.width / 2, 0, 0], [-self.width / 2, half, 0], [-self.width / 2, -half, 0]])
 
-    def structure(self) -> Structure:
-        height = 2 * self.rollers[1, 1] + self.width / 2
-        return Structure((_sheet(-self.width / 2, self.width / 2, height, self.thickness),))
+    def _plate(self) -> Panel:
+        return _sheet(-self.width / 2, self.width / 2, 2 * self.rollers[1, 1] + self.width / 2, self.thickness)
 
 
 class Cylinder(Model):
@@ -127,7 +176,7 @@ class PanelStiffeners(Profile):
     positions: tuple[Length, ...] = Field(min_length=1)
 
 
-class StiffenedPanel(Model):
+class StiffenedPanel(_Holed):
     """A plate with stiffeners along the load."""
 
     shape: Literal["stiffened_panel"] = "stiffened_panel"
@@ -156,7 +205,15 @@ class StiffenedPanel(Model):
             )
             for x in self.stiffeners.positions
         )
-        return Structure((_sheet(-self.width / 2, self.width / 2, self.height, self.thickness),), stiffeners)
+        return replace(super().structure(), stiffeners=stiffeners)
+
+    def _plate(self) -> Panel:
+        return _sheet(-self.width / 2, self.width / 2, self.height, self.thickness)
+
+    def _obstacles(self) -> list[tuple[Any, str]]:
+        half = self.stiffeners.thickness / 2
+        webs = (shapely.box(x - half, -self.height, x + half, self.height) for x in self.stiffeners.positions)
+        return [(web, "a stiffener") for web in webs]
 
 
 class WeldedJoint(Model):

@@ -11,7 +11,10 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.geometry.bodies import Body, CompactTension, Cylinder, FlatPlate, StiffenedPanel, WeldedJoint
 from fe_pipeline.geometry.cutting import Crossing, Cutter, elliptic_crack
 from fe_pipeline.geometry.fronts import EllipticFront, PlacedCrack
+from fe_pipeline.geometry.paths import lay_path, shown, straightened, traced
+from fe_pipeline.geometry.plating import Plating, length_of
 from fe_pipeline.geometry.space import Frame, X, Z, rotation
+from fe_pipeline.geometry.stop_holes import with_stop_holes
 from fe_pipeline.model import Model
 from fe_pipeline.units import Angle, Length, PositiveLength
 
@@ -23,9 +26,13 @@ SHORTEST = 1e-5
 """The least size of a crack, as a share of the body's."""
 
 
-class _Crack(Model):
-    length: PositiveLength
+StopHole = Annotated[PositiveLength | None, Field(description="That of a hole drilled on each tip.")]
+Points = Annotated[
+    tuple[tuple[Length, Length], ...], Field(min_length=2, max_length=500, description="The x and y of each corner.")
+]
 
+
+class _InBody(Model):
     shapes: ClassVar[tuple[str, ...]]
     solid_only: ClassVar[bool] = False
 
@@ -39,9 +46,21 @@ class _Crack(Model):
         if isinstance(body, WeldedJoint) and body.model == "solid" and not self.solid_only:
             raise InputError("a solid joint takes a surface crack; use a plane model for an edge crack", key="type")
         least = SHORTEST * body.structure().bounds.size
-        if self.length < least:
-            raise InputError(f"must be at least {least:.3g} mm in a body this large; model less of it", key="length")
-        return self._place(body)
+        if self._size < least:
+            message = f"the crack must be at least {least:.3g} mm long in a body this large; model less of it"
+            raise InputError(message, key="length" if isinstance(self, _Crack) else "points")
+        crack = self._place(body)
+        if self.solid_only:
+            _check_clear_of_holes(body, crack)
+        if (diameter := getattr(self, "stop_hole_diameter", None)) is None:
+            return crack
+        if body.model == "solid":
+            raise InputError('needs a plane or shell model; set model = "shell"', key="stop_hole_diameter")
+        return with_stop_holes(body.structure(), crack, diameter)
+
+    @property
+    def _size(self) -> float:
+        raise NotImplementedError
 
     def _place(self, body: Body) -> PlacedCrack:
         raise NotImplementedError
@@ -49,6 +68,23 @@ class _Crack(Model):
     def _cutter(self, body: Body, x: float = 0.0, angle: float = 0.0) -> Cutter:
         structure = body.structure()
         return Cutter(structure, Frame(x * X, rotation(Z, angle).T), structure.bounds.size)
+
+
+class _Crack(_InBody):
+    length: PositiveLength
+
+    @property
+    def _size(self) -> float:
+        return self.length
+
+
+def _check_clear_of_holes(body: Body, crack: PlacedCrack) -> None:
+    """A part-through crack's tube knows only of what lies in its own plane."""
+    outline = shapely.MultiPoint(crack.frame.to_outer(crack.outline)[:, :2]).convex_hull
+    least = float(np.sort(crack.bounds.high - crack.bounds.low)[1])
+    for hole in getattr(body, "holes", ()):
+        if outline.distance(shapely.Point(hole.centre)) < hole.diameter / 2 + least:
+            raise InputError(f"the crack must be {least:.3g} mm clear of the hole at {list(hole.centre)}", key="length")
 
 
 def check_proportions(depth: float, half_length: float, thickness: float) -> None:
@@ -73,6 +109,7 @@ class ThroughCrack(_Crack):
     angle: Angle = 0.0
     offset: Length = 0.0
     stiffener: Crossing = "intact"
+    stop_hole_diameter: StopHole = None
 
     shapes = ("plate", "cylinder", "stiffened_panel")
 
@@ -96,6 +133,7 @@ class EdgeCrack(_Crack):
     type: Literal["edge"] = "edge"
     angle: Annotated[Angle, Field(ge=-60, le=60)] = 0.0
     stiffener: Crossing = "intact"
+    stop_hole_diameter: StopHole = None
 
     shapes = ("plate", "compact_tension", "bend_specimen", "stiffened_panel", "t_joint", "cruciform_joint")
 
@@ -117,6 +155,7 @@ class DoubleEdgeCrack(_Crack):
     """Two cracks, each of `length`, from the −x and the +x edge."""
 
     type: Literal["double_edge"] = "double_edge"
+    stop_hole_diameter: StopHole = None
 
     shapes = ("plate",)
 
@@ -134,6 +173,7 @@ class HoleCrack(_Crack):
     type: Literal["hole"] = "hole"
     count: Literal[1, 2] = 1
     angle: Angle = 0.0
+    stop_hole_diameter: StopHole = None
 
     shapes = ("plate",)
 
@@ -143,6 +183,45 @@ class HoleCrack(_Crack):
         mouth, tip = body.hole_diameter / 2, body.hole_diameter / 2 + self.length
         spans = [(-tip, -mouth), (mouth, tip)][-self.count :]
         return self._cutter(body, 0, self.angle).through(*spans, stress_at=mouth, length=self.length)
+
+
+class PathCrack(_InBody):
+    """Through the thickness, along the polyline through its `points`. An end on an edge or a hole is its mouth."""
+
+    type: Literal["path"] = "path"
+    points: Points
+    stiffener: Crossing = "intact"
+    stop_hole_diameter: StopHole = None
+
+    shapes = ("plate", "compact_tension", "bend_specimen", "cylinder", "stiffened_panel")
+
+    @property
+    def length(self) -> float:
+        """Along the polyline, in mm."""
+        return length_of(np.array(self.points))
+
+    @property
+    def _size(self) -> float:
+        return self.length
+
+    def _place(self, body: Body) -> PlacedCrack:
+        structure, sketch = body.structure(), np.array(self.points)
+        for row in np.flatnonzero(abs(sketch[:, 0]) > body.width / 4) if isinstance(body, Cylinder) else ():
+            message = f"must be within a quarter of the way round the cylinder, {body.width / 4:.4g} mm, of x = 0"
+            raise InputError(message, key=f"points[{row + 1}]")
+        plating = Plating.round(structure, structure.vertices, 1.0)
+        corners = traced(plating, sketch)
+        if isinstance(body, StiffenedPanel) and body.model == "solid":
+            for bend in straightened(corners)[1:-1]:
+                if (
+                    abs(np.array(body.stiffeners.positions) - bend[0]).min()
+                    < body.stiffeners.thickness + body.thickness
+                ):
+                    raise InputError(
+                        f'the path turns at {shown(bend, 2)}, too near a stiffener for a solid; set model = "shell"',
+                        key="points",
+                    )
+        return lay_path(plating, corners, self.stiffener)
 
 
 class SurfaceCrack(_Crack):
@@ -233,6 +312,6 @@ class EmbeddedCrack(_Crack):
 
 
 Crack = Annotated[
-    ThroughCrack | EdgeCrack | DoubleEdgeCrack | HoleCrack | SurfaceCrack | CornerCrack | EmbeddedCrack,
+    ThroughCrack | EdgeCrack | DoubleEdgeCrack | HoleCrack | PathCrack | SurfaceCrack | CornerCrack | EmbeddedCrack,
     Field(discriminator="type"),
 ]

@@ -123,8 +123,9 @@ class PlacedCrack:
     stiffener whose edge it starts from. A through crack's `ends` (spans, 2, 2) are the tips or mouths of its run along
     the plating. `body` is its panel's, and `member` the part's name for a reader.
 
-    A crack that turns has no region or cuts of its own, but those of each stretch of its `path`. A tip that is drilled
-    out has one of the `stop_holes` in place of a front.
+    A crack that turns has no region or cuts of its own, but those of each stretch of its `path`; its `course`
+    (n, 3) is the polyline that it follows in the plating. A tip that is drilled out has one of the `stop_holes` in
+    place of a front.
     """
 
     frame: Frame
@@ -142,6 +143,7 @@ class PlacedCrack:
     body: int = 0
     member: str = ""
     path: tuple[Stretch, ...] = ()
+    course: Floats | None = None
     stop_holes: tuple[Opening, ...] = ()
 
     @property

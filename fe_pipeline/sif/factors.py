@@ -136,6 +136,8 @@ def front_factors(
     if isinstance(mesh, ShellMesh):
         return tuple(_of_shell(mesh, front, u, material, pressure) for front in cracked.fronts)
     fields = [continuum_field(mesh, front, u, material, plane_strain) for front in cracked.fronts]
+    if not fields:
+        return ()
     found = []
     for field, lost in zip(fields, energy_release_lost(cracked, u, fields[0].elasticity), strict=True):
         factors = _of_field(field, pressure, material)

@@ -18,6 +18,7 @@ from fe_pipeline.meshing.shell import mesh_cracked_plane, mesh_cracked_shell
 from fe_pipeline.meshing.sizing import PLANE, SHELL, SOLID, Resolution, Sizing
 from fe_pipeline.meshing.solid import mesh_cracked_solid
 from fe_pipeline.sif.factors import FrontFactors
+from fe_pipeline.sif.rim_stress import RimStress, rim_stress
 from fe_pipeline.sif.specimen_loads import PAD, Load
 from fe_pipeline.submodel.crack_faces import face_forces
 from fe_pipeline.units import Floats
@@ -31,11 +32,12 @@ _SHELL_TIP = 2e-4
 
 @dataclass(frozen=True)
 class Specimen:
-    """A cracked body under load. Its meshes are in the specimen's axes."""
+    """A cracked body under load. Its meshes are in the specimen's axes, and of any `resolution` that is given."""
 
     body: Body
     crack: PlacedCrack
     load: Load
+    resolution: Resolution | None = None
 
     def mesh(self, level: int = 0) -> CrackMesh[Any]:
         body, crack = self.body, self.crack
@@ -54,6 +56,21 @@ class Specimen:
     def _in_body(self, points: Floats) -> Floats:
         flat = self.crack.frame.to_outer(points)
         return self.body.rolled(flat) if isinstance(self.body, Cylinder) else flat
+
+    def _unrolled(self, points: Floats) -> Floats:
+        """Points (n, 2 or 3) of a mesh, on the mid-surface as it lies flat."""
+        x, y = points.T[:2]
+        if isinstance(self.body, Cylinder):
+            x = self.body.radius * np.arctan2(x, points[:, 2] + self.body.radius)
+        return np.column_stack([x, y, np.zeros(len(x))])
+
+    def rims(self, cracked: CrackMesh[Any], u: Floats, material: Material) -> tuple[RimStress, ...]:
+        """The stress round each stop hole, from the displacements `u`."""
+        modulus = material.youngs_modulus / (1 - material.poisson_ratio**2 * (self.body.model == "plane_strain"))
+        return tuple(
+            rim_stress(cracked.mesh, u, self._in_body(hole.frame.origin[None])[0], hole.radius, modulus)
+            for hole in self.crack.stop_holes
+        )
 
     def pressure(self, points: Floats) -> Floats:
         """On the crack's faces: (n, 1)."""
@@ -85,19 +102,23 @@ class Specimen:
 
     def closing(self, cracked: CrackMesh[Any], u: Floats, fronts: Sequence[FrontFactors]) -> str | None:
         """Where the faces overlap, in words, if they do."""
-        largest = max(np.linalg.norm(front.integral, axis=1).max() for front in fronts)
-        closed = np.concatenate([front.integral[:, 0, 0] for front in fronts]) < -_CLOSED * largest
+        largest = max((np.linalg.norm(front.integral, axis=1).max() for front in fronts), default=0.0)
+        closed = np.concatenate([[], *(front.integral[:, 0, 0] for front in fronts)]) < -_CLOSED * largest
         if closed.any():
             return f"at {closed.sum()} of the {len(closed)} points of its fronts"
         jump = (u[len(u) - len(cracked.doubled) :] - u[cracked.doubled])[:, :3, 0]
-        opening = jump @ self.crack.frame.axes[1, : jump.shape[1]]
+        normals = self.crack.normals(self.crack.frame.to_local(self._unrolled(cracked.mesh.points[cracked.doubled])))
+        opening = (jump * (normals @ self.crack.frame.axes)[:, : jump.shape[1]]).sum(axis=1)
         return "behind its fronts" if opening.min() < -_CLOSED * np.linalg.norm(jump, axis=1).max() else None
 
     def _resolution(self) -> Resolution:
+        if self.resolution:
+            return self.resolution
         if self.body.model != "shell":
             return SOLID if self.body.model == "solid" else PLANE
         slenderness = max(
-            front.room / front.thickness for front in self.crack.fronts if isinstance(front, StraightFront)
+            (front.room / front.thickness for front in self.crack.fronts if isinstance(front, StraightFront)),
+            default=1.0,
         )
         return replace(SHELL, rings=max(SHELL.rings, round(np.log(slenderness / _SHELL_TIP) / np.log(SHELL.ratio))))
 

@@ -69,6 +69,8 @@ class Load(Model):
         choices = ", ".join(sorted(allowed | {"crack_face"}))
         for name in sorted(self.acting - allowed - {"crack_face"}):
             raise InputError(f"a {body.model} model of a {body.shape} cannot take it; use {choices}", key=name)
+        if self.pressure and getattr(body, "holes", ()):
+            raise InputError("a plate with `holes` cannot take it, as its ends would not balance it", key="pressure")
         profile = self.crack_face
         if isinstance(profile, FaceStress) and profile.axis == "z" and body.model != "solid":
             linear = body.model == "shell" and len(profile.samples()[0]) == 2

@@ -49,7 +49,9 @@ def opened_crack(
             view, up = unit([-0.3, 0.35, 1.0]), frame.axes @ Z
         title += f"\nDisplacements are magnified {scale:g} times" if scale else ""
         extent = max(
-            np.ptp(frame.to_local(layer.points[cracked.on_crack]), axis=0).max(),
+            np.ptp(frame.to_local(layer.points[cracked.on_crack]), axis=0).max()
+            + 4 * max((hole.radius for hole in crack.stop_holes), default=0.0),
+            0.0,
             *(front.thickness * (not flat) for front in crack.fronts if isinstance(front, StraightFront)),
         )
     else:

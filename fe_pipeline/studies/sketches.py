@@ -9,7 +9,8 @@ import shapely
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.geometry import Hull, Location, Structure
-from fe_pipeline.geometry.fronts import PlacedCrack, in_space
+from fe_pipeline.geometry.fronts import PlacedCrack
+from fe_pipeline.geometry.space import Frame
 from fe_pipeline.geometry.traces import traces_of
 from fe_pipeline.plotting import new_figure
 from fe_pipeline.plotting.figures import literal
@@ -52,7 +53,7 @@ def _outline(axes: Any, structure: Structure, view: Sequence[int], scale: float 
 
 
 def _crack_outline(crack: PlacedCrack) -> Floats:
-    return crack.frame.to_outer(in_space(shapely.get_coordinates(crack.region)))
+    return crack.frame.to_outer(crack.outline if crack.course is None else crack.course)
 
 
 def _hull(structure: Structure, locations: Sequence[Location], cracks: dict[str, PlacedCrack]) -> Any:
@@ -98,18 +99,26 @@ def _hull(structure: Structure, locations: Sequence[Location], cracks: dict[str,
 
 def _specimen(structure: Structure, crack: PlacedCrack) -> Any:
     figure, (face, section) = new_figure(1, 2, (11, 5.5))
-    plated, outline = structure.plated().faceted(), _crack_outline(crack)
+    drilled = crack.drilled(structure.plated().seen_from(crack.frame))
+    outer = Frame(-crack.frame.axes @ crack.frame.origin, crack.frame.axes.T)
+    plated, outline = drilled.seen_from(outer).faceted(), _crack_outline(crack)
     _outline(face, plated, (0, 1))
     face.plot(*outline[:, :2].T, color="C3", linewidth=2)
     face.set(title="The body and its crack", xlabel="x [mm]", ylabel="y [mm]")
     _in_its_plane(section, plated, crack)
-    section.set(title="The crack, in its own plane")
+    section.set(title="The crack, close up" if crack.path else "The crack, in its own plane")
     return figure
 
 
 def _in_its_plane(axes: Any, plated: Structure, crack: PlacedCrack) -> None:
-    """The crack, on the section of a plated and faceted structure."""
+    """The crack, on the section of a plated and faceted structure. One that turns is seen from above."""
     box = crack.bounds.grown(max(crack.bounds.size / 2, min(crack.thickness, 3 * crack.bounds.size)))
+    if crack.path:
+        _outline(axes, plated.near(box, crack.frame).seen_from(crack.frame), (0, 1))
+        axes.plot(*crack.lines[..., :2].T, color="C3", linewidth=2)
+        axes.set(xlim=(box.low[0], box.high[0]), ylim=(box.low[1], box.high[1]))
+        axes.set(xlabel="Along it [mm]", ylabel="Across it [mm]")
+        return
     for trace in traces_of(
         plated.near(box.grown(crack.thickness), crack.frame).seen_from(crack.frame).panels, 1e-6 * box.size
     ):

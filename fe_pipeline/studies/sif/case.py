@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from fe_pipeline.errors import blaming, warn
+from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.geometry.bodies import Body
 from fe_pipeline.geometry.cracks import Crack
 from fe_pipeline.materials import Material
@@ -33,7 +33,8 @@ class SifCase(Case[SifResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.specimen()
+        if not self.specimen().crack.fronts and self.tolerance:
+            raise InputError("is for K, and a drilled crack has none; raise `refinement` instead", key="tolerance")
         return self
 
     def specimen(self) -> Specimen:
@@ -59,6 +60,7 @@ class SifCase(Case[SifResult]):
             cracked = specimen.mesh(level)
         u = specimen.solve(cracked, self.material)
         fronts = front_factors(cracked, u, self.material, plane_strain=plane_strain, pressure=specimen.pressure)
+        is_plain = not (specimen.crack.path or specimen.crack.stop_holes or getattr(self.body, "holes", ()))
         ratio = self.material.poisson_ratio
         return SifResult(
             specimen=specimen,
@@ -67,8 +69,11 @@ class SifCase(Case[SifResult]):
             fronts=fronts,
             handbook=tuple(
                 handbook_value(self.body, self.crack, specimen.crack, self.load, front.points, ratio)
+                if is_plain
+                else None
                 for front in fronts
             ),
             method=self.method,
             refinement=level,
+            rims=specimen.rims(cracked, u, self.material),
         )

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fe_pipeline.geometry.paths import shown
 from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.plotting import Scene, new_panels
 from fe_pipeline.report import Chapter, Figure, Item, Table
@@ -14,6 +15,7 @@ from fe_pipeline.results import Result
 from fe_pipeline.sif.comparison import HandbookValue
 from fe_pipeline.sif.factors import METHODS, FrontFactors, Method, largest_error
 from fe_pipeline.sif.mixed_mode import equivalent_intensity, kink_angle
+from fe_pipeline.sif.rim_stress import RimStress
 from fe_pipeline.sif.specimen import Specimen
 from fe_pipeline.studies.assumptions import OF_KIND
 from fe_pipeline.studies.crack_scene import opened_crack
@@ -25,7 +27,10 @@ from fe_pipeline.units import MPA_SQRT_M
 
 @dataclass(frozen=True, kw_only=True)
 class SifResult(Result):
-    """`fronts` have one load case. `handbook` has an entry for each, which is None where there is no solution."""
+    """`fronts` have one load case. `handbook` has an entry for each, which is None where there is no solution.
+
+    `rims` are those of any stop holes.
+    """
 
     kind: ClassVar[str] = "sif"
     title: ClassVar[str] = "Stress intensity factors of a crack"
@@ -36,11 +41,12 @@ class SifResult(Result):
     handbook: tuple[HandbookValue | None, ...]
     method: Method
     refinement: int
+    rims: tuple[RimStress, ...] = ()
 
     @property
     def error(self) -> float:
         """The estimated error of K by the case's method, as a share of the largest K."""
-        return largest_error(self.fronts, self.method)
+        return largest_error(self.fronts, self.method) if self.fronts else 0.0
 
     @property
     def unknowns(self) -> int:
@@ -57,8 +63,20 @@ class SifResult(Result):
             if handbook is not None:
                 entry["handbook"] = {name: value for name, value in vars(handbook).items() if value is not None}
             fronts.append(entry)
-        quality = {"method": self.method, "error_estimate": self.error, "refinement": self.refinement}
-        return {"fronts": fronts} | quality | {"unknowns": self.unknowns}
+        quality = {
+            "method": self.method,
+            "error_estimate": self.error if fronts else None,
+            "refinement": self.refinement,
+        }
+        holes = [
+            {
+                "centre": rim.centre,
+                "diameter": rim.diameter,
+                **dict(zip(("peak_stress", "at"), rim.peak(), strict=True)),
+            }
+            for rim in self.rims
+        ]
+        return {"fronts": fronts} | ({"stop_holes": holes} if holes else {}) | quality | {"unknowns": self.unknowns}
 
     def tables(self) -> Mapping[str, Sequence[Mapping[str, Any]]]:
         units = {"kink_angle": "deg", "T": "MPa", "J": "N/mm"}
@@ -74,9 +92,25 @@ class SifResult(Result):
                     {"front": number, "method": method} | dict(zip(columns, row, strict=True))
                     for row in zip(*columns.values(), strict=True)
                 ]
-        return {"fronts": rows}
+        rims = [
+            {"hole": number, **{f"{axis} [mm]": each for axis, each in zip("xyz", point, strict=True)}}
+            | {"stress [MPa]": stress.max()}
+            for number, rim in enumerate(self.rims, 1)
+            for point, stress in zip(rim.points, rim.stress, strict=True)
+        ]
+        return {name: each for name, each in {"fronts": rows, "stop_holes": rims}.items() if each}
 
     def summary(self) -> Sequence[str | Table]:
+        if not self.rims:
+            return self._of_fronts()
+        rows = [[shown(rim.centre, 2), f"{rim.diameter:g}", f"{rim.peak()[0]:.4g}"] for rim in self.rims]
+        return [
+            f"The greatest elastic stress on the rim of a stop hole is {max(r.peak()[0] for r in self.rims):.4g} MPa.",
+            Table("Stop holes", ["Centre [mm]", "Diameter [mm]", "Peak stress [MPa]"], rows),
+            *(self._of_fronts() if self.fronts else ()),
+        ]
+
+    def _of_fronts(self) -> Sequence[str | Table]:
         rows, largest = [], 0.0
         for number, (front, handbook) in enumerate(zip(self.fronts, self.handbook, strict=True), 1):
             for name, values, point in _reported(front, self.method):
@@ -85,12 +119,12 @@ class SifResult(Result):
                     largest, float(equivalent_intensity(chosen[0], chosen[1], chosen[2], front.poisson_ratio))
                 )
                 known = "" if handbook is None else f"{handbook.K_I[point] / MPA_SQRT_M:.4g}"
-                shown = np.where(abs(chosen) < 1e-3 * abs(chosen).max(), 0, chosen)
+                tidy = np.where(abs(chosen) < 1e-3 * abs(chosen).max(), 0, chosen)
                 rows.append(
                     [
                         str(number),
                         name,
-                        *(f"{value:.4g}" for value in shown),
+                        *(f"{value:.4g}" for value in tidy),
                         f"{other[0]:.4g}",
                         known,
                         f"{front.T[point, 0]:.4g}",
@@ -135,10 +169,12 @@ class SifResult(Result):
             Table("The fronts", ["Front", "Points", "Estimated error", "Handbook"], rows),
             Figure("fronts", f"K along each front. {CAPTION}{STRAIGHT_CAPTION * straight}"),
         ]
-        return [Chapter("The model", models), Chapter("K along the fronts", fronts)]
+        return [Chapter("The model", models), *[Chapter("K along the fronts", fronts)] * bool(rows)]
 
     def pictures(self) -> Mapping[str, Callable[[], Any]]:
-        return {"crack": self._scene} | ({} if self.fronts[0].model == "plane" else {"fronts": self._along_fronts})
+        return {"crack": self._scene} | (
+            {} if all(front.model == "plane" for front in self.fronts) else {"fronts": self._along_fronts}
+        )
 
     def _scene(self) -> Scene:
         crack = self.specimen.crack

@@ -20,6 +20,7 @@ _FIGURES: dict[str, tuple[_Figure, ...]] = {
     "sif": (
         *((f"{name} [{_K}]", f"fronts.METHOD.{name}", _largest_size) for name in ("K_I", "K_II", "K_III")),
         (f"K_equivalent [{_K}]", "fronts.METHOD.K_equivalent", max),
+        ("peak_stress [MPa]", "stop_holes.peak_stress", max),
         ("error_estimate", "error_estimate", max),
     ),
     "vessel": (
