@@ -32,7 +32,7 @@ OF_KIND: dict[str, tuple[str, ...]] = {
     ),
     "flaw": (
         _ELASTIC_K,
-        "There is one crack, of known size, under a known load. It does not grow by fatigue or by stable tearing.",
+        "Each crack is of known size, under a known load. It does not grow by fatigue or by stable tearing.",
         "The safety margin multiplies the primary load alone, and not any steady load or residual stress. The critical "
         "size is that of a crack of the same shape.",
     ),

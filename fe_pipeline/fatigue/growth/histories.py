@@ -96,7 +96,7 @@ def grow(
             break
         start = (given[0] - stage.behind * (first == number), *given[1:])
         if going.any():
-            moved = stage.entered(lengths, depths)
+            moved = stage.entered(lengths, depths, *(each[:, -1:] for each in legs[-1].passage.further))
             mixed = (first == number).any()
             start = tuple(np.where(going, *pair) for pair in zip(moved, start, strict=False)) if mixed else moved
         passage = stage.grow(law, loading, start, (np.maximum(final_length - stage.behind, 1e-9), final_depth), steps)

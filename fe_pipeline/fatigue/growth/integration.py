@@ -123,7 +123,7 @@ def grow_through(
     logarithms = span * (even * (0.25 + 0.75 * even))  # Closer at first, where most of the life is spent.
     lengths = start * np.exp(logarithms)
     rate = mean_rate(law, loading, table.driving(lengths), np.sqrt(lengths), lengths / table.tips, steps >= FINE_STEPS)
-    cycles, last = _cycles(np.diff(logarithms), table.tips * rate / lengths), lengths[:, -1:] * (1 + 1e-9)
+    cycles, last = cycles_along(np.diff(logarithms), table.tips * rate / lengths), lengths[:, -1:] * (1 + 1e-9)
     outside = start * (1 + 1e-9) < table.lengths[0]
     return Passage(cycles, lengths, np.full((1, 1), np.nan), last >= final, last >= table.lengths[-1], outside)
 
@@ -185,11 +185,11 @@ def _part_through(
         path.append(here)
         totals.append(speed.sum(axis=1))
     logarithms = np.stack(path, axis=-1)
-    cycles = _cycles(np.diff(logarithms.sum(axis=1)), np.stack(totals, axis=-1))
+    cycles = cycles_along(np.diff(logarithms.sum(axis=1)), np.stack(totals, axis=-1))
     return cycles, np.exp(logarithms[:, 0]), np.exp(logarithms[:, 1])
 
 
-def _cycles(steps: Floats, speeds: Floats) -> Floats:
+def cycles_along(steps: Floats, speeds: Floats) -> Floats:
     """∫ dx/speed from the first node to each, where the logarithm of the speed is linear across a step."""
     slowness = 1 / np.maximum(speeds, _SLOWEST)
     parts = steps * slowness[:, :-1] * mean_of_exponential(np.diff(np.log(slowness)))

@@ -93,7 +93,7 @@ class Life:
             ending = "arrested" if place else "below_threshold"
         elif grown.end.failed[0]:
             ending = "collapse" if collapses[crushed][node] else "fracture"
-            ending = ending if place else "already_critical"
+            ending = ending if life else "already_critical"
         else:
             ending = "final_size" if histories.complete[0] else "end_of_solution"
         legs = [(n, leg) for n, leg in enumerate(histories.legs) if leg.entered[0, 0] and leg.nodes.start < place + 1]

@@ -63,8 +63,8 @@ class Stage:
     def is_through(self) -> bool:
         return isinstance(self.table, ThroughTable)
 
-    def entered(self, lengths: Floats, depths: Floats) -> Sizes:
-        """Its own sizes, for cracks that left the stage before with these whole `lengths` and `depths`."""
+    def entered(self, lengths: Floats, depths: Floats, *further: Floats) -> Sizes:
+        """Its own sizes, for cracks that left the stage before with these whole `lengths` and other sizes."""
         if self.entry is not None:
             return self.entry(lengths, depths)
         least = self.table.lengths[0] if isinstance(self.table, ThroughTable) else 0.0

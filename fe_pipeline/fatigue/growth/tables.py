@@ -99,7 +99,7 @@ def drive_of(values: Floats) -> Floats:
     return np.concatenate([[K, values[1]], values[RATE_FACTOR : RATE_FACTOR + 1], static])
 
 
-def _cell(nodes: Floats, wanted: Floats) -> tuple[Indices, Floats]:
+def cell_of(nodes: Floats, wanted: Floats) -> tuple[Indices, Floats]:
     """The interval and the place in it, on nodes in geometric progression. Beyond them, the end."""
     place = np.clip(np.log(wanted / nodes[0]) * ((len(nodes) - 1) / np.log(nodes[-1] / nodes[0])), 0, len(nodes) - 1)
     index = np.minimum(place.astype(np.int64), len(nodes) - 2)
@@ -129,7 +129,7 @@ class ThroughTable:
 
     def at(self, lengths: Floats) -> Floats:
         """(quantities, 2, …)"""
-        return _between(self.values, *_cell(self.lengths, lengths))
+        return _between(self.values, *cell_of(self.lengths, lengths))
 
     def drive(self, lengths: Floats) -> Floats:
         """The K per unit stress that drives growth, and K per unit residual stress: (2, …)."""
@@ -137,7 +137,7 @@ class ThroughTable:
 
     def driving(self, lengths: Floats) -> Floats:
         """As `drive_of` gives it, for the point with the greatest range of K."""
-        return _between(self._driving, *_cell(self.lengths, lengths))
+        return _between(self._driving, *cell_of(self.lengths, lengths))
 
     @cached_property
     def _driving(self) -> Floats:
@@ -181,7 +181,7 @@ class PartThroughTable:
         return drive_of(self.values[:, :2])
 
     def _look_up(self, values: Floats, lengths: Floats, depths: Floats) -> Floats:
-        (row, down), (column, across) = _cell(self.depths, depths), _cell(self.shapes, depths / lengths)
+        (row, down), (column, across) = cell_of(self.depths, depths), cell_of(self.shapes, depths / lengths)
         flat, index = values.reshape(*values.shape[:2], -1), row * len(self.shapes) + column
         above = _between(flat, index, across)
         return np.asarray(above + down * (_between(flat, index + len(self.shapes), across) - above))

@@ -6,10 +6,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError, warn
+from fe_pipeline.geometry.flaws import LEAST_LIGAMENT
 from fe_pipeline.sif.handbook.detail import LONGEST, SHORTEST, Detail, Response
 from fe_pipeline.sif.handbook.ellipse_weights import effective_stress
 from fe_pipeline.sif.handbook.elliptical import DEEPEST_PART_THROUGH, buried_crack, corner_crack, surface_crack
 from fe_pipeline.sif.handbook.reference_stress import embedded_reference_stress, surface_reference_stress
+from fe_pipeline.sif.handbook.through_details import CentreCrackedPanel
 from fe_pipeline.sif.handbook.validity import ROUND_OFF, OutOfRange
 from fe_pipeline.sif.handbook.weight_functions import StressProfile, surface_crack_profile
 from fe_pipeline.sif.handbook.weld_features import Welded
@@ -19,8 +21,6 @@ from fe_pipeline.units import Floats, PositiveLength
 _TOE_DEPTH = 0.15
 """Mk is infinite at the surface, so the ends of a crack take its value at this depth in mm. The rest of its front
 takes that of the deepest point."""
-LEAST_LIGAMENT = (1 / DEEPEST_PART_THROUGH - 1) / 2
-"""Over an embedded flaw's height. With less, it is taken to have reached the surface."""
 
 
 class _PartThrough(Detail):
@@ -51,6 +51,15 @@ class _InWeld(Welded, _PartThrough):
         if self.misalignment:
             self.misalignment.bending_ratio(self.thickness)
         return self
+
+    @property
+    def wall(self) -> dict[str, Any]:
+        """The keys that any other part-through flaw in the same weld shares."""
+        return {"thickness": self.thickness, "width": self.width, "pinned": self.pinned} | self.weld_features
+
+    def through(self) -> CentreCrackedPanel:
+        """The plate once its flaw has gone through."""
+        return CentreCrackedPanel(width=self.width, thickness=self.thickness, **self.weld_features)
 
     @property
     def _side(self) -> int:
@@ -135,7 +144,7 @@ class EmbeddedCrackedPlate(_InWeld):
     crack: ClassVar[str] = "embedded"
     fronts: ClassVar[int] = 2
     depth_key: ClassVar[str | None] = "height"
-    between: ClassVar[tuple[float, ...]] = (22, 45, 68)
+    between: ClassVar[tuple[float, ...]] = (30, 60)
     type: Literal["embedded_cracked_plate"] = "embedded_cracked_plate"
     ligament: Annotated[PositiveLength | None, Field(description="The sound metal between flaw and face.")] = None
 

@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from fe_pipeline.geometry.flaws import SizingError
 from fe_pipeline.inputs.saved_transfer import SavedTransfer as SavedTransfer
 from fe_pipeline.model import Model
 from fe_pipeline.sif.handbook import Detail, SurfaceCrackedPlate, attachment_concentration
@@ -13,6 +14,8 @@ from fe_pipeline.slips import warn_if_above
 from fe_pipeline.studies.curve_files import CaseProfile
 from fe_pipeline.units import Moment, PositiveLength, Stress
 
+CrackName = Annotated[str, Field(min_length=1, description="What it is called beside the case's other flaws.")]
+
 
 class Crack(Model):
     """The whole visible `length`, with the `depth` of a surface or corner crack or the `height` of an embedded one."""
@@ -20,6 +23,13 @@ class Crack(Model):
     length: PositiveLength
     depth: PositiveLength | None = None
     height: PositiveLength | None = None
+    name: CrackName = "crack"
+    sizing_error: SizingError | None = None
+
+    @property
+    def second(self) -> float | None:
+        """The depth or the height, if there is one."""
+        return self.height if self.depth is None else self.depth
 
 
 class PrimaryLoad(Model):

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar
 
 from fe_pipeline.errors import collecting_warnings
+from fe_pipeline.failure.arrest import ASSUMPTION, ArrestResult
 from fe_pipeline.failure.curves import TITLES
 from fe_pipeline.failure.verdicts import Index, LoadedCrack, Verdict
 from fe_pipeline.report import Chapter, Table
@@ -13,6 +14,7 @@ from fe_pipeline.results import Result
 from fe_pipeline.studies.flaw import report, what_if
 from fe_pipeline.studies.flaw.inputs import Load
 from fe_pipeline.studies.flaw.plots import diagram, margin_against_length, transfer_function
+from fe_pipeline.studies.flaw.several import AssessedFlaw, flaw_table, of_all
 from fe_pipeline.studies.what_if import NOT_GROWN
 from fe_pipeline.units import MPA_SQRT_M
 from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint
@@ -24,7 +26,10 @@ _UNITS |= dict.fromkeys(("toughness", "required_toughness"), "MPa*sqrt(mm)")
 
 @dataclass(frozen=True, kw_only=True)
 class FlawResult(Result):
-    """A verdict for each toughness and residual stress. `bending` is the bending stress of the `load`, in MPa."""
+    """A verdict for each toughness and residual stress. `bending` is the bending stress of the `load`, in MPa.
+
+    Of several `flaws` they are for the worst, which is first. `stated` are the case's own assumptions.
+    """
 
     kind: ClassVar[str] = "flaw"
     title: ClassVar[str] = "Assessment of a flaw"
@@ -33,6 +38,9 @@ class FlawResult(Result):
     bending: float = 0.0
     load: Load | None = field(default=None, repr=False)
     at_weld: bool = False
+    flaws: tuple[AssessedFlaw, ...] = field(default=(), repr=False)
+    arrest: ArrestResult | None = None
+    stated: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def worst(self) -> Verdict:
@@ -49,7 +57,9 @@ class FlawResult(Result):
     def fields(self) -> dict[str, Any]:
         rows = [asdict(verdict) for verdict in self.verdicts.values()]
         bending = {"critical_bending_stress": self.bending * self.worst.safety_margin} if self.bending else {}
-        return asdict(self.worst) | bending | {"curve": TITLES[self.crack.assessment.curve], "assessments": rows}
+        found = asdict(self.worst) | bending | {"curve": TITLES[self.crack.assessment.curve], "assessments": rows}
+        found |= {"flaws": [each.row() for each in self.flaws]} if self.flaws else {}
+        return found | ({"arrest": asdict(self.arrest)} if self.arrest else {})
 
     def tables(self) -> Mapping[str, Sequence[Mapping[str, Any]]]:
         def row(verdict: Verdict) -> dict[str, Any]:
@@ -72,6 +82,8 @@ class FlawResult(Result):
                 f"beyond the critical size, {self._size(worst)} mm. Its own safety margin is "
                 f"{worst.safety_margin:.3g}, but a falling Kr never makes a flaw acceptable."
             )
+        if len(self.flaws) > 1 or (self.flaws and len(self.flaws[0].flaw.names) > 1):
+            lines[0] = f"{lines[0]} That is {self.flaws[0].flaw.name}{', the worst flaw' * (len(self.flaws) > 1)}."
         if self.bending:
             lines.append(
                 "The critical stress is the membrane stress; the load's bending stress is then "
@@ -96,7 +108,8 @@ class FlawResult(Result):
         if math.isnan(worst.temperature):
             del columns["°C"]
         rows = [[cell(each) for cell in columns.values()] for each in self.verdicts.values()]
-        return [*lines, Table("Assessment", list(columns), rows)]
+        lines.append(Table("Assessment", list(columns), rows))
+        return lines + [flaw_table(self.flaws)] * bool(self.flaws) + [str(self.arrest)] * bool(self.arrest)
 
     def _size(self, verdict: Verdict) -> str:
         if verdict.critical_length_bound == "under":
@@ -119,15 +132,19 @@ class FlawResult(Result):
         return what_if.defaults(self.crack, self.load, self.at_weld) if self.load else ()
 
     def _answer(self, changes: Changes) -> Answer:
-        return what_if.answer(self.crack, changes)
+        cracks = [each.crack for each in self.flaws] or [self.crack]
+        return max((what_if.answer(each, changes) for each in cracks), key=lambda each: each.excess)
 
     def _turning_points(self, met: bool) -> Iterable[TurningPoint]:
         least = min(self.verdicts.values(), key=lambda each: each.critical_length)
         length = least.critical_length if least.critical_length_bound == "exact" else None
-        return what_if.turning_points(self.crack, met, length or None)
+        others = [each.crack for each in self.flaws[1:] if each.worst.acceptable == met]
+        own, *rest = what_if.turning_points(self.crack, met, length or None)
+        rest += [point for each in others for point in list(what_if.turning_points(each, met, None))[1:]]
+        return [own] * (met or not others) + of_all(rest, met)
 
     def assumptions(self) -> Sequence[str]:
-        return list(report.assumptions(self.crack))
+        return [*report.assumptions(self.crack), *self.stated, *[ASSUMPTION] * bool(self.arrest)]
 
     def chapters(self) -> Sequence[Chapter]:
         return report.chapters(self.crack)
