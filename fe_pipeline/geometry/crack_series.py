@@ -4,7 +4,7 @@ from abc import abstractmethod
 from typing import Annotated, ClassVar, Literal, Self, get_args
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.geometry import origins
@@ -12,19 +12,11 @@ from fe_pipeline.geometry.cutting import Crossing
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.origins import Origin
+from fe_pipeline.geometry.space import Vector as Vector
 from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.model import Model
 from fe_pipeline.units import Floats, PositiveLength
-
-
-def _not_zero(vector: tuple[float, float, float]) -> tuple[float, float, float]:
-    if not 1e-100 < max(map(abs, vector)) < 1e100:
-        raise InputError("has no usable length; give a vector such as [0, 1, 0]")
-    return vector
-
-
-Vector = Annotated[tuple[float, float, float], AfterValidator(_not_zero)]
 
 
 def _array(vector: Vector | None) -> Floats | None:
@@ -190,6 +182,10 @@ class WeldToeCracks(CrackSeries):
 
     def origin(self, structure: Structure, location: Location, axis: Floats | None = X) -> Origin:
         direction, face = _array(self.direction), _array(self.face)
+        if self._is_at_toe and (spot := location.spot(structure)):
+            for key in sorted({"weld_leg", "face", "direction"} & self.model_fields_set):
+                raise InputError(f"is set by the detail, at the hot spot {spot.name!r}; remove it here", key=key)
+            return origins.at_spot(structure, location)
         if self._is_at_toe:
             return origins.at_weld_toe(structure, location, self.weld_leg, direction, axis, face)
         return origins.in_plating(structure, location, direction, axis, face)

@@ -9,6 +9,7 @@ import shapely
 from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError, suggest
+from fe_pipeline.geometry.details import Details, with_details
 from fe_pipeline.geometry.hull_builder import HullBuilder
 from fe_pipeline.geometry.hull_members import Coaming, Hatch, Transverse
 from fe_pipeline.geometry.section import SNAP, Plate, Strake, lay_out
@@ -54,6 +55,7 @@ class Hull(Model):
     frames: tuple[Transverse, ...] = ()
     bulkheads: tuple[Transverse, ...] = ()
     hatches: tuple[Hatch, ...] = ()
+    details: Details = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -95,8 +97,8 @@ class Hull(Model):
         return HullBuilder(self.length, self.strakes, (*self.bulkheads, *self.frames), self.hatches)
 
     def structure(self) -> Structure:
-        """The hull as panels and stiffeners."""
-        return self._builder().structure()
+        """The hull as panels and stiffeners, with its details."""
+        return with_details(self._builder().structure(), self.details)
 
     def deck_height(self, y: float) -> float | None:
         """Of the uppermost plate at y, unless that is in the section's lower half."""

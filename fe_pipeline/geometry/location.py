@@ -1,9 +1,13 @@
 """A named point on a structure, and the plate or member that it lies on."""
 
+from typing import Self
+
 import numpy as np
 import shapely
+from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError, suggest
+from fe_pipeline.geometry.laid_detail import Spot
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.space import X, unit
 from fe_pipeline.geometry.structure import Structure
@@ -19,12 +23,45 @@ ASKEW = 0.25
 class Location(Model):
     """A named point, [x, y, z], within a thickness of the mid-surface of a plate, or of a stiffener's web or flange.
 
-    `member` names the plate or stiffener that is meant, where several meet at the point.
+    `member` names the plate or stiffener that is meant, where several meet at the point. Or it is the `hot_spot`
+    of a detail, which gives all that, and the way in which a crack runs.
     """
 
     name: str
-    position: tuple[Length, Length, Length]
+    position: tuple[Length, Length, Length] | None = None
     member: str | None = None
+    hot_spot: str | None = Field(
+        default=None, description='A detail\'s hot spot, as "L12/heel", in place of a position'
+    )
+
+    @model_validator(mode="after")
+    def _check_place(self) -> Self:
+        if self.hot_spot is None and self.position is None:
+            raise InputError("this is required; add it, or a detail's hot_spot", key="position")
+        return self
+
+    @property
+    def point(self) -> Floats:
+        """Its position (3). One at a hot spot must have been `placed`."""
+        assert self.position is not None
+        return np.array(self.position)
+
+    def spot(self, structure: Structure) -> Spot | None:
+        """Its hot spot, of the `structure`'s details, if it names one."""
+        if self.hot_spot is None:
+            return None
+        spot = named_spot(structure, self.hot_spot, "hot_spot")
+        if self.position is not None and not np.allclose(self.position, spot.frame.origin, rtol=0, atol=1e-6):
+            raise InputError("is set by the hot_spot; remove one of them", key="position")
+        if self.member not in (None, spot.member):
+            raise InputError("is set by the hot_spot; remove one of them", key="member")
+        return spot
+
+    def placed(self, structure: Structure) -> Self:
+        """With the position and the member of any hot spot in the `structure`."""
+        if (spot := self.spot(structure)) is None:
+            return self
+        return self.model_copy(update={"position": tuple(spot.frame.origin.tolist()), "member": spot.member})
 
     def on(
         self, structure: Structure, direction: Floats | None = None, axis: Floats | None = X, *, any_part: bool = False
@@ -35,7 +72,14 @@ class Location(Model):
         ship's, comes first, then other plating, and then stiffeners. A structure that is no ship has no `axis`.
         With `any_part`, either of a stiffener's web and flange will do.
         """
-        point = np.array(self.position)
+        if spot := self.spot(structure):
+            at, normal = spot.frame.origin, spot.frame.axes[2]
+            own = [each for each in panels_at(structure.plated(), at) if each.name == spot.member]
+            own = [each for each in own if abs(each.normal @ normal) > SAME_PLATING]
+            if not own or own[0].distance(at) > 0.1 * own[0].thickness:
+                raise InputError(f"{spot.name!r} is not on {spot.member!r}, which is cut away there", key="hot_spot")
+            return own[0], at
+        point = self.point
         found = self._named(structure, point)
         if direction is not None:
             found = [each for each in found if abs(each.normal @ unit(direction)) < SAME_PLATING] or found
@@ -59,7 +103,7 @@ class Location(Model):
         if not found:
             nearest = min(structure.plated().faceted(degrees=3).panels, key=lambda each: each.distance(point))
             raise InputError(
-                f"{list(self.position)} is on no plate: the nearest, {nearest.name!r}, is "
+                f"{self.point.tolist()} is on no plate: the nearest, {nearest.name!r}, is "
                 f"{nearest.distance(point):.4g} mm away; move it onto a plate",
                 key="position",
             )
@@ -76,7 +120,7 @@ class Location(Model):
             holding = [each for each in holding if abs(each.normal @ unit(direction)) < 0.1] or holding
         first = holding[0]
         for other in holding:
-            gap = abs(other.distance(np.array(self.position)) - first.distance(np.array(self.position)))
+            gap = abs(other.distance(self.point) - first.distance(self.point))
             is_lapped = other.body != first.body and other.name != first.name and gap < 0.1 * first.thickness
             if is_lapped or abs(other.normal @ first.normal) < SAME_PLATING:
                 what = (
@@ -84,9 +128,18 @@ class Location(Model):
                 )
                 remedy = "" if other.name == first.name else "name one as `member`, or "
                 raise InputError(
-                    f"{list(self.position)} is where {what} meet; {remedy}move it off the joint", key="position"
+                    f"{self.point.tolist()} is where {what} meet; {remedy}move it off the joint", key="position"
                 )
         return first
+
+
+def named_spot(structure: Structure, name: str, key: str) -> Spot:
+    """The hot spot of that `name` among the `structure`'s details. `key` is the one that a refusal blames."""
+    spots = {spot.name: spot for detail in structure.details for spot in detail.spots}
+    if name not in spots:
+        remedy = suggest(name, spots) if spots else "add the detail, or give a position"
+        raise InputError(f"there is no hot spot {name!r}; {remedy}", key=key)
+    return spots[name]
 
 
 def panels_at(structure: Structure, point: Floats) -> list[Panel]:

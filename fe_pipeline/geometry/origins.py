@@ -10,6 +10,7 @@ from fe_pipeline.errors import InputError, warn
 from fe_pipeline.geometry.cracks import check_proportions
 from fe_pipeline.geometry.cutting import Crossing, Cutter
 from fe_pipeline.geometry.fronts import PlacedCrack
+from fe_pipeline.geometry.laid_detail import Toe
 from fe_pipeline.geometry.location import ASKEW, SAME_PLATING, Location, panels_at
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.sheets import plan_of, rings_of, welded
@@ -37,7 +38,7 @@ class Origin:
 
     A crack runs along x. It is centred on the frame's origin, or starts there if that is `on_edge`. `stiffener` is the
     one whose web it runs down. `weld` is the one at whose toe it lies, on the face +z, with the weld towards +y.
-    `body` tells apart sheets that lie on each other without being joined.
+    At a detail's hot spot, that weld is its `toe`. `body` tells apart sheets that lie on each other without being joined.
     """
 
     frame: Frame
@@ -47,6 +48,7 @@ class Origin:
     stiffener: Stiffener | None = None
     weld: Weld | None = None
     body: int | None = None
+    toe: Toe | None = None
 
     def lay(
         self, structure: Structure, length: float, depth: float | None = None, crossing: Crossing = "intact"
@@ -62,7 +64,11 @@ class Origin:
         else:
             check_proportions(depth, length / 2, self.thickness)
             toe = {"room": self.weld.leg, "flank": 1.0} if self.weld else {}
+            prisms, toe = self.toe.round(length) if self.toe else ((), toe)
             crack = cutter.part_through((0, self.thickness / 2), (length / 2, depth), (180.0, 360.0), **toe)
+            if self.toe:
+                fillets = tuple(Fillet(*each) for each in prisms)
+                crack = replace(crack, fillets=fillets, weld_footprint=self.toe.footprint)
         if self.weld:
             crack = self._welded(crack, self.weld, length)
         depths = [each.depth for each in structure.stiffeners if each.name == crack.part]
@@ -101,6 +107,17 @@ class Origin:
         return replace(crack, fillets=(Fillet(section, (high - low) * X),), weld_footprint=foot)
 
 
+def at_spot(structure: Structure, location: Location) -> Origin:
+    """At the hot spot that the location names, on its face and with its weld."""
+    spot, (panel, _) = location.spot(structure), location.on(structure)
+    assert spot is not None
+    if spot.on_edge:
+        raise InputError(
+            f'{spot.name!r} is on a free edge of {panel.name!r}; lay an "edge" crack there', key="hot_spot"
+        )
+    return Origin(spot.frame, panel.name, panel.thickness, body=panel.body, toe=spot.toe)
+
+
 def in_plating(
     structure: Structure, location: Location, direction: Floats | None, axis: Floats | None, face: Floats | None = None
 ) -> Origin:
@@ -112,6 +129,8 @@ def in_plating(
     panel, point = location.on(structure, direction, axis)
     normal = panel.normal * np.sign(panel.normal[abs(panel.normal).argmax()])
     shown = (normal.round(3) + 0.0).tolist()
+    if direction is None and (spot := location.spot(structure)):
+        direction, face = spot.frame.axes[0], spot.frame.axes[2] if face is None else face
     if direction is None:
         if axis is None or np.linalg.norm(np.cross(axis, normal)) < ASKEW:
             why = "the model is no ship" if axis is None else f"{panel.name!r} is square to the ship"
@@ -137,7 +156,7 @@ def at_free_edge(structure: Structure, location: Location, direction: Floats, ax
     start = in_plating(structure, location, direction, axis)
     panel = location.on(structure, direction, axis)[0]
     own = _stiffener_of(structure, panel, start.frame.origin)
-    if own and abs(own.frame.axes[2] @ start.frame.axes[0]) > 1 - 1e-4:
+    if own and abs(own.frame.axes[2] @ start.frame.axes[0]) > 1 - 1e-4 and not _is_notched(own, start.frame.origin):
         return _on_web(own, start.frame.origin)
     ends = [(abs(x), end) for x, end in _ends(structure, start) if _is_free(structure, end)]
     if not ends:
@@ -153,6 +172,8 @@ def at_free_edge(structure: Structure, location: Location, direction: Floats, ax
 
 def at_hatch_side(structure: Structure, location: Location, axis: Floats | None) -> Origin:
     """Where the deck starts, going outboard from the centreline at the location's x."""
+    if location.hot_spot:
+        return at_stiffener_edge(structure, location, axis)
     start = in_plating(structure, location, None, axis)
     (along, across, _), point = start.frame.axes, start.frame.origin
     outboard = along * (np.sign(along[1] * point[1]) or -np.sign(along[1]) or 1)
@@ -173,7 +194,13 @@ def at_stiffener_edge(structure: Structure, location: Location, axis: Floats | N
     Where the plating has none, the location may lie on a free edge of its own, and the crack runs square to that.
     """
     panel, point = location.on(structure, axis=axis, any_part=True)
-    if own := _stiffener_of(structure, panel, point):
+    own, spot = _stiffener_of(structure, panel, point), location.spot(structure)
+    if spot and spot.on_edge:
+        return at_free_edge(structure, location, spot.frame.axes[0], axis)
+    if spot and not own:
+        message = f'{spot.name!r} is on no free edge; lay a "surface" or a "through" crack there'
+        raise InputError(message, key="hot_spot")
+    if own:
         return _on_web(own, point)
     plating = [each for each in structure.panels if each.name == panel.name]
     plating = [each for each in plating if abs(each.normal @ panel.normal) > SAME_PLATING]
@@ -205,7 +232,7 @@ def at_stiffener_edge(structure: Structure, location: Location, axis: Floats | N
         )
     parallel = [at for _, at, each in others if abs(each.frame.axes[0] @ nearest.frame.axes[0]) > _PARALLEL]
     _check_distance(location, f"the {nearest.name}", gap, _offsets(point, root, parallel), panel.thickness)
-    return _on_web(nearest, np.array(location.position))
+    return _on_web(nearest, location.point)
 
 
 def at_weld_toe(
@@ -289,6 +316,15 @@ def _stiffener_of(structure: Structure, panel: Panel, point: Floats) -> Stiffene
     """The one whose web or flange the panel is. One that an opening parts has the same name on both sides."""
     named = [each for each in structure.stiffeners if each.name == panel.name]
     return min(named, key=lambda each: min(part.distance(point) for part in each.panels()), default=None)
+
+
+def _is_notched(stiffener: Stiffener, point: Floats) -> bool:
+    """Whether a point (3) of its web is nearer to a scallop straight below it than to its top."""
+    x, _, z = stiffener.frame.to_local(point)
+    return any(
+        abs(x - each.frame.origin[0]) < each.length / 2 and 2 * z < stiffener.depth + each.width / 2
+        for each in stiffener.openings
+    )
 
 
 def _on_web(stiffener: Stiffener, abreast: Floats) -> Origin:

@@ -20,12 +20,16 @@ JOINED = 1e-6
 
 @dataclass(frozen=True)
 class Opening:
-    """A rectangle with rounded corners, centred in the xy plane of `frame` and cut along its z. A circle is one too."""
+    """A rectangle with rounded corners, centred in the xy plane of `frame` and cut along its z. A circle is one too.
+
+    A notch in an edge is only the `half` on the side of +y.
+    """
 
     frame: Frame
     length: float
     width: float
     radius: float
+    half: bool = False
 
     def outline(self, size_at: SizeAt | None = None, degrees: float = 7.5) -> Floats:
         """As a polygon (n, 3), whose sides span at most `degrees` of arc and the local element size.
@@ -33,7 +37,7 @@ class Opening:
         The plane y = 0 is a crack's in a local model, so it gets a vertex wherever it meets an arc.
         """
         points = []
-        for quarter, signs in enumerate(((1, 1), (-1, 1), (-1, -1), (1, -1))):
+        for quarter, signs in enumerate(((1, 1), (-1, 1), (-1, -1), (1, -1))[: 2 if self.half else 4]):
             centre = np.multiply(signs, (self.length / 2 - self.radius, self.width / 2 - self.radius))
 
             def arc(angles: Floats, centre: Floats = centre) -> Floats:
@@ -47,6 +51,8 @@ class Opening:
                 if size_at is not None:
                     steps = np.minimum(steps, size_at(arc(angles)) / self.radius)
                 points.append(arc(divide(angles, steps)))
+        if self.half:  # A hair past the edge, which would otherwise be left as a sliver.
+            points.append(self.frame.to_outer([[side * self.length / 2, -5 * JOINED] for side in (-1, 1)]))
         ring = np.vstack(points)
         return ring[np.linalg.norm(ring - np.roll(ring, 1, axis=0), axis=1) > 1e-9 * self.radius]
 

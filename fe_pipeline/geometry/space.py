@@ -1,14 +1,25 @@
 """Frames and boxes."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import AfterValidator
 
+from fe_pipeline.errors import InputError
 from fe_pipeline.units import Floats, Mask
 
 X, Y, Z = np.eye(3)
+
+
+def _not_zero(vector: tuple[float, float, float]) -> tuple[float, float, float]:
+    if not 1e-100 < max(map(abs, vector)) < 1e100:
+        raise InputError("has no usable length; give a vector such as [0, 1, 0]")
+    return vector
+
+
+Vector = Annotated[tuple[float, float, float], AfterValidator(_not_zero)]
 
 
 def unit(vectors: ArrayLike) -> Floats:
@@ -41,6 +52,10 @@ class Frame:
         """Points with two coordinates lie in the frame's xy plane."""
         local = np.asarray(points, float)
         return self.origin + local @ self.axes[: local.shape[-1]]
+
+    def within(self, other: "Frame") -> "Frame":
+        """This one, which lies in the `other`, in that one's outer frame."""
+        return Frame(other.to_outer(self.origin), self.axes @ other.axes)
 
     def seen_from(self, other: "Frame") -> "Frame":
         return Frame(other.to_local(self.origin), self.axes @ other.axes.T)

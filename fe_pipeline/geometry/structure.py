@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from fe_pipeline.geometry.laid_detail import LaidDetail
 from fe_pipeline.geometry.obstacles import Obstacles
-from fe_pipeline.geometry.panel import Panel, SizeAt
+from fe_pipeline.geometry.panel import Opening, Panel, SizeAt
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.space import Box, Frame
 from fe_pipeline.units import Floats, Indices
@@ -20,7 +21,7 @@ class Stiffener:
     one-sided flange points. One that curves is a row of these with one name, whose `mitres` (2 ends, 2, 3) give the y
     and z of the section that each shares with the next, in `frame`. A profile that was `guessed` from a beam's
     constants has the name of that beam's section there. On an offset plate the frame lies at the nodes, and the
-    mid-surface `plate_offset` mm up from it.
+    mid-surface `plate_offset` mm up from it. The web's `openings` lie in `frame`.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Stiffener:
     body: int = 0
     guessed: str = ""
     plate_offset: float = 0.0
+    openings: tuple[Opening, ...] = ()
 
     @property
     def ends(self) -> Floats:
@@ -64,7 +66,8 @@ class Stiffener:
             for strip in [trace] if not trace[0, 1] else [np.array([[0, web], edge]) for edge in trace]:
                 aft, fore = self.ends[:, None] + strip @ self.mitres @ self.frame.axes
                 panels += Panel.facets(self.name, np.array([aft[0], fore[0], fore[1], aft[1]]), own)
-        return [replace(panel, body=self.body) for panel in panels]
+        openings = tuple(replace(each, frame=each.frame.within(self.frame)) for each in self.openings)
+        return [replace(panel, body=self.body, openings=() if row else openings) for row, panel in enumerate(panels)]
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,7 @@ class Structure:
     """Plating, its stiffeners and welds, and the `obstacles` that a submodel of it must keep outside.
 
     A deck's has `elements`: the centres (n, 3) of its shells, and what the deck calls each. It may have
-    `bars` that are no stiffeners: their ends (n, 2, 3) and their areas (n).
+    `bars` that are no stiffeners: their ends (n, 2, 3) and their areas (n). The `details` are among its panels.
     """
 
     panels: tuple[Panel, ...]
@@ -89,6 +92,18 @@ class Structure:
     obstacles: Obstacles = field(default_factory=Obstacles)
     elements: tuple[Floats, tuple[str, ...]] | None = None
     bars: tuple[Floats, Floats] | None = None
+    details: tuple[LaidDetail, ...] = ()
+    without_details: "Structure | None" = None
+
+    @property
+    def bare(self) -> "Structure":
+        """As it was before its details were laid, which is how a global model has it."""
+        return self.without_details or self
+
+    @property
+    def loaded_panels(self) -> tuple[Panel, ...]:
+        """All the plating that a global model or a submodel of it may have, each piece once."""
+        return (*self.bare.panels, *(panel for each in self.details for panel in each.added))
 
     @cached_property
     def vertices(self) -> Floats:

@@ -20,6 +20,7 @@ class Site:
     """One crack of the series `cracks`, at a `location`. Its `length` and any `depth` are in mm.
 
     `placed` is what the meshers need, `section` the ligament for Lr, and `surroundings` what picks a handbook solution.
+    `detail` names the one in which it lies, and a crack `at_joint` starts from a hot spot at one of its welds.
     """
 
     location: Location
@@ -29,6 +30,8 @@ class Site:
     section: NetSection
     depth: float | None = None
     surroundings: Surroundings = field(default_factory=Surroundings)
+    detail: str | None = None
+    at_joint: bool = False
 
     @classmethod
     def of(
@@ -39,11 +42,14 @@ class Site:
         `axis` is the unit vector along the ship, which gives a crack its default direction. It is None for a structure
         that is no ship. Raises `InputError` if the crack does not fit.
         """
+        location = location.placed(structure)
         origin = cracks.origin(structure, location, axis)
         placed, depth = cracks.lay(structure, origin, length), cracks.depth(length)
         around = Surroundings.of(structure, origin, placed, length)
         section = net_section(around, placed.thickness, length, depth, cracks.panel_width)
-        return cls(location, cracks, length, placed, section, depth, around)
+        detail = next((each.name for each in structure.details if each.holds(origin.frame.origin)), None)
+        at_joint = (spot := location.spot(structure)) is not None and spot.joint is not None
+        return cls(location, cracks, length, placed, section, depth, around, detail, at_joint)
 
     @property
     def member(self) -> str:
@@ -60,7 +66,7 @@ class Site:
         """Whether it lies at the toe of a fillet weld, or has run across a member that is welded to its plating."""
         members = np.array(self.surroundings.supports[1:-1])
         start, end = (0.0, self.length) if self.surroundings.on_edge else (-self.length / 2, self.length / 2)
-        return bool(self.placed.fillets or ((members >= start) & (members <= end)).any())
+        return self.at_joint or bool(self.placed.fillets or ((members >= start) & (members <= end)).any())
 
     @property
     def series(self) -> tuple[str, str]:

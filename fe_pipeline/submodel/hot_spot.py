@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.fem import shell_stresses, von_mises
 from fe_pipeline.fem.location import place_points
+from fe_pipeline.geometry.location import named_spot
 from fe_pipeline.geometry.space import Box, Frame
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.meshing.sizing import Sizing
@@ -58,12 +59,13 @@ class HotSpot(Model):
     """A weld toe at `position`. `direction` leads away from the weld, along the plate in which the stress is read.
 
     `face` points out of the surface that has the toe; without it both are given. It also chooses between plates that
-    meet along the path. `submodel_size` fixes the side of the submodel's box.
+    meet along the path. `submodel_size` fixes the side of the submodel's box. Without a position, `name` is that of a
+    detail's hot spot, such as "L12/heel".
     """
 
     name: Annotated[str, Field(min_length=1)]
-    position: Annotated[tuple[Length, ...], Field(min_length=3, max_length=3)]
-    direction: _Vector
+    position: Annotated[tuple[Length, ...], Field(min_length=3, max_length=3)] | None = None
+    direction: _Vector | None = None
     face: _Vector | None = None
     rule: Literal["dnv_a", "dnv_b", "iiw_linear", "iiw_quadratic", "iiw_edge_fine", "iiw_edge_coarse", "csr_edge"] = (
         "dnv_a"
@@ -75,7 +77,23 @@ class HotSpot(Model):
         for key, vector in (("direction", self.direction), ("face", self.face)):
             if vector is not None and not (len(vector) == 3 and 1e-9 < max(map(abs, vector)) < 1e9):
                 raise InputError(f"{list(vector)} is not a direction; give three numbers, such as [1, 0, 0]", key=key)
+        if self.position is not None and self.direction is None:
+            raise InputError("this is required; add it", key="direction")
+        if self.position is None and self.direction is not None:
+            raise InputError("this is required; add it, or name a detail's hot spot and no direction", key="position")
         return self
+
+    def path(self, structure: Structure) -> ToePath:
+        """In the `structure`."""
+        if self.position is not None and self.direction is not None:
+            return ToePath.on(structure, self.position, self.direction, self.face)
+        spot = named_spot(structure, self.name, "name")
+        if spot.joint is None:
+            raise InputError(
+                f"{self.name!r} is at no weld's toe; lay a crack there, which gives its stress", key="name"
+            )
+        _, towards, face = spot.frame.axes
+        return ToePath.on(structure, spot.frame.origin + spot.joint * towards, -towards, self.face or face)
 
 
 @dataclass(frozen=True)
@@ -156,7 +174,7 @@ def hot_spot_stress(parent: GlobalModel, spot: HotSpot, loads: Mapping[str, Noda
 
 def _laid(structure: Structure, spot: HotSpot) -> tuple[ToePath, Floats, float]:
     """The path from the toe, the distances along it that are read, and the size of the cells, in mm."""
-    rule, path = RULES[spot.rule], ToePath.on(structure, spot.position, spot.direction, spot.face)
+    rule, path = RULES[spot.rule], spot.path(structure)
     thickness = path.panel.thickness
     scale = 1.0 if rule.edge else thickness
     distances = scale * np.array(rule.distances)
@@ -227,7 +245,7 @@ def _solve(
     rows = [offsets for offsets in rows if all(path.on_plate(distances, offset) for offset in offsets)]
     beside = [1.5 * stresses(near) - 0.5 * stresses(far) for near, far in rows]
     membrane, bending = np.mean(beside, axis=0) if beside else stresses(0.0)
-    sides = (1, -1) if spot.face is None else (1,)
+    sides = (1, -1) if spot.face is None and spot.position is not None else (1,)
     surfaces = np.array([membrane + side * bending for side in sides])
     read_outs = np.einsum("ki,kj,fpijc->fpkc", frame.axes[[0, 1, 0]], frame.axes[[0, 1, 1]], surfaces)
     return HotSpotStress(spot, panel.name, panel.thickness, frame, sides, distances, read_outs, submodel)

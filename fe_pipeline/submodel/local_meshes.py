@@ -21,7 +21,7 @@ from fe_pipeline.meshing.solid import mesh_solid_region
 from fe_pipeline.submodel.cut import clear_of_edges, cut_box, nearest_obstacle
 from fe_pipeline.submodel.options import MeshOptions, least_margin
 from fe_pipeline.submodel.parent import GlobalModel
-from fe_pipeline.submodel.region import mesh_submodel, surroundings
+from fe_pipeline.submodel.region import driven_nodes, holding_details, mesh_bare, mesh_submodel, surroundings
 from fe_pipeline.units import Indices, Mask
 
 _GROWTH = 0.16
@@ -33,19 +33,22 @@ _TIP = 0.03
 @dataclass(frozen=True)
 class LocalMeshes:
     """`replaced` marks the cells of the `shell` for which the `solid` stands. The solid's moduli are relative to
-    `material`, that of the cracked plate. `obstacle` names the nearest that drew the shell's cut back, if any did."""
+    `material`, that of the cracked plate. `obstacle` names the nearest that drew the shell's cut back, if any did.
+    Where the shell has details, `bare` is its box without them, and the nodes on that."""
 
     shell: CrackMesh[ShellMesh]
     solid: CrackMesh[ContinuumMesh]
     replaced: Mask
     material: Material
     obstacle: str
+    bare: tuple[ShellMesh, Indices] | None = None
 
     @classmethod
     def of(cls, parent: GlobalModel, crack: PlacedCrack, options: MeshOptions) -> Self:
         """Raises `InputError` if an obstacle leaves them no room."""
         bounds, cell = crack.bounds, float(parent.cell_sizes(crack.frame.to_outer(crack.stress_point[None]))[0])
         (shell_margin, solid_margin), cube = options.margins(crack, cell), options.cube(crack, cell)
+        cube = cube if options.submodel_size else holding_details(parent, crack.frame, bounds, cube)
         structure = replace(surroundings(parent, cube, crack.frame, crack.body), fillets=crack.fillets)
         outer = cut_box(structure, bounds, cube, least_margin(crack), exact=options.submodel_size is not None)
         halfway, within = (
@@ -64,13 +67,15 @@ class LocalMeshes:
             parent, structure, crack.frame, outer, sizing, in_space(crack.cuts), imprint=inner, crack=crack
         )
         shell = parted(whole, crack)
-        shell = replace(shell, cut=np.flatnonzero(outer.on_faces(shell.mesh.points)))
+        shell = replace(shell, cut=driven_nodes(parent, shell.mesh, outer))
+        plain = mesh_bare(parent, crack.frame, bounds, outer, sizing, crack.body)
+        bare = plain and (plain, driven_nodes(parent, plain, outer))
         stiffeners = frozenset(each.name for each in parent.structure.stiffeners)
         solid = mesh_solid_region(structure, crack, Sizing(largest, resolution.growth), resolution, inner, stiffeners)
 
         replaced, material = _replaced_cells(whole, inner, crack), whole.materials.get(crack.part, parent.material)
         solid = replace(solid, mesh=_with_moduli(solid.mesh, whole.only(replaced), parent.material, material))
-        meshes = cls(shell, solid, replaced, material, (nearest_obstacle(structure, bounds, cube) or ("",))[0])
+        meshes = cls(shell, solid, replaced, material, (nearest_obstacle(structure, bounds, cube) or ("",))[0], bare)
         meshes._check_joined(crack, largest)
         return meshes
 

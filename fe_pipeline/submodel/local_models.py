@@ -8,18 +8,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from fe_pipeline.fem import ShellMesh, Solver, assemble
+from fe_pipeline.fem import Solver, assemble
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.submodel.cell_loads import at_nodes
 from fe_pipeline.submodel.crack_faces import face_forces
+from fe_pipeline.submodel.driven import DetailFeedback, DrivenShell, held_at
 from fe_pipeline.submodel.local_meshes import LocalMeshes
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.submodel.refined_patch import refined_patches
-from fe_pipeline.submodel.region import turned
 from fe_pipeline.submodel.spreading import spreading
-from fe_pipeline.submodel.transfer import shell_to_shell, shell_to_solid
+from fe_pipeline.submodel.transfer import shell_to_solid
 from fe_pipeline.units import Floats
 
 
@@ -41,29 +40,26 @@ class State:
 
 
 class LocalModels:
-    """Corrections are (`unknowns`, cases): forces on the parent at the shell's cut, then the shell at the solid's."""
+    """Corrections are (`unknowns`, cases): forces on the parent at the shell's cut, then the shell at the solid's.
+
+    The last are the changes to those forces on the parent that stand for any `details`.
+    """
 
     def __init__(self, parent: GlobalModel, crack: PlacedCrack, meshes: LocalMeshes) -> None:
         shell, solid, material, cases = meshes.shell, meshes.solid, parent.material, len(parent.load_cases) + 1
         mesh, pressure = shell.mesh, unit_pressure(cases - 1)
         self.parent, self.cut, self.solid_cut, self.interface = parent, shell.cut, solid.cut, meshes.interface
-        self._outer, self._axes = turned(mesh, crack.frame), crack.frame.axes
-        self.from_parent = self._following(parent.mesh)
-        patches = refined_patches(parent, crack.frame.origin, self._outer.points[self.cut])[1:]
-        self.drives = [self.from_parent @ parent.displacements.reshape(-1, cases - 1)]
-        self.drives += [self._following(fine) @ moved.reshape(-1, cases - 1) for fine, moved in patches]
-        if (on_cells := parent.on_cells(self._outer)) is not None:
-            on_cells = (self._axes @ on_cells.reshape(-1, 3, cases - 1)).reshape(on_cells.shape)
-            on_cells = np.pad(on_cells, ((0, 0), (0, 0), (0, 0), (0, 1)))
+        patches = refined_patches(parent, crack.frame.origin, crack.frame.to_outer(mesh.points[self.cut]))
+        self.uncracked = DrivenShell(parent, shell.uncracked(), crack.frame, self.cut, patches, spare=1)
+        self.drives, on_cells, self.details = self.uncracked.drives, self.uncracked.on_cells, None
+        if meshes.bare:
+            bare = DrivenShell(parent, meshes.bare[0], crack.frame, meshes.bare[1], patches, spare=1)
+            self.details = DetailFeedback(self.uncracked, bare)
 
-        fixed = np.repeat(np.isin(np.arange(len(mesh.points)), self.cut)[:, None], 6, axis=1)
-        self.shell = self.uncracked = Solver(assemble(mesh, material), fixed)
-        self.shell_forces = self.uncracked_forces = at_nodes(mesh, on_cells, cases)
+        self.shell, self.shell_forces = self.uncracked.solver, self.uncracked.forces
         if crack.through:
-            whole = shell.uncracked()
-            self.uncracked = Solver(assemble(whole, material), fixed[: len(whole.points)])
-            self.uncracked_forces = at_nodes(whole, on_cells, cases)
-            self.shell_forces = self.shell_forces + face_forces(shell, pressure)
+            self.shell = held_at(mesh, parent, self.cut)
+            self.shell_forces = at_nodes(mesh, on_cells, cases) + face_forces(shell, pressure)
 
         replaced = mesh.only(meshes.replaced)
         self.replaced = assemble(replaced, material)
@@ -81,13 +77,8 @@ class LocalModels:
         self._bars = assemble(mesh.only(np.zeros_like(meshes.replaced), bars), material) if bars.any() else None
         self._spread = spreading(replaced, solid) if bars.any() or self.replaced_forces.any() else None
 
-        self.unknowns = 6 * (len(self.cut) + len(self.joined))
+        self.unknowns = 6 * (len(self.cut) + len(self.joined)) + (len(self.details.settled) if self.details else 0)
         self.scale = np.repeat([1.0, 1 / crack.thickness], 3)[:, None]  # Moments count as forces on that arm.
-
-    def _following(self, mesh: ShellMesh) -> sparse.csr_array:
-        """The matrix that gives the displacements of the shell's cut from those of a mesh of the parent."""
-        turn = sparse.kron(sparse.eye_array(2 * len(self.cut)), self._axes, format="csr")
-        return turn @ shell_to_shell(mesh, self._outer, self.cut, self.parent.material.poisson_ratio)
 
     def sweep(self, corrections: Floats, level: int = -1) -> State:
         """Solve each model in turn under the corrections.
@@ -95,20 +86,22 @@ class LocalModels:
         The cut is driven by that `level` of the `drives`: the parent itself, and then its refined patches.
         """
         cases = corrections.shape[1]
-        on_cut, on_joined = np.split(corrections.reshape(-1, 6, cases) / self.scale, [len(self.cut)])
-        outer = np.pad(self.drives[level], ((0, 0), (0, 1)))
-        if on_cut.any():
-            pushes = (self.from_parent.T @ on_cut.reshape(-1, cases)).reshape(-1, 6, cases)
-            outer = outer + self.from_parent @ self.parent.solver.solve(pushes).reshape(-1, cases)
+        own, on_details = np.split(corrections, [6 * (len(self.cut) + len(self.joined))])
+        on_cut, on_joined = np.split(own.reshape(-1, 6, cases) / self.scale, [len(self.cut)])
+        pushes = self.uncracked.returned(on_cut)
+        if self.details:
+            pushes += self.details.on_parent(self.details.settled + on_details)
+        yielded = self.parent.solver.solve(pushes) if pushes.any() else None
 
-        driven = np.zeros_like(self.shell_forces)
-        driven[self.cut] = outer.reshape(-1, 6, cases)
-        uncracked = self.uncracked.solve(self.uncracked_forces, driven[: len(self.uncracked_forces)])
-        forces = self.shell_forces.copy()
+        uncracked = self.uncracked.solve(yielded, level)
+        driven, forces = np.zeros_like(self.shell_forces), self.shell_forces.copy()
+        driven[self.cut] = uncracked[self.cut]
         forces[self.joined] += on_joined
         shell = self.shell.solve(forces, driven)
-        before = (self.uncracked.stiffness @ uncracked - self.uncracked_forces)[self.cut]
+        before = self.uncracked.reactions(uncracked)
         mismatch = before - (self.shell.stiffness @ shell - forces)[self.cut]
+        if self.details:
+            on_details = self.details.wanted(yielded, before, level) - self.details.settled
 
         driven, forces = np.zeros_like(self.solid_forces), self.solid_forces + self._handed_on(shell)
         driven[self.solid_cut] = (self.transfer.matrix @ shell.reshape(-1, cases)).reshape(-1, 3, cases)
@@ -118,8 +111,8 @@ class LocalModels:
         returned[self.interface] += (self.replaced @ shell - self.replaced_forces)[self.interface]
 
         change, size = (np.linalg.norm(each[:, :3], axis=(0, 1)) for each in (mismatch, before))
-        wanted = np.concatenate([mismatch, returned[self.joined]]) * self.scale
-        return State(uncracked, shell, solid, wanted.reshape(-1, cases), (change / np.maximum(size, 1e-300))[:-1])
+        wanted = (np.concatenate([mismatch, returned[self.joined]]) * self.scale).reshape(-1, cases)
+        return State(uncracked, shell, solid, np.vstack([wanted, on_details]), (change / np.maximum(size, 1e-300))[:-1])
 
     def _handed_on(self, shell: Floats) -> Floats | float:
         """To the solid's nodes, from the replaced cells."""

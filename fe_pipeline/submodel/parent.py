@@ -61,7 +61,7 @@ class GlobalModel:
     ) -> Self:
         """Mesh and solve a floating structure. Its ends are free, or with `plane_ends` those of a length of hull."""
         _LOG.info("Meshing the global model")
-        mesh = mesh_shell(structure, sizing)
+        mesh = mesh_shell(structure.bare, sizing)
         forces = np.stack([load(mesh) for load in loads.values()], axis=2)
         _LOG.info("Solving it: %d shells, %d beams", len(mesh.thickness), len(mesh.beams.nodes))
         stiffness = assemble(mesh, material)

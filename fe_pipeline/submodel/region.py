@@ -10,6 +10,7 @@ from fe_pipeline.errors import warn
 from fe_pipeline.fem import Beams, ShellMesh
 from fe_pipeline.fem.mesh import position
 from fe_pipeline.geometry.fronts import PlacedCrack
+from fe_pipeline.geometry.laid_detail import LaidDetail
 from fe_pipeline.geometry.space import Box, Frame
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.meshing.region import mesh_region
@@ -18,6 +19,9 @@ from fe_pipeline.submodel.cut import farthest
 from fe_pipeline.submodel.edges import on_plating
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
 from fe_pipeline.units import Floats, Indices
+
+_BEYOND_A_DETAIL = 1000.0
+"""In mm: the most by which a submodel is made to reach past a detail."""
 
 
 def surroundings(
@@ -30,6 +34,45 @@ def surroundings(
     reach = farthest(wanted)
     near = parent.structure.around(reach.grown(0.4 * (reach.high - reach.low).min()), frame, body)
     return replace(near, obstacles=parent.obstacles(loads).of_body(body).seen_from(frame))
+
+
+def holding_details(parent: GlobalModel, frame: Frame, region: Box, wanted: Box) -> Box:
+    """The box `wanted` round a `region`, both in `frame`, grown to hold each detail that reaches into it."""
+    clear = min(0.6 * (region.low - wanted.low).min(), _BEYOND_A_DETAIL)
+    boxes = [wanted, *(each.bounds(frame).grown(clear) for each in _details_in(parent, frame, wanted))]
+    return Box.around([corner for box in boxes for corner in (box.low, box.high)])
+
+
+def _details_in(parent: GlobalModel, frame: Frame, box: Box) -> list[LaidDetail]:
+    return [each for each in parent.structure.details if each.bounds(frame).meets(box)]
+
+
+def driven_nodes(parent: GlobalModel, mesh: ShellMesh, box: Box) -> Indices:
+    """Those of a submodel on its `box`. A bracket that is cut there has nothing to follow, and ends free."""
+    known = np.isin(mesh.parts, parent.mesh.parts)[mesh.part]
+    lacking = np.setdiff1d(mesh.corners[~known], mesh.corners[known]) if parent.structure.details else []
+    return np.setdiff1d(np.flatnonzero(box.on_faces(mesh.points)), lacking).astype(np.int64)
+
+
+def mesh_bare(
+    parent: GlobalModel, frame: Frame, region: Box, box: Box, sizing: Sizing, body: int, degrees: float = 7.5
+) -> ShellMesh | None:
+    """The submodel in a `box` round a `region` as the parent has it, or None if no detail makes it differ."""
+    structure = parent.structure
+    added = Structure(tuple(panel for each in structure.details for panel in each.added)).near(box, frame)
+    if not (details := _details_in(parent, frame, box)) and not added.panels:
+        return None
+    for each in details:
+        if not parent.yields:
+            warn(
+                f"given displacements cannot yield to the detail {each.name!r}; enlarge the submodel to see its effect"
+            )
+        if each.holds(frame.to_outer(region.low)) and not box.holds(frame.to_local(each.extent)).all():
+            warn(
+                f"the submodel holds only part of the detail {each.name!r}, and the rest is left out; enlarge it, or "
+                "move the detail from the model's ends and supports"
+            )
+    return mesh_submodel(parent, structure.bare.around(box, frame, body), frame, box, sizing, degrees=degrees)
 
 
 def mesh_submodel(
@@ -49,6 +92,8 @@ def mesh_submodel(
     Stiffeners become shells, and the parent's other bars stay beams. One that a `crack` leaves intact bridges it.
     `lines`, `degrees` and `imprint` are as `mesh_region` takes them.
     """
+    for detail in _details_in(parent, frame, box):
+        sizing = sizing.finer(frame.to_local(detail.fine), detail.cell)
     own, names = parent.mesh, {panel.name for panel in structure.panels}
     named = np.isin(own.parts, list(names))
     stiffeners = np.isin(own.parts, [each.name for each in parent.structure.stiffeners])

@@ -7,19 +7,18 @@ from typing import Self
 import numpy as np
 
 from fe_pipeline.errors import AnalysisError
-from fe_pipeline.fem import ShellMesh, Solver, assemble
+from fe_pipeline.fem import ShellMesh
 from fe_pipeline.fem.location import place_points
 from fe_pipeline.fem.mesh import position
 from fe_pipeline.fem.shell import FlatCells, ShellElements
 from fe_pipeline.geometry.space import GLOBAL, Box, Frame
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.sizing import Sizing
-from fe_pipeline.submodel.cell_loads import at_nodes
 from fe_pipeline.submodel.cut import cut_box
+from fe_pipeline.submodel.driven import DetailFeedback, DrivenShell
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
 from fe_pipeline.submodel.refined_patch import refined_patches
-from fe_pipeline.submodel.region import mesh_submodel, surroundings, turned
-from fe_pipeline.submodel.transfer import shell_to_shell
+from fe_pipeline.submodel.region import driven_nodes, holding_details, mesh_bare, mesh_submodel, surroundings, turned
 from fe_pipeline.units import Floats
 
 ARC_DEGREES = 3.75
@@ -54,24 +53,26 @@ class ShellSubmodel:
 
         Cell edges follow the `lines` (n, 2, 3), and no cell is coarser than the parent's coarsest there. Those, the
         region and the `sizing` lie in `frame`. The parent's distributed loads act inside the submodel, and so do the
-        `loads`, given by load case. The cut stops short of any other load on the parent, and of its supports.
+        `loads`, given by load case. The cut stops short of any other load on the parent, and of its supports. The
+        stiffness of any details in it is fed back to the parent.
         """
-        wanted = region.grown(margin)
+        wanted = holding_details(parent, frame, region, region.grown(margin))
         structure = surroundings(parent, wanted, frame, body, loads)
         least = _LEAST_ROOM * max(panel.thickness for panel in structure.near(region.grown(1.0)).panels)
         box = cut_box(structure, region, wanted, min(least, margin))
         sizing = replace(sizing, largest=min(sizing.largest, _longest_edge(parent.mesh, box, frame)))
         local = mesh_submodel(parent, structure, frame, box, sizing, lines, degrees=ARC_DEGREES)
-        mesh, on_cut, cases = turned(local, frame), box.on_faces(local.points), len(parent.load_cases)
+        centre, on_cut = frame.to_outer((region.low + region.high) / 2), local.points[box.on_faces(local.points)]
+        patch = refined_patches(parent, centre, frame.to_outer(on_cut))[-1:]
 
-        driven, forces = np.zeros((len(mesh.points), 6, cases)), at_nodes(mesh, parent.on_cells(mesh), cases)
-        fine, moved = refined_patches(parent, frame.to_outer((region.low + region.high) / 2), mesh.points[on_cut])[-1]
-        transfer = shell_to_shell(fine, mesh, np.flatnonzero(on_cut), parent.material.poisson_ratio)
-        driven[on_cut] = (transfer @ moved.reshape(-1, cases)).reshape(-1, 6, cases)
-        for name, load in (loads or {}).items():
-            forces[..., parent.load_cases.index(name)] += load(mesh)
-        solver = Solver(assemble(mesh, parent.material), np.repeat(on_cut[:, None], 6, axis=1))
-        return cls(mesh, parent.material, parent.load_cases, solver.solve(forces, driven))
+        def driven(mesh: ShellMesh) -> DrivenShell:
+            return DrivenShell(parent, turned(mesh, frame), GLOBAL, driven_nodes(parent, mesh, box), patch, loads)
+
+        shell, yielded = driven(local), None
+        if bare := mesh_bare(parent, frame, region, box, sizing, body, ARC_DEGREES):
+            details = DetailFeedback(shell, driven(bare))
+            yielded = details.yielded(details.settled)
+        return cls(shell.outer, parent.material, parent.load_cases, shell.solve(yielded))
 
 
 def plate_stresses(model: GlobalModel | ShellSubmodel, points: Floats, normal: Floats) -> tuple[Floats, Floats]:

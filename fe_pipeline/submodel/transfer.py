@@ -38,17 +38,19 @@ class SolidTransfer:
     returning: sparse.csr_array
 
 
-def shell_to_shell(parent: ShellMesh, child: ShellMesh, nodes: Indices, poisson_ratio: float = 0.0) -> sparse.csr_array:
+def shell_to_shell(
+    parent: ShellMesh, child: ShellMesh, nodes: Indices, poisson_ratio: float = 0.0, reach: float = 0.0
+) -> sparse.csr_array:
     """The matrix (6 × len(nodes), 6 × parent nodes) that gives the translations and rotations of a child's nodes.
 
     A node follows a parent cell of the same part name. Failing that, it follows the section of a parent beam of that
     name, which stays plane and contracts by `poisson_ratio`. A node on neither is an `AnalysisError`. Where both models
-    are cracked, each face follows its own.
+    are cracked, each face follows its own. A node may stand `reach` mm off its cell.
     """
     points, probes = child.points[nodes], _drawn_inward(child)[nodes]
     members = {name: np.flatnonzero(on[nodes]) for name, on in _nodes_by_part(child).items() if on[nodes].any()}
     labels = {name: [label for label, other in enumerate(parent.parts) if other == name] for name in members}
-    on_cells = [(own, _on_cells(parent, labels[name], probes[own])) for name, own in members.items()]
+    on_cells = [(own, _on_cells(parent, labels[name], probes[own], reach)) for name, own in members.items()]
     nearest = [(own, _nearest_beams(parent, labels[name], probes[own])) for name, own in members.items()]
     on_beams = [(own, _on_beams(parent, *found)) for own, found in nearest]
     miss = np.full(len(points), np.inf)
@@ -126,12 +128,12 @@ _Found = tuple[Indices, Floats, Indices, Floats, Floats]
 """The points that were found and, for each, its distance, carrying nodes (4), their weights (4), and the normal."""
 
 
-def _on_cells(parent: ShellMesh, labels: list[int], points: Floats) -> _Found:
-    near = place_points(parent, points, np.isin(parent.part, labels))
+def _on_cells(parent: ShellMesh, labels: list[int], points: Floats, reach: float) -> _Found:
+    near = place_points(parent, points, np.isin(parent.part, labels), reach)
     distance = np.hypot(near.gap, near.height)
     # The two flat halves of a warped cell stand off its own surface, by up to four times the twist of a sixteenth.
     twist = np.einsum("a,pai,pi->p", [1, -1, 1, -1], parent.points[near.nodes], near.axes[:, 2])
-    home = near.best(distance <= LATITUDE * near.size + 4 * abs(twist), distance)
+    home = near.best(distance <= LATITUDE * near.size + 4 * abs(twist) + reach, distance)
     return home.point, np.hypot(home.gap, home.height), home.nodes, home.weights, home.axes[:, 2]
 
 

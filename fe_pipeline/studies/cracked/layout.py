@@ -12,7 +12,7 @@ from fe_pipeline.sif.site import Site
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.units import Floats
 
-_OF_LOCATION = ("position", "member")
+_OF_LOCATION = ("position", "member", "hot_spot")
 _PLURALS = {"length": "lengths", "depth": "depths"}
 
 

@@ -25,7 +25,10 @@ class HullDetail(Model):
 
     type: Literal["hull"] = "hull"
     crack: Literal["through", "edge", "hatch_corner", "surface", "directed"]
-    position: tuple[Length, Length, Length]
+    position: tuple[Length, Length, Length] | None = None
+    hot_spot: str | None = Field(
+        default=None, description='A detail\'s hot spot, as "L12/heel", in place of a position'
+    )
     name: str = "crack"
     member: str | None = None
     direction: Vector | None = None
@@ -43,6 +46,7 @@ class HullDetail(Model):
             if getattr(self, key) is not None:
                 raise InputError("is for a surface crack; remove it", key=key)
         self._series(1.0, 0.5 if self.depth_key else None)
+        _ = self.location
         return self
 
     @property
@@ -51,7 +55,7 @@ class HullDetail(Model):
 
     @property
     def location(self) -> Location:
-        return Location(name=self.name, position=self.position, member=self.member)
+        return Location(name=self.name, position=self.position, member=self.member, hot_spot=self.hot_spot)
 
     def site(self, layout: Layout, length: float, depth: float | None) -> Site:
         """The crack of this `length` and `depth`, in mm. A surface crack without a depth has broken through."""
