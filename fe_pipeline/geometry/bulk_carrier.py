@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.geometry.details import Details
 from fe_pipeline.geometry.hull import Coaming, Hatch, Hull, Transverse
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.section import Longitudinals, Plate
@@ -51,6 +52,7 @@ class BulkCarrier(Model):
     deck_longitudinal: Profile = Profile(height=320, thickness=12)
     inner_bottom_longitudinal: Profile = Profile(height=320, thickness=12)
     bottom_longitudinal: Profile = Profile(height=280, thickness=11)
+    details: Details = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -111,6 +113,7 @@ class BulkCarrier(Model):
             frames=self._frames(),
             bulkheads=(bulkheads,),
             hatches=tuple(hatches),
+            details=self.details,
         )
 
     def _plates(self) -> tuple[Plate, ...]:

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.geometry.details import Details
 from fe_pipeline.geometry.hull import Hatch, Hull, Transverse
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.section import Longitudinals, Plate
@@ -58,6 +59,7 @@ class ContainerShip(Model):
     )
     side_longitudinal: Profile = Profile(profile="tee", height=300, thickness=11, flange_width=100, flange_thickness=16)
     deck_longitudinal: Profile = Profile(height=600, thickness=60)
+    details: Details = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -126,6 +128,7 @@ class ContainerShip(Model):
             ),
             bulkheads=(Transverse(name="bulkhead", thickness=self.bulkhead_thickness, positions=tuple(ends)),),
             hatches=tuple(hatches),
+            details=self.details,
         )
 
     def _plates(self) -> tuple[Plate, ...]:

@@ -38,7 +38,8 @@ class Origin:
 
     A crack runs along x. It is centred on the frame's origin, or starts there if that is `on_edge`. `stiffener` is the
     one whose web it runs down. `weld` is the one at whose toe it lies, on the face +z, with the weld towards +y.
-    At a detail's hot spot, that weld is its `toe`. `body` tells apart sheets that lie on each other without being joined.
+    At a detail's hot spot, that weld is its `toe`.
+    `body` tells apart sheets that lie on each other without being joined.
     """
 
     frame: Frame

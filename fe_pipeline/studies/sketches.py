@@ -29,7 +29,7 @@ def sketch(case: Case[Any]) -> Any:
     if not isinstance(case, VesselCase) or not isinstance(case.hull, Hull | BulkCarrier | ContainerShip):
         return None
     structure, cracks = case.structure(), {}
-    locations = [each for each in case.locations if isinstance(each, Location)]
+    locations = [each.placed(structure) for each in case.locations if isinstance(each, Location)]
     for location in locations:
         for series in case.cracks:
             if location.name in (series.locations or [location.name]):
@@ -78,7 +78,7 @@ def _hull(structure: Structure, locations: Sequence[Location], cracks: dict[str,
     plan.set(title="The deck, from above", xlabel="x, forward [m]", ylabel="y [m]")
     for number, location in enumerate(locations):
         for axes, view in ((section, [1, 2]), (plan, [0, 1])):
-            at = np.array(location.position)[view] / 1000
+            at = location.point[view] / 1000
             axes.plot(*at, "o", color="C3")
             box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
             axes.annotate(

@@ -12,6 +12,7 @@ from fe_pipeline.fem import ShellMesh
 from fe_pipeline.fem.imported import FeModel, LoadCase
 from fe_pipeline.fem.imported.memory import require_memory
 from fe_pipeline.fem.imported.solution import ModelSolver, assemble_model
+from fe_pipeline.geometry.details import StructuralDetail, with_details
 from fe_pipeline.geometry.obstacles import LOADED_END
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.profiles import Profile
@@ -63,15 +64,16 @@ class Rebuilt:
         profiles: Mapping[str, Profile] | None = None,
         *,
         loaded_ends: bool = False,
+        details: Sequence[StructuralDetail] = (),
     ) -> Self:
         """Rebuild at least what lies within `reach` mm of the `positions`, or all if there are none.
 
         `profiles` are those of beams, by the names of their sections. With `loaded_ends`, the sections of least and
-        greatest x are to take a hull girder's loads.
+        greatest x are to take a hull girder's loads. The `details` are laid into it, and count among the positions.
         """
         if not any(len(shells.nodes) for shells in model.shells):
             raise InputError("has no shells, so no plate can hold a crack; give a shell model", key="deck")
-        own = DeckMesh.of(model, *units)
+        own, positions = DeckMesh.of(model, *units), [*positions, *(each.position for each in details)]
         cells, ends = _near(own.mesh, positions, reach), np.logical_or(*end_nodes(own.mesh)) if loaded_ends else None
         plating, bars = rebuild_plating(own.mesh, np.flatnonzero(cells)), carried_bars(model, own, units[0])
         own = replace(own, mesh=replace(own.mesh, points=plating.points))
@@ -90,7 +92,7 @@ class Rebuilt:
             ),
             bars=(mesh.points[plain.nodes], plain.area),
         )
-        return cls(model, tuple(cases), units, mesh, own.material, structure)
+        return cls(model, tuple(cases), units, mesh, own.material, with_details(structure, details))
 
     @staticmethod
     def reach_for(model: FeModel, millimetres: float, longest: float, options: MeshOptions) -> float:

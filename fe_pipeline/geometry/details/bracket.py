@@ -39,7 +39,7 @@ class BracketPlate(Model):
         return self
 
     def outline(self, angle: float, faces: tuple[float, float]) -> Floats:
-        """The corners (n, 2), from that between the arms. The first arm lies along x, and the second at `angle` radians.
+        """The corners (n, 2), from that between the arms. The first arm is along x, the second at `angle` radians.
 
         The members' `faces` are so many mm from the arms.
         """

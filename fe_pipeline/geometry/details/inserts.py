@@ -141,7 +141,7 @@ class HatchCorner(StructuralDetail):
         return structure, LaidDetail(self.name, "hatch corner", tuple(spots), extent, views, arc, cell)
 
     def _arc(self, plating: shapely.Geometry) -> tuple[Floats, Floats]:
-        """The corner's points (7, 2) at every 15° from the opening's side, and the signs (2) of its way into the plate."""
+        """The corner's points (7, 2), every 15° from the opening's side, and the signs (2) of the way into it."""
         rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(plating)))
         ring = shapely.get_coordinates(min(rings, key=shapely.Point(0, 0).distance))[:-1]
         ways = unit(np.roll(ring, -1, axis=0) - ring)  # The plating is to their left.

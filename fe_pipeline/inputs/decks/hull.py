@@ -11,6 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.fem.imported import FeModel, LoadCase
 from fe_pipeline.fem.imported.turning import turned_case, turned_model, turned_vectors
+from fe_pipeline.geometry.details import Details
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.structure import Structure
@@ -93,6 +94,7 @@ class DeckHull(Model):
         default_factory=DeckAxes, description="How the ship lies in the deck, if not along x with z up"
     )
     profiles: Profiles
+    details: Details = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -150,9 +152,10 @@ class DeckModel:
         else:
             with blaming("load_cases"):
                 cases = [turned_case(deck.load_case(each.case), axes) for each in hull.load_cases.values()]
-        return cls(
-            hull, deck, extent, Rebuilt.of(model, cases, hull.units(), *extent, hull.profiles, loaded_ends=afloat)
+        rebuilt = Rebuilt.of(
+            model, cases, hull.units(), *extent, hull.profiles, loaded_ends=afloat, details=hull.details
         )
+        return cls(hull, deck, extent, rebuilt)
 
     @property
     def files(self) -> Checksums:

@@ -71,9 +71,9 @@ class HullModel:
         with blaming("hull"):
             if isinstance(hull, DeckHull):
                 options = hull.mesh_options(options)
-                deck = hull.round([each.position for each in locations], longest, options)
+                deck = hull.round([each.position for each in locations if each.position], longest, options)
                 if not hull.load_cases and "axes" not in hull.model_fields_set:
-                    _warn_near_neutral_axis(deck.rebuilt.mesh, locations)
+                    _warn_near_neutral_axis(deck.rebuilt.mesh, [each for each in locations if each.position])
                 return cls(deck, deck.structure, options)
             plated = hull if isinstance(hull, Hull) else hull.hull()
             return cls(plated, plated.structure(), options)
@@ -99,7 +99,7 @@ def _warn_near_neutral_axis(mesh: ShellMesh, locations: Sequence[Location]) -> N
     normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
     # Weighted so, transverse plating counts for nothing.
     level = np.average(corners[..., 2].mean(axis=1), weights=mesh.thickness * np.hypot(*normals[:, 1:].T))
-    shares = {each.name: abs(each.position[2] - level) / abs(corners[..., 2] - level).max() for each in locations}
+    shares = {each.name: abs(each.point[2] - level) / abs(corners[..., 2] - level).max() for each in locations}
     for name in [name for name, share in shares.items() if share < _NEAR_NEUTRAL_AXIS][:1]:
         warn(
             f"with z up, {name!r} lies by the neutral axis, where the vertical moment gives {shares[name]:.0%} of its "

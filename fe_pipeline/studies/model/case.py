@@ -24,7 +24,7 @@ from fe_pipeline.submodel.imported import Rebuilt
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.units import measured_in
 
-_OF_CRACKS = ("locations", "length_unit", "force_unit", "profiles", "method", "tolerance")
+_OF_CRACKS = ("locations", "length_unit", "force_unit", "profiles", "details", "method", "tolerance")
 
 
 class ModelCase(Case[ModelResult], ModelSource):
@@ -33,7 +33,7 @@ class ModelCase(Case[ModelResult], ModelSource):
     `memory_limit`, in GB, takes the place of the memory that is free.
 
     Each series of `cracks` is solved at its `locations` under each load case. K is in MPa √mm, so the deck's
-    `length_unit` and `force_unit` must be right. `profiles`, `method`, `tolerance` and the submodels' keys of `mesh`
+    `length_unit` and `force_unit` must be right. `profiles`, `details`, `method`, `tolerance` and the submodels' keys of `mesh`
     are as for a vessel.
     """
 
@@ -57,7 +57,7 @@ class ModelCase(Case[ModelResult], ModelSource):
 
     @property
     def _extent(self) -> tuple[list[tuple[float, float, float]], float]:
-        return [each.position for each in self.locations], longest(self.cracks)
+        return [each.position for each in self.locations if each.position], longest(self.cracks)
 
     def _sites(self, rebuilt: Rebuilt, only: tuple[str, int] | None = None) -> list[Site]:
         return list(Layout(rebuilt.structure, None, self.options).sites(self.locations, self.cracks, only))

@@ -106,5 +106,5 @@ def nearest_nodes(cracks: SolvedCracks) -> dict[str, int]:
     """By each location's name, the row of the model's node that is nearest to it."""
     assert cracks.parent is not None
     points = cracks.parent.mesh.points
-    places = {site.location.name: site.location.position for site in cracks.sites}
+    places = {site.location.name: site.location.point for site in cracks.sites}
     return {name: int(np.linalg.norm(points - at, axis=1).argmin()) for name, at in places.items()}

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from fe_pipeline.errors import InputError, blaming, warn
+from fe_pipeline.geometry.details import Details
 from fe_pipeline.inputs.decks import Deck, MeshSetup, read_deck, read_mesh
 from fe_pipeline.inputs.decks.hull import Profiles
 from fe_pipeline.inputs.decks.mesh_formats import MESH_FORMATS
@@ -52,6 +53,7 @@ class ModelSource(Model):
     length_unit: str = "mm"
     force_unit: str = "N"
     profiles: Profiles = Field(default_factory=dict)
+    details: Details = ()
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
@@ -118,7 +120,7 @@ class ModelSource(Model):
             for number, case in enumerate(deck.load_cases, 1)
         ]
         reach = Rebuilt.reach_for(deck.model, length, longest, self.options)
-        return Rebuilt.of(deck.model, cases, units=self.units, positions=positions, reach=reach, profiles=self.profiles)
+        return Rebuilt.of(deck.model, cases, self.units, positions, reach, self.profiles, details=self.details)
 
 
 def read_and_solve(source: ModelSource, positions: Sequence[Sequence[float]], longest: float) -> GlobalModel:

@@ -68,6 +68,10 @@ def analytic_route(
     def solve(known: HandbookSite) -> Series:
         if known.site.placed.part in face_flats:
             raise OutOfRange(f"beam theory gives no stress in {known.site.member!r}, which is not continuous")
+        if known.site.detail and known.site.location.name not in factors:
+            raise OutOfRange(
+                f"beam theory knows no detail {known.site.detail!r}, and the location has no concentration"
+            )
         found = handbook_routes.analytic(known, section, factors.get(known.site.location.name))
         return found.opened(known.site, youngs_modulus) if youngs_modulus else found
 

@@ -19,7 +19,7 @@ def hull(parent: GlobalModel, locations: Sequence[Location]) -> Scene:
     solved = solved_parent(parent)
     stress = solved.stress(0, 0) * MOMENT
     limit = round_limits(0, np.percentile(abs(stress), 98))[1]
-    markers = {location.name: np.array(location.position) for location in locations}
+    markers = {location.name: location.placed(parent.structure).point for location in locations}
     return Scene(
         "The global model", [solved.layer(stress, _STRESS, limits=(-limit, limit))], (0.75, 1.0, 0.95), markers=markers
     )
