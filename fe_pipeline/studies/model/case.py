@@ -33,8 +33,8 @@ class ModelCase(Case[ModelResult], ModelSource):
     `memory_limit`, in GB, takes the place of the memory that is free.
 
     Each series of `cracks` is solved at its `locations` under each load case. K is in MPa √mm, so the deck's
-    `length_unit` and `force_unit` must be right. `profiles`, `details`, `method`, `tolerance` and the submodels' keys of `mesh`
-    are as for a vessel.
+    `length_unit` and `force_unit` must be right. `profiles`, `details`, `method`, `tolerance` and the submodels'
+    keys of `mesh` are as for a vessel.
     """
 
     kind: Literal["model"] = "model"
