@@ -6,17 +6,17 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.geometry.corrosion import Corroding
 from fe_pipeline.geometry.details import Details
 from fe_pipeline.geometry.hull import Coaming, Hatch, Hull, Transverse
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.section import Longitudinals, Plate
-from fe_pipeline.model import Model
 from fe_pipeline.units import PositiveLength
 
 Point = tuple[float, float]
 
 
-class BulkCarrier(Model):
+class BulkCarrier(Corroding):
     """Holds with a double bottom, hopper and topside tanks, side frames and a hatch each, between plane bulkheads.
 
     The deck is flat and the bilge square. A size that is left out follows the proportions of a handy-size ship, and
@@ -108,6 +108,7 @@ class BulkCarrier(Model):
         ]
         bulkheads = Transverse(name="bulkhead", thickness=self.bulkhead_thickness, positions=tuple(ends))
         return Hull(
+            corrosion=self.corrosion,
             length=ends[-1],
             plates=self._plates(),
             frames=self._frames(),

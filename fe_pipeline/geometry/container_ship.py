@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.geometry.corrosion import Corroding
 from fe_pipeline.geometry.details import Details
 from fe_pipeline.geometry.hull import Hatch, Hull, Transverse
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.section import Longitudinals, Plate
-from fe_pipeline.model import Model
 from fe_pipeline.units import PositiveLength
 
 Point = tuple[float, float]
@@ -21,7 +21,7 @@ _HATCH_MARGIN = 100.0
 """The deck that is left inside the coaming, in mm."""
 
 
-class ContainerShip(Model):
+class ContainerShip(Corroding):
     """Holds with a double bottom, double sides, a torsion box and a continuous coaming, between plane bulkheads.
 
     The deck is flat and the bilge square. The defaults are invented, in the proportions of a ship of 14,000 TEU.
@@ -120,6 +120,7 @@ class ContainerShip(Model):
         ]
         webs = {"thickness": self.web_thickness, "spacing": self.frame_spacing}
         return Hull(
+            corrosion=self.corrosion,
             length=ends[-1],
             plates=self._plates(),
             frames=(

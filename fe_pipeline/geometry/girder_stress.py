@@ -72,11 +72,14 @@ class GirderStress:
     torsion: WarpingTorsion | None = None
 
     @classmethod
-    def of(cls, hull: Hull, warping: Warping | None = None, poisson_ratio: float = 0.3) -> Self:
-        """Of a `hull`, with torsion if its `warping` is stated and no deck between hatches takes a part in that."""
+    def of(cls, hull: Hull, warping: Warping | None = None, poisson_ratio: float = 0.3, x: float | None = None) -> Self:
+        """Of a `hull`, with torsion if its `warping` is stated and no deck between hatches takes a part in that.
+
+        One that has corroded has the section at `x`, in mm.
+        """
         if warping is None or not decks_are_weak(hull, poisson_ratio):
-            return cls(hull.girder_section())
-        return cls(hull.girder_section(), WarpingTorsion(hull.thin_walled(), hull.length, warping, poisson_ratio))
+            return cls(hull.girder_section(x=x))
+        return cls(hull.girder_section(x=x), WarpingTorsion(hull.thin_walled(x), hull.length, warping, poisson_ratio))
 
     @property
     def load_cases(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """A prismatic hull: plates in a section, transverse members along it, and hatches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Self
 
@@ -9,13 +9,14 @@ import shapely
 from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError, suggest
+from fe_pipeline.geometry.corrosion import Corroding
 from fe_pipeline.geometry.details import Details, with_details
 from fe_pipeline.geometry.hull_builder import HullBuilder
 from fe_pipeline.geometry.hull_members import Coaming, Hatch, Transverse
 from fe_pipeline.geometry.section import SNAP, Plate, Strake, lay_out
 from fe_pipeline.geometry.structure import Stiffener, Structure
 from fe_pipeline.geometry.thin_walled import ThinWalledSection
-from fe_pipeline.model import Model
+from fe_pipeline.geometry.wastage import Wastage
 from fe_pipeline.units import Floats, PositiveLength
 
 __all__ = ["Coaming", "GirderSection", "Hatch", "Hull", "Transverse"]
@@ -25,9 +26,10 @@ MOST_TRANSVERSES = 2000
 
 @dataclass(frozen=True)
 class GirderSection:
-    """Beam properties of the longitudinally continuous members, in mm. The section is symmetric about y = 0.
+    """Beam properties of the longitudinally continuous members, in mm.
 
-    The height of the `shear_centre` and the constants of torsion and warping are given where torsion acts.
+    The height of the `shear_centre` and the constants of torsion and warping are given where torsion acts. A section
+    that has corroded unevenly has its centroid at y = `centre`, and a `product_of_inertia`.
     """
 
     area: float
@@ -37,17 +39,21 @@ class GirderSection:
     shear_centre: float | None = None
     torsion_constant: float | None = None
     warping_constant: float | None = None
+    centre: float = 0.0
+    product_of_inertia: float = 0.0
 
     def stress_per_moment(self, points: Floats) -> Floats:
         """At points (..., 3), for a unit hogging moment and a unit moment that stretches the port side: (..., 2)."""
-        vertical = (points[..., 2] - self.neutral_axis) / self.vertical_inertia
-        return np.stack([vertical, points[..., 1] / self.horizontal_inertia], axis=-1)
+        arms, product = points[..., :0:-1] - [self.neutral_axis, self.centre], self.product_of_inertia
+        if not product:
+            return np.asarray(arms / [self.vertical_inertia, self.horizontal_inertia])
+        return np.asarray(arms @ np.linalg.inv([[self.vertical_inertia, product], [product, self.horizontal_inertia]]))
 
 
 _laid_out = lru_cache(maxsize=8)(lay_out)
 
 
-class Hull(Model):
+class Hull(Corroding):
     """A model of `length`: x forward from its aft end, y to port, z up from the keel. Lengths are to mid-surfaces."""
 
     length: PositiveLength
@@ -75,6 +81,10 @@ class Hull(Model):
                 raise InputError(
                     "there is no deck that wide to hold it; make it narrower", key=f"hatches[{number}].width"
                 )
+        if self.corrosion:
+            wastage = self.wastage()
+            wastage.on(self._builder().structure())
+            wastage.require_met()
         return self
 
     def _check_transverse(self, member: Transverse, key: str) -> None:
@@ -98,47 +108,59 @@ class Hull(Model):
 
     def structure(self) -> Structure:
         """The hull as panels and stiffeners, with its details."""
-        return with_details(self._builder().structure(), self.details)
+        return with_details(self.wastage().on(self._builder().structure()), self.details)
+
+    def wastage(self) -> Wastage:
+        """The thickness that its `corrosion` leaves."""
+        names = [each.name for each in (*self.plates, *self.frames, *self.bulkheads)]
+        names += [f"{each.name} face flat" for each in (*self.frames, *self.bulkheads) if each.flange_width]
+        names += ["coaming"] * any(each.coaming for each in self.hatches)
+        return Wastage.of(self.corrosion, names, [each.name for each in self.plates if each.longitudinals])
 
     def deck_height(self, y: float) -> float | None:
         """Of the uppermost plate at y, unless that is in the section's lower half."""
         return self._builder().deck_height(y)
 
-    def girder_section(self, torsion: bool = False) -> GirderSection:
+    def girder_section(self, torsion: bool = False, x: float | None = None) -> GirderSection:
         """Of the members that no hatch interrupts: the deck between hatches carries little of the girder's load.
 
-        It has its constants of `torsion` only on request.
+        It has its constants of `torsion` only on request. It is that at `x` in mm, or else midway, where corrosion
+        varies along the hull.
         """
-        walls, stiffeners = self._continuous()
-        rows = []  # Area, y, z, and the own ∫y² and ∫z².
+        walls, stiffeners = self._continuous(x)
+        rows = []  # Area, y, z, and the own ∫y², ∫z² and ∫yz.
         for ends, thickness in walls:
             area = np.linalg.norm(ends[1] - ends[0]) * thickness
-            rows.append([area, *ends.mean(axis=0), *(area * (ends[1] - ends[0]) ** 2 / 12)])
+            rows.append([area, *ends.mean(axis=0), *(area * np.outer(*[ends[1] - ends[0]] * 2).flat[[0, 3, 1]] / 12)])
         for stiffener in stiffeners:
             section, axes = stiffener.profile.section(), stiffener.frame.axes[1:, 1:]
             zz, yy, yz = section.inertia * [1, 1, stiffener.hand]
-            own = np.diag(axes.T @ [[yy, yz], [yz, zz]] @ axes)
+            own = (axes.T @ [[yy, yz], [yz, zz]] @ axes).flat[[0, 3, 1]]
             rows.append([section.area, *(stiffener.frame.origin + stiffener.offset)[1:], *own])
-        area, y, z, own_y, own_z = np.array(rows).T
-        axis, thin = area @ z / area.sum(), self.thin_walled() if torsion else None
+        area, y, z, own_y, own_z, own_yz = np.array(rows).T
+        axis, thin = area @ z / area.sum(), self.thin_walled(x) if torsion else None
         twist = (float(thin.shear_centre[1]), thin.torsion_constant, thin.warping_constant) if thin else ()
-        inertias = area @ (z - axis) ** 2 + own_z.sum(), area @ y**2 + own_y.sum()
-        return GirderSection(area.sum(), axis, *inertias, *twist)
+        centre = area @ y / area.sum() if self.corrosion else 0.0
+        inertias = area @ (z - axis) ** 2 + own_z.sum(), area @ (y - centre) ** 2 + own_y.sum()
+        product = area @ ((y - centre) * (z - axis)) + own_yz.sum() if self.corrosion else 0.0
+        return replace(GirderSection(area.sum(), axis, *inertias, *twist), centre=centre, product_of_inertia=product)
 
-    def thin_walled(self) -> ThinWalledSection:
+    def thin_walled(self, x: float | None = None) -> ThinWalledSection:
         """The same members, for torsion."""
-        return _thin_walled(self)
+        return _thin_walled(self, x if self.corrosion else None)
 
-    def _continuous(self) -> tuple[list[tuple[Floats, float]], list[Stiffener]]:
-        """The ends and the thickness of each wall that runs the whole length, and the stiffeners that do."""
+    def _continuous(self, x: float | None = None) -> tuple[list[tuple[Floats, float]], list[Stiffener]]:
+        """The ends and the thickness of each wall that runs the whole length, and the stiffeners that do, at `x`."""
         builder = self._builder()
         gap = max((hatch.width / 2 for hatch in self.hatches), default=0.0)
-        walls = [(builder.beyond(strake, gap), strake.plate.thickness) for strake in builder.strakes]
+        wastage, x = self.wastage(), self.length / 2 if x is None else x
+        walls = [(builder.beyond(strake, gap), strake.plate) for strake in builder.strakes]
         stiffeners = (each for strake in builder.strakes for each in builder.stiffeners(strake))
-        whole = [each for each in stiffeners if each.length > self.length - SNAP]
-        return [(ends, thickness) for ends, thickness in walls if ends is not None], whole
+        whole = [wastage.stiffener_at(each, x) for each in stiffeners if each.length > self.length - SNAP]
+        pieces = (wastage.wall(plate.name, ends, plate.thickness, x) for ends, plate in walls if ends is not None)
+        return [piece for wall in pieces for piece in wall], whole
 
 
 @lru_cache(maxsize=8)
-def _thin_walled(hull: Hull) -> ThinWalledSection:
-    return ThinWalledSection.of(*hull._continuous())
+def _thin_walled(hull: Hull, x: float | None) -> ThinWalledSection:
+    return ThinWalledSection.of(*hull._continuous(x))

@@ -11,10 +11,12 @@ from pydantic import Field, field_validator, model_validator
 from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.fem.imported import FeModel, LoadCase
 from fe_pipeline.fem.imported.turning import turned_case, turned_model, turned_vectors
+from fe_pipeline.geometry.corrosion import Corroding
 from fe_pipeline.geometry.details import Details
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.inputs.decks.corroded import corroded_model
 from fe_pipeline.inputs.decks.deck import Deck
 from fe_pipeline.inputs.decks.displacements import read_displacements
 from fe_pipeline.inputs.decks.reading import DeckDialect, read_deck
@@ -79,7 +81,7 @@ class DeckCase(Model):
         return moment
 
 
-class DeckHull(Model):
+class DeckHull(Corroding):
     """A user's model of a ship, or of a length of one.
 
     Without `load_cases`, its own loads and supports are set aside, and it takes our unit loads on its end sections.
@@ -101,6 +103,8 @@ class DeckHull(Model):
         self.units()
         if len({each.displacements is None for each in self.load_cases.values()}) > 1:
             raise InputError("give displacements for every load case, or for none", key="load_cases")
+        if self.corrosion and self.is_driven:
+            raise InputError("would not change the displacements that are given; remove those", key="corrosion")
         return self
 
     def units(self) -> tuple[float, float]:
@@ -140,6 +144,7 @@ class DeckModel:
     def of(cls, hull: DeckHull, deck: Deck, extent: Extent) -> Self:
         axes, afloat = hull.axes.rows, not hull.load_cases
         model = turned_model(_afloat(deck.model) if afloat else deck.model, axes)
+        model = corroded_model(model, hull.corrosion, hull.units()[0])
         sizes = np.ptp(model.points, axis=0)
         if "axes" not in hull.model_fields_set and sizes[0] < 0.5 * sizes.max():
             warn(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from fe_pipeline.errors import blaming, warn
 from fe_pipeline.fem import ShellMesh
@@ -16,6 +16,7 @@ from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks import DeckHull
 from fe_pipeline.inputs.decks.hull import DeckModel
+from fe_pipeline.inputs.gauging_table import with_gaugings
 from fe_pipeline.materials import Material
 from fe_pipeline.sif.site import Site
 from fe_pipeline.studies import stages
@@ -39,6 +40,7 @@ Generated = Annotated[BulkCarrier | ContainerShip, Field(discriminator="generato
 AnyHull = Annotated[
     Annotated[Hull, Tag("plated")] | Annotated[Generated, Tag("generated")] | Annotated[DeckHull, Tag("imported")],
     Discriminator(_kind),
+    BeforeValidator(with_gaugings),
 ]
 
 
