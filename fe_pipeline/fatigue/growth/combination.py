@@ -69,6 +69,12 @@ class WaveCombination:
         """The ranges in MPa of the nominal stress, and their mean period in s if it is known."""
         return stress_cycles(self.loading, self._nominal)
 
+    def amplitude(self, driver: Floats) -> float:
+        """That of a `driver` (load cases) which comes as often as the design wave."""
+        if not self.loading.acts(driver):
+            return 0.0
+        return float(self.loading.standard_deviation(driver)) * self._amplitude(self.loading.waves(driver)[0])
+
     def values(
         self,
         transfer: TransferFunction,

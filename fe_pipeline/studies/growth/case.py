@@ -8,6 +8,7 @@ from fe_pipeline.reliability import Lognormal
 from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.slips import warn_if_unlike
 from fe_pipeline.studies.growth.growing import Growing
+from fe_pipeline.studies.growth.leakage import check_leak
 from fe_pipeline.studies.growth.life import median_life
 from fe_pipeline.studies.growth.reliability import check_reliability, reliability_of
 from fe_pipeline.studies.growth.result import GrowthResult
@@ -42,9 +43,12 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
     def analyse(self) -> GrowthResult:
         result = self._grown()
         result.criterion.warn_of_gaps()
+        if self.leak and (result.openings is None or result.openings.flows is None):
+            warn("growth ends before the crack is through the plating, so [leak] gives no flow; let it grow further")
         return result
 
     def _grown(self) -> GrowthResult:
+        check_leak(self)
         fit = self._fitted()
         is_uncertain = self.uncertain or self.reliability or self.inspection
         growing = Growing.of(self._with_law(fit), check_reliability if is_uncertain else None)

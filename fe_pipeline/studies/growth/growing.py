@@ -33,6 +33,7 @@ from fe_pipeline.studies.flaw.inputs import SavedTransfer
 from fe_pipeline.studies.growth.hull import HullCrack
 from fe_pipeline.studies.growth.inputs import CrackSize
 from fe_pipeline.studies.growth.loads import Stresses
+from fe_pipeline.studies.growth.staging import check_event
 from fe_pipeline.studies.growth.tables import GrowthTables
 from fe_pipeline.studies.growth.uncertain import sampled
 from fe_pipeline.studies.what_if import lies_at_weld
@@ -70,6 +71,7 @@ class Growing:
         if isinstance(case.detail, Detail):
             with blaming("load.bending_ratio"):
                 geometry = handbook_geometry(case.detail, case.load.bending_ratio)
+            check_event(case.crack.until, (event for stage in geometry.stages for event in stage.events))
             with blaming("crack"):
                 case.detail.transfer_function([length], {"stress": 1.0}, depths=case.crack.second)
             influence = {name: 1 / each for name, each in case.load.moduli.items()}
@@ -78,6 +80,7 @@ class Growing:
             first = case.detail.transfer_function([length], membrane, bending, depths=case.crack.second)
             return replace(cls._loaded(case, geometry, influence), first=first)
         if isinstance(case.detail, SavedTransfer):
+            check_event(case.crack.until, ())
             transfer = TransferFunction.load(case.detail.file)
             with blaming("crack"):
                 first = transfer.at(length)
@@ -131,6 +134,7 @@ class Growing:
         )
         if case.assessment:
             case.assessment.warn_of_plate(crack.thickness, through=case.crack.depth is None)
+        check_event(case.crack.until, crack.events)
         for name, load in {"sea": case.load.sea, "rule": case.load.rule, "rule_waves": case.load.rule_waves}.items():
             if load and load.ship:
                 load.ship.warn_of_hull(f"load.{name}.ship", crack.hull_size)
@@ -159,6 +163,11 @@ class Growing:
         )
 
     @property
+    def median_stress(self) -> CyclicStress:
+        """With every input at its median."""
+        return self._steel_and_stress(self.case)[1]
+
+    @property
     def meets_waves(self) -> bool:
         """Whether the time of failure depends on when a large enough wave comes."""
         law, load = self.case.law, self.case.load
@@ -180,9 +189,8 @@ class Growing:
         steel, loading = self._steel_and_stress(case)
         finals = (np.inf if final is None else final for final in (case.crack.final_length, case.crack.final_depth))
         sizes = (case.crack.whole_length(case.is_corner), case.crack.second)
-        histories = grow(
-            self.geometry, case.law, loading, *sizes, final_length=next(finals), final_depth=next(finals), steps=steps
-        )
+        ends: dict[str, Any] = {"final_length": next(finals), "final_depth": next(finals), "until": case.crack.until}
+        histories = grow(self.geometry, case.law, loading, *sizes, **ends, steps=steps)
         limits = strength(self.geometry, histories, case.law, loading, steel)
         if allowance is None:
             end = end_under_peak(histories, limits, loading, case.load.design_exceedance)
@@ -208,8 +216,7 @@ class Growing:
         """What growth tabulates, with the load cases combined at each size of the transfer function."""
         stresses, law = self.stresses, self.case.law
         if stresses.combination and law:
-            median = self._steel_and_stress(self.case)[1]
-            return stresses.combination.values(transfer, law, median, stresses.static, two_sizes)
+            return stresses.combination.values(transfer, law, self.median_stress, stresses.static, two_sizes)
         name = stresses.cycled
         return proportional_values(transfer, name, stresses.influence[name], stresses.static, two_sizes)
 

@@ -11,6 +11,7 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.fatigue.growth import Geometry
 from fe_pipeline.fatigue.growth.refinement import Refiner, corrected_table
 from fe_pipeline.fatigue.growth.sources import part_through_table
+from fe_pipeline.fatigue.growth.stages import BREAKTHROUGH, LEAK, Event
 from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable
 from fe_pipeline.geometry.cracks import ASPECTS
 from fe_pipeline.geometry.space import X
@@ -116,6 +117,18 @@ class HullCrack:
     def solutions(self) -> list[TransferFunction]:
         """By length, those with a depth first."""
         return [self.solved[key] for key in sorted(self.solved, key=lambda key: (key[1] is None, key))]
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """Those that it can meet."""
+        return (BREAKTHROUGH, LEAK) if self.detail.depth_key else ()
+
+    def solutions_in(self, stage: int) -> list[TransferFunction]:
+        """Those of the through crack in the plating."""
+        return [] if self.site.surroundings.stiffener else [each for each in self.solutions() if each.depths is None]
+
+    def thickness_in(self, stage: int) -> float:
+        return self.thickness
 
     def transfer_function(self) -> TransferFunction | None:
         """All the solutions as one, unless the crack changes its kind or its number of fronts on the way."""

@@ -51,10 +51,11 @@ class CrackSize(Model):
 
 
 class Crack(CrackSize):
-    """Growth ends at the `final_length` or `final_depth`, unless the crack fails first."""
+    """Growth ends at the `final_length`, the `final_depth` or the event `until`, unless the crack fails first."""
 
     final_length: PositiveLength | None = None
     final_depth: PositiveLength | None = None
+    until: Annotated[str | None, Field(description='The event that ends growth, such as "leak".')] = None
 
 
 class ModelError(Model):

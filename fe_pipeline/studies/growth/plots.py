@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from fe_pipeline.failure.leak import LITRES_AN_HOUR
 from fe_pipeline.fatigue.growth import Cycle, Fit
 from fe_pipeline.fatigue.growth.life import Life
 from fe_pipeline.plotting import new_figure
 from fe_pipeline.plotting.figures import literal
 from fe_pipeline.reliability import Estimate
 from fe_pipeline.studies.growth.growing import Growing
+from fe_pipeline.studies.growth.leakage import Openings
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
 from fe_pipeline.studies.growth.staging import happenings
 from fe_pipeline.studies.growth.words import DAY, METHODS, span
@@ -62,7 +64,7 @@ def crack_size(growing: Growing, life: Life, reliability: ReliabilityResult | No
     )
     if growing.geometry.part_through:
         axes.plot(life.elapsed / unit, life.depths, color="tab:orange", label="Depth")
-    for (stage, words), marker in zip(happenings(life, False), cycle("sD^v<>")):
+    for (stage, words), marker in zip(happenings(life, growing.case.minds_leak), cycle("sD^v<>")):
         if stage.cycles[1] <= 1.001 * longest:
             style = {"marker": marker, "color": "tab:purple", "fillstyle": "none", "markersize": 9, "linestyle": ""}
             axes.plot(stage.cycles[1] / unit, stage.lengths[1], label=f"It {words}", **style)
@@ -99,6 +101,24 @@ def strength(life: Life) -> Any:
     axes.axhline(life.peak, color="tab:red", linestyle="--", label=f"Peak stress, {life.peak:.4g} MPa")
     axes.set(xlabel="Crack length [mm]", ylabel="Stress [MPa]", xlim=(0, None), ylim=(0, 1.08 * axes.get_ylim()[1]))
     axes.legend(loc="lower left")
+    return figure
+
+
+def opening(growing: Growing, openings: Openings) -> Any:
+    """The width against time, and below it any flow."""
+    shown = {"Width of the opening [mm]": openings.widths}
+    shown |= {} if openings.flows is None else {"Flow [litres an hour]": openings.flows / LITRES_AN_HOUR}
+    figure, _ = new_figure(len(shown), size=(7.5, 5.6))
+    unit, label = _axis(growing, openings.life.elapsed[-1])
+    style = {"marker": "o"} if not np.ptp(openings.life.elapsed) else {}
+    for axes, (name, values) in zip(figure.axes, shown.items(), strict=True):
+        axes.plot(openings.life.elapsed / unit, values[:, 0], color="black", label="Under the steady loads", **style)
+        axes.plot(
+            openings.life.elapsed / unit, values[:, 1], "--", color="tab:red", label="In the largest cycle", **style
+        )
+        axes.set(ylabel=name, xlim=(0, None), ylim=(0, None))
+    axes.set_xlabel(label)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 

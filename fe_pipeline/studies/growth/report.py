@@ -10,6 +10,7 @@ from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment
 from fe_pipeline.studies.cracked.tables import ERROR_HEADINGS, error_cells, site_table
 from fe_pipeline.studies.growth.growing import Growing
+from fe_pipeline.studies.growth.leakage import Openings
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
 from fe_pipeline.studies.growth.words import METHODS, span
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
@@ -49,7 +50,9 @@ def assumptions(growing: Growing, reliability: ReliabilityResult | None) -> Iter
         )
 
 
-def chapters(growing: Growing, life: Life, reliability: ReliabilityResult | None) -> list[Chapter]:
+def chapters(
+    growing: Growing, life: Life, reliability: ReliabilityResult | None, openings: Openings | None = None
+) -> list[Chapter]:
     effort = (
         f"The method is {METHODS[reliability.method]}, with {reliability.evaluations:,} evaluations."
         if reliability
@@ -60,6 +63,8 @@ def chapters(growing: Growing, life: Life, reliability: ReliabilityResult | None
         Figure("crack_size", "The size of the crack against time."),
         _course(growing, life),
         Figure("strength", "The tensile stress at which the crack fails, as it grows, beside the peak stress."),
+        Figure("opening", "How wide the crack opens, and what flows through it."),
+        *([openings.table(growing)] if openings and not growing.case.leak else []),
     ]
     probabilities: list[Item] = [
         effort,

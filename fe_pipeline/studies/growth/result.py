@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -17,7 +17,9 @@ from fe_pipeline.results import Result
 from fe_pipeline.studies.growth import plots, report, what_if, words
 from fe_pipeline.studies.growth.criterion import Criterion
 from fe_pipeline.studies.growth.growing import Growing
+from fe_pipeline.studies.growth.leakage import Openings
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
+from fe_pipeline.studies.growth.staging import stage_fields
 from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint
 
 
@@ -35,6 +37,11 @@ class GrowthResult(Result):
         """An alias of `reliability`."""
         return self.reliability
 
+    @cached_property
+    def openings(self) -> Openings | None:
+        """How far the crack opens on its course, and what flows through it."""
+        return Openings.of(self.growing, self.life)
+
     def fields(self) -> dict[str, Any]:
         life, stresses, hull = self.life, self.growing.stresses, self.growing.hull
         found: dict[str, Any] = {
@@ -47,6 +54,8 @@ class GrowthResult(Result):
             "final_depth": life.depths[-1],
             "breakthrough": life.breakthrough,
             "peak_stress": life.peak,
+            **stage_fields(life, stresses.clock),
+            **(self.openings.fields() if self.openings else {}),
         }
         if stresses.figures:
             found["rule"] = stresses.figures
@@ -62,7 +71,8 @@ class GrowthResult(Result):
     def summary(self) -> Sequence[str | Table]:
         return [
             *words.answer(self.growing, self.life, self.reliability),
-            *words.details(self.growing, self.fit, self.reliability),
+            *words.details(self.growing, self.fit, self.reliability, self.life),
+            *([self.openings.table(self.growing)] if self.growing.case.leak and self.openings else []),
         ]
 
     def headline(self) -> str:
@@ -77,6 +87,7 @@ class GrowthResult(Result):
             columns["depth [mm]"] = life.depths
         if life.strengths is not None:
             columns["critical stress [MPa]"] = life.strengths
+        columns |= self.openings.columns() if self.openings else {}
         tables = {
             "growth": [dict(zip(columns, row, strict=True)) for row in np.column_stack([*columns.values()]).tolist()]
         }
@@ -121,10 +132,11 @@ class GrowthResult(Result):
     def assumptions(self) -> Sequence[str]:
         load = self.growing.case.load
         stated = (str(each) for each in (load.rule_waves, load.whipping) if each)
-        return [*report.assumptions(self.growing, self.reliability), *stated]
+        of_opening = self.openings.assumptions(self.growing.case.leak) if self.openings else ()
+        return [*report.assumptions(self.growing, self.reliability), *stated, *of_opening]
 
     def chapters(self) -> Sequence[Chapter]:
-        return report.chapters(self.growing, self.life, self.reliability)
+        return report.chapters(self.growing, self.life, self.reliability, self.openings)
 
     def pictures(self) -> Mapping[str, Callable[[], Any]]:
         growing, reliability = self.growing, self.reliability
@@ -139,6 +151,8 @@ class GrowthResult(Result):
             pictures["inspection_plans"] = partial(plots.plans, growing, reliability)
         if self.life.strengths is not None and len(self.life.lengths) > 1:
             pictures["strength"] = partial(plots.strength, self.life)
+        if self.growing.case.leak and self.openings:
+            pictures["opening"] = partial(plots.opening, growing, self.openings)
         if self.fit:
             pictures["fit"] = partial(plots.fit, self.fit)
         return pictures | self._verdict_pictures()

@@ -104,7 +104,7 @@ def _sizes(histories: Histories, detection: Detection, buried: bool, count: int)
     if buried and detection.surface_only:
         sizes[:, : histories.part_through or None] = _UNSEEN  # A saved flaw never breaks through.
     cycles: Any = np.minimum(histories.cycles, 1e35).astype(np.float32)
-    kept = replace(histories, cycles=cycles, lengths=sizes, depths=sizes)
+    kept = replace(histories, cycles=cycles, lengths=sizes, depths=sizes, legs=())
     return lambda age: np.broadcast_to(kept.size_at(age), count)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from fe_pipeline.errors import InputError, blaming
+from fe_pipeline.failure.leak import Leak
 from fe_pipeline.fatigue.growth import AnyLaw
 from fe_pipeline.model import Model
 from fe_pipeline.reliability import AnyVariable, Joint
@@ -46,6 +47,7 @@ class GrowthTables(Model):
     uncertain: dict[str, AnyVariable] = Field(default_factory=dict)
     reliability: Reliability | None = None
     inspection: Inspection | None = None
+    leak: Leak | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -78,6 +80,11 @@ class GrowthTables(Model):
         """The girder loads for which its hull is solved."""
         assert self.hull is not None
         return (*moments_of(self.hull), *(dict.fromkeys(self.load_cases.girder) if self.load_cases else ()))
+
+    @property
+    def minds_leak(self) -> bool:
+        """Whether the case says that the plate holds back a liquid."""
+        return self.leak is not None or self.crack.until == "leak"
 
     @property
     def is_corner(self) -> bool:
@@ -136,7 +143,7 @@ class GrowthTables(Model):
 
     def _check_end(self) -> None:
         own_end = self.law is not None and self.law.K_limit is not None
-        if not (self.assessment or self.crack.final_length or self.crack.final_depth or own_end):
+        if not (self.assessment or self.crack.final_length or self.crack.final_depth or self.crack.until or own_end):
             raise InputError("growth needs an end; add this, or an [assessment]", key="crack.final_length")
         if self.assessment is None:
             return

@@ -79,7 +79,7 @@ def _life(growing: Growing, life: Life) -> str:
     if life.ending == "arrested":
         return f"{start} crack grows to {end} and stops there: its life is infinite."
     time = _count(life.cycles) + (f", or {span(life.cycles, clock)}{_voyages(life.cycles, clock)}" if clock else "")
-    events = happenings(life, False)
+    events = happenings(life, growing.case.minds_leak)
     through = "".join(f" It {words} after {span(stage.cycles[1], clock)}." for stage, words in events)
     ending = {
         "fracture": f"There it fractures under {under}.",

@@ -225,7 +225,7 @@ class VesselCase(Case[VesselResult]):
         if "analytic" in self.routes:
             factors = {each.name: each.factor for each in self.locations if each.concentration}
             stress = GirderStress.of(self.plated_hull(), self.load_cases.warping, self.material.poisson_ratio)
-            series += analytic_route(sites, self.plated_hull(), factors, stress)
+            series += analytic_route(sites, self.plated_hull(), factors, stress, self.material.youngs_modulus)
         if parent is None:
             return Transfers(self._load_units(), tuple(series), sites=tuple(sites))
         if "hybrid" in self.routes:
