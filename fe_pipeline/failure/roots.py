@@ -6,21 +6,27 @@ import numpy as np
 
 from fe_pipeline.units import Floats, Indices
 
-_TOLERANCE = 1e-10
 _MOST_STEPS = 200
 
 
 def last_safe(
-    excess: Callable[[Floats, Indices], Floats], safe: Floats, failed: Floats, at_safe: Floats, at_failed: Floats
+    excess: Callable[[Floats, Indices], Floats],
+    safe: Floats,
+    failed: Floats,
+    at_safe: Floats,
+    at_failed: Floats,
+    *,
+    relative: float = 1e-10,
 ) -> Floats:
     """The safe side of each crossing of zero, by Chandrupatla's method, which bisects where there is a jump.
 
     `excess(x, index)` is evaluated for the problems `index`; it is at most 0 at `safe` and above 0 at `failed`.
+    The tolerance is `relative` to the latter.
     """
     found = safe.copy()
     index: Indices = np.arange(len(safe))
     new, at_new, other, at_other = safe, at_safe, failed, at_failed
-    tolerance = _TOLERANCE * failed
+    tolerance = relative * failed
     step = np.clip(at_safe / (at_safe - at_failed), 0.01, 0.99)
     for _ in range(_MOST_STEPS):
         x = new + step * (other - new)

@@ -15,6 +15,7 @@ from fe_pipeline.geometry.container_ship import ContainerShip
 from fe_pipeline.geometry.crack_series import (
     DirectedCracks,
     EdgeCracks,
+    EmbeddedCracks,
     HatchCornerCracks,
     ThroughCracks,
     WeldToeCracks,
@@ -50,6 +51,7 @@ __all__ = [
     "EdgeCrack",
     "EdgeCracks",
     "EmbeddedCrack",
+    "EmbeddedCracks",
     "FlatPlate",
     "GirderSection",
     "GirderStress",

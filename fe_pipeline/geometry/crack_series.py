@@ -1,7 +1,7 @@
 """The ways to ask for cracks in a structure. Each only finds an origin; what is laid from there is the same for all."""
 
 from abc import abstractmethod
-from typing import Annotated, ClassVar, Literal, Self, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.geometry import origins
 from fe_pipeline.geometry.cutting import Crossing
+from fe_pipeline.geometry.flaws import SizingError
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.origins import Origin
@@ -37,11 +38,14 @@ class CrackSeries(Model):
     name: str | None = None
     panel_width: PositiveLength | None = None
     direction: Vector | None = None
+    sizing_error: SizingError | None = None
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
         if len(set(self.lengths)) < len(self.lengths):
             raise InputError("a length is given twice; remove one", key="lengths")
+        if self.sizing_error and not {"depths", "heights"} & type(self).model_fields.keys():
+            self.sizing_error.higher(None)
         return self
 
     @property
@@ -52,6 +56,21 @@ class CrackSeries(Model):
     def depth_ratio(self) -> float | None:
         """Depth over length, where the cracks have a depth and keep one shape."""
         return None
+
+    @property
+    def below_face(self) -> float | None:
+        """The ligament of an embedded flaw to the face +z, in mm."""
+        return None
+
+    def as_assessed(self) -> Self:
+        """Enlarged by any sizing error, which they then no longer have."""
+        if (error := self.sizing_error) is None:
+            return self
+        return self.replace(sizing_error=None, lengths=[*map(error.longer, self.lengths)], **self._enlarged(error))
+
+    def _enlarged(self, error: SizingError) -> dict[str, Any]:
+        """The other keys that a sizing `error` changes."""
+        return {}
 
     def depth(self, length: float) -> float | None:
         """That of the crack of this `length`, in mm, or None if it goes through the thickness."""
@@ -180,6 +199,11 @@ class WeldToeCracks(CrackSeries):
     def depth(self, length: float) -> float:
         return self.depths[self.lengths.index(length)] if self.depths else (self.aspect_ratio or 0) * length / 2
 
+    def _enlarged(self, error: SizingError) -> dict[str, Any]:
+        if self.aspect_ratio and not (error.length or error.height):
+            return {}
+        return {"aspect_ratio": None, "depths": [error.higher(self.depth(length)) for length in self.lengths]}
+
     def origin(self, structure: Structure, location: Location, axis: Floats | None = X) -> Origin:
         direction, face = _array(self.direction), _array(self.face)
         if self._is_at_toe and (spot := location.spot(structure)):
@@ -191,8 +215,55 @@ class WeldToeCracks(CrackSeries):
         return origins.in_plating(structure, location, direction, axis, face)
 
 
+class EmbeddedCracks(CrackSeries):
+    """Elliptical flaws in the plating, centred on the location. Without a `direction` they are square to the ship."""
+
+    type: Literal["embedded"] = "embedded"
+    heights: Annotated[tuple[PositiveLength, ...] | None, Field(description="2a, for each length.")] = None
+    aspect_ratio: Annotated[float | None, Field(gt=0, description="Or one a/c for all.")] = None
+    ligament: Annotated[PositiveLength, Field(description="The sound metal between each flaw and the face.")]
+    face: Annotated[Vector, Field(description="A vector out of the surface that the ligament is measured from.")]
+
+    @model_validator(mode="after")
+    def _check_heights(self) -> Self:
+        if (self.heights is None) == (self.aspect_ratio is None):
+            raise InputError("give either heights or aspect_ratio", key="heights")
+        if self.heights is not None and len(self.heights) != len(self.lengths):
+            raise InputError(f"needs one value for each of the {len(self.lengths)} lengths", key="heights")
+        if self.sizing_error and self._enlarged(self.sizing_error)["ligament"] <= 0:
+            raise InputError("takes the flaw to the surface; assess it as a surface crack", key="sizing_error")
+        return self
+
+    @property
+    def depth_ratio(self) -> float | None:
+        return self.aspect_ratio
+
+    @property
+    def below_face(self) -> float:
+        return self.ligament
+
+    def depth(self, length: float) -> float:
+        """Its height."""
+        return self.heights[self.lengths.index(length)] if self.heights else (self.aspect_ratio or 0) * length
+
+    def _enlarged(self, error: SizingError) -> dict[str, Any]:
+        """They share the least ligament that is left to any."""
+        given = [self.depth(length) for length in self.lengths]
+        found = {"ligament": self.ligament - (error.higher(max(given)) - max(given)) / 2}
+        if self.aspect_ratio and not (error.length or error.height):
+            return found
+        return found | {"aspect_ratio": None, "heights": [*map(error.higher, given)]}
+
+    def origin(self, structure: Structure, location: Location, axis: Floats | None = X) -> Origin:
+        return origins.in_plating(structure, location, _array(self.direction), axis, _array(self.face))
+
+    def lay(self, structure: Structure, origin: Origin, length: float) -> PlacedCrack:
+        return origin.bury(structure, length, self.depth(length), self.ligament)
+
+
 AnyCracks = Annotated[
-    ThroughCracks | EdgeCracks | HatchCornerCracks | WeldToeCracks | DirectedCracks, Field(discriminator="type")
+    ThroughCracks | EdgeCracks | HatchCornerCracks | WeldToeCracks | DirectedCracks | EmbeddedCracks,
+    Field(discriminator="type"),
 ]
 SERIES: dict[str, type[CrackSeries]] = {
     each.model_fields["type"].default: each for each in get_args(get_args(AnyCracks)[0])

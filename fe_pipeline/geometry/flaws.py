@@ -29,6 +29,10 @@ class SizingError(Model):
         """A reported `length` as it is assessed, in mm."""
         return self.factor * (length + self.length)
 
+    def shorter(self, length: float) -> float:
+        """The reported length that is assessed as this `length`, in mm."""
+        return length / self.factor - self.length
+
     def higher(self, height: Any) -> Any:
         """A reported `height` or depth as it is assessed, in mm; None for a crack that has neither."""
         if height is None and self.height:
@@ -54,6 +58,10 @@ class ReportedFlaw(Model):
         if self.ligament < 0:
             raise InputError(f"puts the flaw {self.name!r} outside the plate; give 0 or more", key="ligament")
         return self
+
+    def extent(self, thickness: float) -> "Extent":
+        """In a plate of that `thickness`, in mm."""
+        return Extent(self.position, self.length, self.ligament, self.height, thickness)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from fe_pipeline.errors import InputError, warn
-from fe_pipeline.geometry.cracks import check_proportions
+from fe_pipeline.geometry.cracks import ASPECTS, check_proportions
 from fe_pipeline.geometry.cutting import Crossing, Cutter
+from fe_pipeline.geometry.flaws import Extent
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.laid_detail import Toe
 from fe_pipeline.geometry.location import ASKEW, SAME_PLATING, Location, panels_at
@@ -74,6 +75,24 @@ class Origin:
             crack = self._welded(crack, self.weld, length)
         depths = [each.depth for each in structure.stiffeners if each.name == crack.part]
         return replace(crack, web_depth=max(depths, default=0.0))
+
+    def bury(self, structure: Structure, length: float, height: float, ligament: float) -> PlacedCrack:
+        """An ellipse of `length` and `height`, a `ligament` below the face +z, in mm. It refuses what does not fit."""
+        flaw = Extent(0.0, length, ligament, height, self.thickness)
+        if flaw.at_back:
+            message = f"a flaw {height:g} mm high then lies outside {self.member!r}, of {self.thickness:g} mm; lower it"
+            raise InputError(message, key="ligament")
+        if not ASPECTS[0] * (1 - 1e-9) <= height / length <= ASPECTS[1] * (1 + 1e-9):
+            limits = f"must be from {ASPECTS[0]:g} to {ASPECTS[1]:g}"
+            raise InputError(f"a/c is {height / length:.3g}, and {limits}; change it or the length", key="height")
+        if not (assessed := flaw.recharacterised()).is_buried:
+            message = f"leaves under an eighth of the flaw's height at a face; assess it as {assessed}"
+            raise InputError(message, key="ligament")
+        cutter, centre = (
+            Cutter(structure, self.frame, length, body=self.body),
+            self.thickness / 2 - ligament - height / 2,
+        )
+        return cutter.part_through((0, centre), (length / 2, height / 2), (0.0, 360.0))
 
     def span(self, length: float) -> tuple[float, float]:
         """The range of x, on the mid-surface, of a crack of `length` mm."""

@@ -33,6 +33,14 @@ BETWEEN = np.sin(np.linspace(0, np.pi / 2, 16)) ** 2
 """Shares of a curved front's length at which a transfer function also holds K; closer where a flat ellipse bends."""
 
 
+def between_angles(half_length: float, half_height: float) -> Floats:
+    """The parametric angles, in degrees, of the points `BETWEEN` on half an ellipse with those semi-axes."""
+    angles = np.linspace(0, np.pi, 181)
+    speed = np.hypot(half_length * np.sin(angles), half_height * np.cos(angles))
+    arc = np.r_[0, np.cumsum(speed[1:] + speed[:-1])]
+    return np.degrees(np.interp(BETWEEN * arc[-1], arc, angles))
+
+
 @dataclass(frozen=True)
 class FrontFactors:
     """One front's results at its k `points`, in order along it, for c load cases.
@@ -105,6 +113,17 @@ class FrontFactors:
         """K_I (p, c) at `BETWEEN` on a curved front, without the two points at each end, where K has no true value."""
         along = np.r_[0, np.linalg.norm(np.diff(self.points[2:-2], axis=0), axis=1).cumsum()]
         return np.column_stack([np.interp(BETWEEN * along[-1], along, K) for K in self.K(method)[2:-2, 0].T])
+
+    def halves(self, method: Method = "displacement_correlation") -> Floats:
+        """Of a closed front in the plane y = 0: (the halves towards +z and −z, points, 3 modes, c).
+
+        The points are an end, the middle and the other end, and then those at `BETWEEN`.
+        """
+        plane = self.points[:, ::2]
+        axes = np.ptp(plane, axis=0) / 2
+        along, across = ((plane - plane.min(axis=0)) / axes - 1).T
+        known, wanted = np.degrees(np.arctan2(across, along)), np.outer([1, -1], [0, 90, 180, *between_angles(*axes)])
+        return np.apply_along_axis(lambda K: np.interp(wanted, known, K, period=360), 0, self.K(method))
 
     @property
     def _weights(self) -> Floats:

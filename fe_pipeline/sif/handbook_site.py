@@ -11,11 +11,12 @@ from fe_pipeline.sif.handbook import (
     CrackedLongitudinal,
     Detail,
     EdgeCrackedPlate,
+    EmbeddedCrackedPlate,
     SurfaceCrackedPlate,
 )
 from fe_pipeline.sif.handbook.plane import DEEPEST
 from fe_pipeline.sif.handbook.validity import OutOfRange
-from fe_pipeline.sif.net_section import NetSection, net_section
+from fe_pipeline.sif.net_section import NetSection
 from fe_pipeline.sif.site import Site
 from fe_pipeline.units import Floats
 
@@ -49,10 +50,7 @@ class HandbookSite:
             # Members only restrain a crack between them, so K is that of the bare plating out to its nearer edge.
             width = 2 * min(-supports[0], supports[-1])
             room = min(2 * abs(supports).min(), DEEPEST * width)
-            detail = CentreCrackedPanel(width=width)
-            if site.depth is not None:
-                toe = placed.weld_footprint or None
-                detail = SurfaceCrackedPlate(thickness=placed.thickness, width=width, attachment_length=toe)
+            detail = plate_of(site, width, site.depth is not None)
             panel_width = panel_width or around.bay()
         if room < placed.thickness:
             raise OutOfRange("it lies across or against a member, or in a narrow strip")
@@ -72,9 +70,17 @@ class HandbookSite:
 
     def net_section(self, length: float) -> NetSection:
         """That of the series' crack of this `length`, in mm."""
-        site = self.site
-        depth = site.cracks.depth(length)
-        return net_section(site.surroundings, site.placed.thickness, length, depth, site.cracks.panel_width)
+        return self.site.section_at(length, self.site.cracks.depth(length))
+
+
+def plate_of(site: Site, width: float, part_through: bool) -> Detail:
+    """A plate of that `width` in mm with the crack of a `site`, which has a depth if it is `part_through`."""
+    keys = {"thickness": site.placed.thickness, "width": width}
+    if not part_through:
+        return CentreCrackedPanel.parse(keys)
+    if site.cracks.below_face:
+        return EmbeddedCrackedPlate.parse(keys | {"ligament": site.cracks.below_face})
+    return SurfaceCrackedPlate.parse(keys | {"attachment_length": site.placed.weld_footprint or None})
 
 
 def search_lengths(detail: Detail, longest: float, depth_ratio: float | None = None) -> Floats:

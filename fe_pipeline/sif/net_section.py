@@ -7,7 +7,7 @@ import numpy as np
 from fe_pipeline.errors import InputError
 from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.surroundings import CrackedStiffener, Surroundings
-from fe_pipeline.sif.handbook import cracked_longitudinal, surface_reference_stress
+from fe_pipeline.sif.handbook import cracked_longitudinal, embedded_reference_stress, surface_reference_stress
 from fe_pipeline.sif.handbook.plane import DEEPEST
 from fe_pipeline.sif.handbook.shells import folias_factor
 from fe_pipeline.units import Floats
@@ -48,11 +48,17 @@ class NetSection:
 
 
 def net_section(
-    around: Surroundings, thickness: float, length: float, depth: float | None = None, width: float | None = None
+    around: Surroundings,
+    thickness: float,
+    length: float,
+    depth: float | None = None,
+    width: float | None = None,
+    ligament: float | None = None,
 ) -> NetSection:
     """That of a crack of `length`, and perhaps `depth`, in plating of `thickness` with the surroundings `around`.
 
-    All are in mm. Unless its `width` is given, the plating that counts ends at the first members beyond the tips.
+    All are in mm. Unless its `width` is given, the plating that counts ends at the first members beyond the tips. A
+    flaw with a `ligament` to one face is embedded, and its depth is its height.
     """
     if around.stiffener:
         return _of_stiffener(around.stiffener, length, width or around.stiffener.plate_width)
@@ -76,8 +82,13 @@ def net_section(
     if depth is not None:
         # The thickness that is left carries force in proportion to itself, and moment to its square.
         raised = float(surface_reference_stress(length, depth, thickness, width))
+        bent = raised**2
+        if ligament is not None:  # The factor on bending has the right slope, and errs on the safe side beyond.
+            nearer = min(ligament, thickness - depth - ligament)
+            raised, more = embedded_reference_stress(length, depth, thickness, width, 1.0, [0, 1e-4], ligament=nearer)
+            bent = 3e4 * (more - raised)
         bulged = raised * (1 - depth / thickness / bulging) / (1 - depth / thickness)
-        return NetSection(positions, shares, np.array([[bulged, 1, raised], [raised**2, 1, raised**2]]), in_plane)
+        return NetSection(positions, shares, np.array([[bulged, 1, raised], [bent, 1, bent]]), in_plane)
     factors = _across(1 / (1 - length / width))
     factors[0, 0] *= bulging
     factors[0, 0] += around.severed_area / thickness / (width - length)

@@ -168,10 +168,16 @@ def transfer_functions(solutions: Sequence[CrackSolution]) -> list[TransferFunct
 
 def _gathered(solutions: Sequence[CrackSolution]) -> TransferFunction:
     first, lengths = solutions[0], [solution.site.length for solution in solutions]
-    points = np.array([[front.three_points(each.method) for front in each.fronts] for each in solutions])
+    halves = np.array([each.fronts[0].halves(each.method) for each in solutions if each.fronts[0].closed])
+    if len(halves):
+        points = halves[:, :, :3]
+    else:
+        points = np.array([[front.three_points(each.method) for front in each.fronts] for each in solutions])
     opening, sliding, tearing = points.transpose(3, 0, 4, 1, 2)  # Each (sizes, cases, fronts, points).
     site, between = first.site, None
-    if site.depth is not None:  # (sizes, cases, fronts, points)
+    if len(halves):  # (sizes, cases, fronts, points)
+        between = halves[:, :, 3:, 0].transpose(0, 3, 1, 2)
+    elif site.depth is not None:
         between = np.array([[front.between(each.method) for front in each.fronts] for each in solutions])
         between = between.transpose(0, 3, 1, 2)
     transfer = TransferFunction(

@@ -46,10 +46,16 @@ class Site:
         origin = cracks.origin(structure, location, axis)
         placed, depth = cracks.lay(structure, origin, length), cracks.depth(length)
         around = Surroundings.of(structure, origin, placed, length)
-        section = net_section(around, placed.thickness, length, depth, cracks.panel_width)
+        section = net_section(around, placed.thickness, length, depth, cracks.panel_width, cracks.below_face)
         detail = next((each.name for each in structure.details if each.holds(origin.frame.origin)), None)
         at_joint = (spot := location.spot(structure)) is not None and spot.joint is not None
         return cls(location, cracks, length, placed, section, depth, around, detail, at_joint)
+
+    def section_at(self, length: float, depth: float | None) -> NetSection:
+        """That of a crack of another `length` and `depth`, in mm, in the same surroundings."""
+        cracks = self.cracks
+        below = None if depth is None else cracks.below_face
+        return net_section(self.surroundings, self.placed.thickness, length, depth, cracks.panel_width, below)
 
     @property
     def member(self) -> str:
@@ -63,7 +69,9 @@ class Site:
 
     @property
     def at_weld(self) -> bool:
-        """Whether it lies at the toe of a fillet weld, or has run across a member that is welded to its plating."""
+        """Whether it lies in a weld or at its toe, or has run across a member that is welded to its plating."""
+        if self.cracks.below_face or getattr(self.location, "weld_features", None):
+            return True
         members = np.array(self.surroundings.supports[1:-1])
         start, end = (0.0, self.length) if self.surroundings.on_edge else (-self.length / 2, self.length / 2)
         return self.at_joint or bool(self.placed.fillets or ((members >= start) & (members <= end)).any())
@@ -78,6 +86,7 @@ class Site:
         placed, (along, across, _) = self.placed, self.placed.frame.axes
         names = {"location": self.location.name, "member": self.member, "crack": self.cracks.label}
         sizes = {"length": self.length, "thickness": placed.thickness}
+        sizes |= {"ligament": self.cracks.below_face} if self.cracks.below_face else {}
         return names | sizes | {"position": placed.frame.origin, "direction": along, "normal": across}
 
     def __str__(self) -> str:

@@ -83,7 +83,7 @@ class Detail(Model):
             raise InputError("this detail has no solution for bending; add it to the membrane stress", key="bending")
         K, reference, per_bending = [], [], 0.0 if unit.bending is None else unit.bending
         sense = sum(bending.get(name, 0.0) / stress for name, stress in membrane.items() if stress)
-        misaligned = self._misaligned(second, sense)
+        misaligned = self.misalignment_ratio(second, sense)
         for name, stress in membrane.items():
             bend, added = bending.get(name, 0.0), stress * misaligned
             if name in profiles:
@@ -137,7 +137,7 @@ class Detail(Model):
         position = profile.samples()[0]
         return float(2 * min(-position[0], position[-1]) if self.fronts == 2 else position[-1])
 
-    def _misaligned(self, depths: Floats, sense: float) -> Any:
+    def misalignment_ratio(self, depths: Floats, sense: float) -> Any:
         """The signed bending stress that a unit of membrane stress brings with it, for all sizes or for each.
 
         `sense` has the sign of the bending that the loads themselves bring.

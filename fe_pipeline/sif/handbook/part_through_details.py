@@ -65,7 +65,7 @@ class _InWeld(Welded, _PartThrough):
     def _side(self) -> int:
         return 1 if self.face == "front" else -1
 
-    def _misaligned(self, depths: Floats, sense: float) -> Any:
+    def misalignment_ratio(self, depths: Floats, sense: float) -> Any:
         return self._side * self.misalignment.bending_ratio(self.thickness) if self.misalignment else 0.0
 
     def _from_own_face(self, profile: StressProfile) -> StressProfile:
@@ -163,11 +163,11 @@ class EmbeddedCrackedPlate(_InWeld):
         own = (self.thickness - heights) / 2 if self.ligament is None else self.ligament + 0 * heights
         return own, self.thickness - heights - own
 
-    def _misaligned(self, depths: Floats, sense: float) -> Any:
+    def misalignment_ratio(self, depths: Floats, sense: float) -> Any:
         """The nearer face is in tension. Midway, it adds to the loads' own bending."""
         own, other = self._ligaments(depths)
         nearer = np.where(abs(other - own) > ROUND_OFF, np.sign(other - own), self._side * (-1 if sense < 0 else 1))
-        return super()._misaligned(depths, sense) * nearer
+        return super().misalignment_ratio(depths, sense) * nearer
 
     def _uniform(self, lengths: Floats, heights: Floats) -> Floats:
         """(sizes, 1, points)"""

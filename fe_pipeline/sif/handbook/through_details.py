@@ -69,14 +69,14 @@ class CentreCrackedPanel(Welded, Detail):
     def _knows_thickness(self) -> Self:
         for key in () if self.thickness else self.weld_features:
             raise InputError(f"{key} needs it; add it", key="thickness")
-        self._misaligned(np.zeros(1), 1.0)
+        self.misalignment_ratio(np.zeros(1), 1.0)
         return self
 
     @property
     def at_weld(self) -> bool:
         return bool(self.weld_features)
 
-    def _misaligned(self, depths: Floats, sense: float) -> float:
+    def misalignment_ratio(self, depths: Floats, sense: float) -> float:
         if not (self.misalignment and self.thickness):
             return 0.0
         return self.misalignment.bending_ratio(self.thickness) * (-1 if sense < 0 else 1)

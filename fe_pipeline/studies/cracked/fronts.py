@@ -25,6 +25,8 @@ HANDBOOK = (
 def handbook_K(solution: CrackSolution, transfers: Sequence[TransferFunction]) -> tuple[Floats, bool] | None:
     """K_I (fronts, 3 points) for a unit of the leading load case, and whether it takes the stress as uniform."""
     site, case, count = solution.site, solution.leading, len(solution.fronts)
+    if getattr(site.location, "weld_features", None):
+        return None  # The routes add those to their transfer functions, and the solid has none.
     for each in transfers:
         if (each.route, each.location, each.crack) == ("hybrid", site.location.name, site.cracks.label):
             sizes = np.flatnonzero(np.isclose(each.lengths, site.length))
@@ -50,8 +52,11 @@ def table(
         amount = amounts[solution.load_cases[case]]
         scale = amount.size / MPA_SQRT_M
         for number, front in enumerate(solution.fronts):
-            found = [front.three_points(method)[1, 0, case] * scale for method in METHODS]
-            used, handbook = front.three_points(solution.method)[1, :, case] * scale, ["", ""]
+            middles = {
+                method: (front.halves(method)[0] if front.closed else front.three_points(method))[1, :, case] * scale
+                for method in METHODS
+            }
+            found, used, handbook = [each[0] for each in middles.values()], middles[solution.method], ["", ""]
             if known:
                 K = known[0][number, 1] * scale
                 is_opened = abs(K) > 0.05 * np.linalg.norm(used)
@@ -61,7 +66,8 @@ def table(
             rows.append([*head, str(number + 1), *(f"{each:.4g}" for each in found), error, *handbook])
     headings = ["Location", "Crack", "Length\n[mm]", "Load", "Front", "By\ncorrelation", "By the\nintegral"]
     return Table(
-        "K_I [MPa √m]: the plane-stress mean of a straight front, or the deepest point of a curved one",
+        "K_I [MPa √m]: the plane-stress mean of a straight front, or the deepest point of a curved one"
+        + ", or an embedded flaw's tip towards its face" * any(each.fronts[0].closed for each in solutions),
         [*headings, "Estimated\nerror", "Handbook", "K used over\nhandbook"],
         rows,
     )

@@ -8,12 +8,13 @@ from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.sif.handbook.weld_features import Welded
 from fe_pipeline.sif.site import Site
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.units import Floats
 
-_OF_LOCATION = ("position", "member", "hot_spot")
-_PLURALS = {"length": "lengths", "depth": "depths"}
+_OF_LOCATION = ("position", "member", "misalignment.offset", "hot_spot")
+_PLURALS = {"length": "lengths", "depth": "depths", "height": "heights"}
 
 
 def series_by_location(names: Sequence[str], cracks: Sequence[CrackSeries]) -> dict[str, dict[int, CrackSeries]]:
@@ -29,13 +30,13 @@ def series_by_location(names: Sequence[str], cracks: Sequence[CrackSeries]) -> d
             if series.label in [each.label for each in tried[name].values()]:
                 message = f"{name!r} already has {series.label} cracks; give this series a name"
                 raise InputError(message, key=f"cracks[{number}].name")
-            tried[name][number] = series
+            tried[name][number] = series.as_assessed()
     return tried
 
 
 def longest(cracks: Sequence[CrackSeries]) -> float:
     """The greatest length of any of the `cracks`, in mm."""
-    return max((length for each in cracks for length in each.lengths), default=0.0)
+    return max((length for each in cracks for length in each.as_assessed().lengths), default=0.0)
 
 
 def series_checks(
@@ -60,6 +61,8 @@ class Layout:
     def site(self, location: Location, cracks: CrackSeries, length: float) -> Site:
         """The one of the `cracks` that has this `length`, in mm. Raises `InputError` if it does not fit."""
         site = Site.of(self.structure, location, cracks, length, axis=self.axis)
+        if isinstance(location, Welded) and location.misalignment:
+            location.misalignment.bending_ratio(site.placed.thickness)
         if self.options:
             self.options.check_room(self.structure, site.placed)
         return site

@@ -42,12 +42,20 @@ class Reported:
             return None
         if not (others or crack.sizing_error or getattr(detail, "ligament", None)):
             return None
+        return cls.of_plate(detail, crack, length, others)
+
+    @classmethod
+    def of_plate(cls, detail: object, crack: Any, length: float, others: Sequence[ReportedFlaw]) -> Self:
+        """Likewise, for any flaw in a `detail` that is a `Plate`."""
+        assert isinstance(detail, Plate)
         flaws = [Group((crack.name,), extent_of(detail, length, crack.second))]
-        for each in others:
-            extent = Extent(each.position, each.length, each.ligament, each.height, detail.thickness)
-            flaws.append(Group((each.name,), extent))
+        flaws += [Group((each.name,), each.extent(detail.thickness)) for each in others]
         check_reported(flaws, detail.width, ["crack", *(f"flaws[{n}]" for n in range(1, len(flaws)))])
         return cls(detail, tuple(flaws), crack.sizing_error)
+
+    def own_face(self, extent: Extent) -> Extent:
+        """As seen from the face that the case's crack is measured from."""
+        return extent if self.plate.face == "front" else extent.flipped()
 
     def assessed(self) -> list[Group]:
         """Enlarged by the sizing error, joined where they interact, and recharacterised."""

@@ -13,6 +13,7 @@ from fe_pipeline.materials import Material
 from fe_pipeline.materials.toughness import Metal
 from fe_pipeline.model import Model
 from fe_pipeline.sif.handbook import attachment_concentration
+from fe_pipeline.sif.handbook.weld_features import Welded
 from fe_pipeline.studies.flaw.inputs import TabulatedConcentration
 
 
@@ -40,7 +41,7 @@ class _Place(Model):
             return Criteria(Material.of_grade(self.steel, database=common.material.database), steel.assessment)
 
 
-class HullLocation(Location, _Place):
+class HullLocation(Location, _Place, Welded):
     """A point on the plating of the hull."""
 
 

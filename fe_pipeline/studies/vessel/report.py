@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from fe_pipeline.loads import SeaLoading, TableLoading
 from fe_pipeline.report import Chapter, Figure, Item, Table
+from fe_pipeline.sif.handbook.weld_features import Welded
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment
 from fe_pipeline.studies.cracked.report import along_fronts, local_models
@@ -35,7 +36,12 @@ def assumptions(result: VesselFindings) -> Iterator[str]:
         else result.flaw_map and getattr(result.case, "assessment", None)
     ):
         yield from of_assessment(assessment)
-        yield "Residual stress is uniform over the crack. Lr is from the whole stress on the net section."
+        yield "Residual stress is uniform, unless a weld shapes it. Lr is from the whole stress on the net section."
+    for place in (each for each in result.locations if isinstance(each, Welded)):
+        yield from (f"At {place.name!r}: {each}" for each in place.weld_assumptions())
+    for cracks in getattr(result.case, "cracks", ()):
+        if cracks.sizing_error:
+            yield f"The {cracks.label} cracks are enlarged by {cracks.sizing_error}; all results are of those sizes."
     if (loading := judged[0].loadings[0] if judged else None) and isinstance(loading, TableLoading):
         yield (
             str(result.loads.rule_waves)

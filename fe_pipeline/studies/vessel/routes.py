@@ -16,6 +16,7 @@ from fe_pipeline.sif import handbook_routes
 from fe_pipeline.sif.handbook.validity import OutOfRange
 from fe_pipeline.sif.handbook_routes import Series
 from fe_pipeline.sif.handbook_site import HandbookSite
+from fe_pipeline.sif.in_weld import in_weld
 from fe_pipeline.sif.load_mixing import mixed
 from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.site import Site
@@ -125,7 +126,8 @@ def numeric_route(
     series = []
     for site, transfer in by_series(solutions):
         separated = _separated(transfer, parent, site.placed.frame.origin[0])
-        series.append(Series(separated, separated))
+        welded = in_weld(separated, site, site.location)
+        series.append(Series(welded, welded))
     return series, solutions
 
 
@@ -142,7 +144,9 @@ def _by_handbook(
     for (location, label), (shortest, *_) in groupby(sites, key=lambda site: site.series):
         name = f"the {label} cracks at {location!r}"
         try:
-            yield solve(HandbookSite.of(shortest))
+            found = solve(HandbookSite.of(shortest))
+            welded = partial(in_weld, site=shortest, weld=shortest.location)
+            yield Series(found.asked and welded(found.asked), welded(found.whole))
         except OutOfRange as error:
             handbook_routes.skip(route, name, error)
         except FePipelineError as error:
