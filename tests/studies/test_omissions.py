@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from fe_pipeline.errors import collecting_warnings
 from fe_pipeline.sif.handbook import EmbeddedCrackedPlate
+from fe_pipeline.slips import warn_of_slips
 from fe_pipeline.studies.fatigue import FatigueCase
 from fe_pipeline.studies.flaw import FlawCase
 from fe_pipeline.studies.growth import GrowthCase
 from fe_pipeline.studies.kinds import load_case
-from tests.studies.test_verdicts import CASES, PARIS, SHIP, STEEL, growing
+from tests.studies.test_verdicts import CASES, PARIS, SHIP, STEEL, box, growing
 
 pytestmark = pytest.mark.filterwarnings("ignore::fe_pipeline.errors.AnalysisWarning")
 
@@ -215,3 +217,38 @@ def test_a_girders_section_must_not_drop_a_load_that_decides():
     assert not usual.trials
     assert np.exp(result.trials[0].usual.excess) == pytest.approx(usual.details[0].damage.mixed.max(), rel=0.01)
     assert usual.details[0].life < 0.9 * result.details[0].life
+
+
+def test_a_vessel_does_not_pass_on_one_fractile_of_its_toughness():
+    """The reference takes the Master Curve's K at 400 equal steps of probability, by Wallin's formula."""
+    loads = {"exceedance": CASES / "box_girder_moments.csv", "wave_only": False, "horizontal_ratio": 0}
+    shares = (np.arange(400) + 0.5) / 400
+    K = 20 + (11 + 77 * np.exp(0.019 * 10)) * (25 / 28) ** 0.25 * (-np.log1p(-shares)) ** 0.25
+    model = {"type": "master_curve", "T0": -20, "front_length": 28, "probability": 0.5}
+
+    def run(**toughness):
+        return box(loads, lengths=[200], assessment={"residual": 40, "temperature": -10, **toughness})
+
+    expected = run(K=(K * 1000**0.5).tolist()).analyse().assessments[0].probability.mean()
+    result = run(toughness=model).run()
+    assert result.assessments[0].probability.max() < 0.01 < expected
+    assert result.verdict.status == "undecided"
+    (said,) = result.verdict.left_out
+    assert float(said.split(";")[0].split()[-1]) == pytest.approx(expected, rel=0.1)
+
+
+def test_a_vessels_plating_ship_and_steels_are_compared_with_its_other_tables():
+    toughness = {"type": "charpy", "thickness": 6, "energy": 100, "test_temperature": -40}
+    loads = {"exceedance": CASES / "box_girder_moments.csv", "ship": SHIP}
+    case = box(loads, assessment={"residual": 0, "temperature": 0, "toughness": toughness})
+    steel = STEEL | {"database": CASES.parent / "fe_pipeline" / "materials" / "steels.toml"}
+    result = case.replace(material=steel, locations=[case.locations[0].replace(steel="AH36")]).run()
+    assert says(result, "is 14 mm, more than assessment.toughness.thickness")
+    assert says(result, "loads.ship.breadth is 27600 mm, but")
+    assert not says(result, "database")
+    tabulated = load_case(CASES / "bulk_carrier_sections.toml")
+    for depth in (7000, 15200):
+        with collecting_warnings() as said:
+            ship = SHIP | {"depth": depth, "draught": 5000}
+            warn_of_slips(tabulated.replace(loads=tabulated.loads.replace(ship=ship)))
+        assert any("the depth of the components" in each for each in said) == (depth == 7000)

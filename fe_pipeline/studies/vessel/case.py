@@ -168,9 +168,19 @@ class VesselCase(Case[VesselResult]):
         return units
 
     def warn_of_slips(self, key: str) -> None:
-        if self.hull and not isinstance(self.loads, TableLoads) and self.loads.ship:
+        if self.hull and self.loads.ship:
             table = "loads.rule_waves" if isinstance(self.loads, RuleWaveLoads) else "loads"
             self.loads.ship.warn_of_hull(f"{table}.ship", self._model.size)
+        if self.sections and self.loads.ship:
+            self.sections.warn_of_ship("loads.ship", self.loads.ship)
+        if self.sections:
+            members = self.sections.members(self._of_kind(ComponentLocation))
+            self.assessment.warn_of_plate(max(each.component.plate_thickness for each in members), through=True)
+
+    @property
+    def names_grades(self) -> bool:
+        """Whether any location takes its own steel from a database."""
+        return any(each.steel for each in self.places())
 
     def checks(self) -> Sequence[Callable[[], object]]:
         each_crack = series_checks(self._of_kind(HullLocation), self.cracks, self.sites)
@@ -181,6 +191,8 @@ class VesselCase(Case[VesselResult]):
         loads, sites = self.loadings(), self.sites()
         self._judging(loads)
         self._check_requests()
+        for site in sites:
+            self.assessment.warn_of_plate(site.placed.thickness, through=site.depth is None)
         before_slow_work()
         result = self._assessed(self.transfers(self.global_model(sites), sites), loads)
         if result.failures:
@@ -258,7 +270,7 @@ class VesselCase(Case[VesselResult]):
         if transfers.stress and (self.map or self.fatigue):
             width = self._panel_width(self.map) if self.map else 0.0
             maps = MapInputs(transfers.stress, self.map, self.fatigue, common, loads, self.target, width)
-        return VesselResult(
+        result = VesselResult(
             transfers=transfers,
             locations=tuple(self._of_kind(HullLocation)),
             sections=self._girder_sections(),
@@ -271,6 +283,8 @@ class VesselCase(Case[VesselResult]):
             welded=self._welded(transfers.sites),
             loads=self.loads,
         )
+        result.warn_of_scatter()
+        return result
 
     def _welded(self, sites: Sequence[Site]) -> frozenset[tuple[str, str]]:
         """The series that lie at a weld, as all do at an attachment."""
