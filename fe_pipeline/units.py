@@ -26,11 +26,12 @@ MN_M = 1e9
 AS_READ = {"MPa*sqrt(mm)": ("MPa √m", MPA_SQRT_M), "N*mm": ("MN m", MN_M), "N": ("MN", 1e6), "s": ("years", YEAR)}
 """For a bare unit, the one in which a person reads a ship's figures, and its size."""
 
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _ROOT = re.compile(r"(?:sqrt|√)\s*(?:\(\s*(\w+)\s*\)|(\w+))")
-_POWER = re.compile(r"(?:\*\*|\^)\s*(?:-?\d{1,2}(?:\.\d+)?|\(-?\d{1,2}/\d\))(?![\d.]|\s*(?:\*\*|\^))")
+_POWER = re.compile(r"(?:\*\*|\^)\s*(?:-?\d{1,2}(?:\.\d+)?|\.5|\(-?\d{1,2}(?:/\d|\.\d+)?\))(?![\d.]|\s*(?:\*\*|\^))")
 _DEGREES = re.compile(r"(?:°|º|\bdeg(?:rees?)?)[ _.]?([CF])\b", re.IGNORECASE)
-_WORD = re.compile(r"m_?H2O|g_0|[^\W\d]+")
+_WORD = re.compile(r"[^\W\d]+H2O(?:_\d\dF)?|g_?0\b|[^\W\d]+")
+_HIGHEST_POWER = 12
 _REWRITTEN = (
     (r"(?i)\b(metric|long|short)[ -]ton(?:ne)?s?\b", lambda match: f"{match[1].lower()}_ton"),
     (r"\b(?:square|sq) (\w+)|(\w+) squared\b", lambda match: f"{match[1] or match[2]}**2"),
@@ -40,7 +41,7 @@ _REWRITTEN = (
     (r" per ", "/"),
     (r"°", " deg"),
     (r"[·⋅×]|(?<=[^\W\d])[-.](?=[^\W\d])", "*"),
-    (r"\b(mm|cm|m|in|ft|s)([234])\b", r"\1**\2"),
+    (r"\b(mm|cm|dm|m|in|ft|s)([234])\b", r"\1**\2"),
 )
 
 
@@ -68,7 +69,7 @@ def _unit(text: str, weighed: bool = False) -> Any:
 
     def accepted(word: re.Match[str]) -> str:
         name: str = _registry().get_name(word[0])
-        if name and name not in ACCEPTED:
+        if name and name not in ACCEPTED and not _has_whole_prefix(word[0]):
             raise LookupError(name)
         return WEIGHTS.get(name, name) if weighed else name
 
@@ -77,18 +78,26 @@ def _unit(text: str, weighed: bool = False) -> Any:
     if len(text) > 80 or re.search(r"\*\*|[^\s*/()]", re.sub(r"\b1\s*/", "/", _WORD.sub("", _POWER.sub(" ", spelt)))):
         return None
     try:
-        return _registry().parse_units(_WORD.sub(accepted, spelt))
+        powers = _registry().parse_units_as_container(_WORD.sub(accepted, spelt))
     except Exception:  # Pint's parser lets through whatever its tokenizer raises.
         return None
+    return _registry().Unit(powers) if all(abs(power) <= _HIGHEST_POWER for power in powers.values()) else None
 
 
+def _has_whole_prefix(word: str) -> bool:
+    readings = _registry().parse_unit_name(word)
+    return any(prefix and word.startswith(prefix) and name in ACCEPTED for prefix, name, _ in readings[:1])
+
+
+@lru_cache(maxsize=4096)
 def _source(unit: str, to: str) -> Any:
-    """The reading of `unit` that is of the kind of `to`."""
+    """The reading of `unit` that is of the kind of `to`, or None."""
     target = _unit(to)
-    for text in (unit, to):
-        if _unit(text) is None:
-            raise InputError(f"{text[:80]!r} is not a known unit; write one such as 'mm', 'MPa' or 'MN*m'")
+    if target is None or _unit(unit) is None:
+        return None
     for source in (_unit(unit), _unit(unit, weighed=True)):
+        if source is None or source.dimensionality != target.dimensionality:
+            continue
         try:
             if "hertz" in str(source) and "radian" in str(target):
                 source = source * _registry().turn
@@ -98,15 +107,19 @@ def _source(unit: str, to: str) -> Any:
                 return source
         except (TypeError, ArithmeticError):
             continue
-    raise InputError(f"{unit!r} cannot be converted to {to}; use a unit of that kind")
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _factor(unit: str, to: str) -> float | None:
+    """None for temperatures, whose zeros differ."""
+    zero, one = (_registry().Quantity(value, _source(unit, to)).m_as(_unit(to)) for value in (0.0, 1.0))
+    return None if zero else float(one)
 
 
 def convertible(unit: str, to: str) -> bool:
     """Whether `convert` would take these two units."""
-    try:
-        return unit == to or _source(unit, to) is not None
-    except InputError:
-        return False
+    return unit == to or _source(unit, to) is not None
 
 
 def convert(values: Any, unit: str, to: str) -> Any:
@@ -114,12 +127,19 @@ def convert(values: Any, unit: str, to: str) -> Any:
     if unit == to:
         return values
     source = _source(unit, to)
+    if source is None:
+        for text in (text for text in (unit, to) if _unit(text) is None):
+            raise InputError(f"{text[:80]!r} is not a known unit; write one such as 'mm', 'MPa' or 'MN*m'")
+        raise InputError(f"{unit!r} cannot be converted to {to}; use a unit of that kind")
     if UNCLEAR_TONS.keys() & _WORD.findall(re.sub(r"(?i)(?:metric|long|short)[ -]ton", "", unit)):
         warn(
             f"The ton of {unit!r} was taken as a tonne of 1000 kg; a long ton is 1016 kg and a short ton 907 kg. "
             "Write t, long_ton or short_ton."
         )
-    return _registry().Quantity(values, source).m_as(_unit(to))
+    factor = _factor(unit, to)
+    if factor is None or not isinstance(values, float | np.ndarray):
+        return _registry().Quantity(values, source).m_as(_unit(to))
+    return values * factor
 
 
 def _is_angular(unit: Any) -> bool:
@@ -129,7 +149,7 @@ def _is_angular(unit: Any) -> bool:
 def quantity(value: object, unit: str) -> float:
     """A bare number, taken to be in `unit`, or a string such as "60 m", converted to it."""
     if isinstance(value, str):
-        match = _QUANTITY.fullmatch(value)
+        match = _QUANTITY.fullmatch(value.strip())
         if not match or match[2].startswith((",", ".")) or match[2][:1].isdigit():
             raise InputError(f"{value!r} is not a quantity; write a number and a unit, such as '12.5 {unit}'")
         value = convert(float(match[1]), match[2] or unit, unit)

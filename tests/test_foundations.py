@@ -60,15 +60,40 @@ def test_what_is_not_a_length_is_refused(value):
     [
         "1 mPa",
         "1 Mm*N/mm**3",
-        "1 torr",
+        "1 Mbar",
         "1 MPa*((((9**99)**99)**99)**99)**99",
         "1 MPa*9⁹⁹⁹⁹⁹⁹⁹⁹⁹",
         "1 m" + " squared" * 8,
+        "1 MPa*((((min/s)**99)**99)**99)**99",
     ],
 )
 def test_only_the_units_of_engineers_are_known(text):
     with pytest.raises(InputError, match="not a known unit"):
         quantity(text, "MPa")
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "value"),
+    [
+        ("1 microinch", "mm", 25.4e-6),
+        ("1 kft", "m", 304.8),
+        ("1 at", "MPa", 0.0980665),
+        ("1 dbar", "MPa", 0.01),
+        ("1000 mmH2O", "kPa", 9.80665),
+        ("1 inH2O", "Pa", 249.089),
+        ("1 lbf/sq_in", "Pa", 6894.76),
+        ("1 tsi", "MPa", 15.4443),
+        ("1 ktf*m", "MN*m", 9.80665),
+        ("1 kNcm", "N*mm", 1e4),
+        ("1 UK_ton_force", "kN", 9.96402),
+        ("1 millinewton", "N", 1e-3),
+        ("1 g/cc", "kg/dm3", 1),
+        ("1 MN*m^(-1.5)", "MPa*m^.5", 1),
+        ("1 ks", "s", 1000),
+    ],
+)
+def test_rarer_units_by_their_definitions(text, unit, value):
+    assert quantity(text, unit) == pytest.approx(value, rel=1e-5)
 
 
 def test_a_plain_ton_is_a_tonne_with_a_warning():
