@@ -3,6 +3,7 @@
 import random
 import subprocess
 import tempfile
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -10,15 +11,14 @@ import numpy as np
 
 from fe_pipeline.errors import collecting_warnings
 from fe_pipeline.fem import read_calculix_displacements
-from fe_pipeline.fem.imported import solve_model
+from fe_pipeline.fem.imported import FeModel, solve_model
 from fe_pipeline.geometry.space import rotation, unit
 from fe_pipeline.inputs.decks import read_deck
 from fe_pipeline.units import Floats
 
 _ALONG, _BEAM = 41, 1000
 """Nodes along each cantilever, and the number of the beam's first."""
-ALLOWED = 0.05
-"""CalculiX's circle has four parabolic sides, which alone makes it 2.2 % too soft."""
+ALLOWED = 0.04
 _SECTIONS = (
     "RECT\n{0}, {1}",
     "RECT\n{0}",
@@ -55,9 +55,26 @@ def difference_from_calculix(text: str) -> float:
         (path := Path(folder, "job.inp")).write_text(text, encoding="ascii")
         subprocess.run(["ccx", "job"], cwd=folder, check=True, capture_output=True)
         theirs, deck = read_calculix_displacements(path.with_suffix(".dat")), read_deck(path, "calculix")
-        ours = solve_model(deck.model, deck.load_cases).displacements[: len(theirs), :3]
+        model = _with_its_circle(deck.model) if "section=circ" in text.lower() else deck.model
+        ours = solve_model(model, deck.load_cases).displacements[: len(theirs), :3]
     parts = (slice(-_ALONG), slice(-_ALONG, None))
     return max(abs(ours[part] - theirs[part]).max() / max(abs(theirs[part]).max(), 1e-6) for part in parts)
+
+
+def _with_its_circle(model: FeModel) -> FeModel:
+    """CalculiX solves a round beam as one brick, whose four sides are parabolas through the circle. So do we, here.
+
+    For a radius of 1 that is a square of half side a, and four segments of height h: 1.2 % less area, 2.3 % less I.
+    """
+    a, h = 0.5**0.5, 1 - 0.5**0.5
+    area = 4 * a**2 + 16 / 3 * a * h
+    polar = 8 / 3 * a**4 + 4 * a * (8 / 5 * a**2 * h + 16 / 15 * a * h**2 + 32 / 105 * h**3)
+    sections = []
+    for each in model.bar_sections:
+        shape, inertia = each.shape, each.shape.inertia[0] * polar / (np.pi / 2)
+        shape = replace(shape, area=shape.area * area / np.pi, inertia=(inertia, inertia, 0.0))
+        sections.append(replace(each, shape=shape))
+    return replace(model, bar_sections=sections)
 
 
 def _numbers(values: Floats) -> str:
