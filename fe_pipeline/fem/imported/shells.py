@@ -102,6 +102,15 @@ def centre_stresses(model: FeModel, displacements: Floats) -> tuple[Floats, Floa
     return membrane, surfaces
 
 
+def triangle_stresses(model: FeModel, displacements: Floats) -> Floats:
+    """The membrane stress of the triangles, (triangles, 3, 3), under `displacements` (nodes, 6)."""
+    shells, stresses = model.triangles, np.zeros((len(model.triangles.nodes), 3, 3))
+    for rows in (group[chunk] for group in alike(model, shells) for chunk in chunks(len(group))):
+        batch, own = _batch(model, shells, rows), displacements[shells.nodes[rows]].reshape(len(rows), -1, 1)
+        stresses[rows] = batch.membrane.stresses(own, batch.cells.reference.centre)[0][:, 0, ..., 0]
+    return stresses
+
+
 def nodal_shares(points: Floats, nodes: Indices, values: Floats) -> tuple[Floats, Floats]:
     """∫ N p dA (c, a) for a field p that has `values` (c, a) at the corners; and the cells' normals (c, 3)."""
     cells = FlatCells.of(points[nodes])

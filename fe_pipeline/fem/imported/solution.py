@@ -13,6 +13,7 @@ from fe_pipeline.fem.assembly import sum_blocks, upper_triangle
 from fe_pipeline.fem.factorisation import PivotError, best_backend, factorise
 from fe_pipeline.fem.imported.bars import bar_matrices
 from fe_pipeline.fem.imported.constraints import Reduction
+from fe_pipeline.fem.imported.locking import warn_of_locking
 from fe_pipeline.fem.imported.memory import require_memory
 from fe_pipeline.fem.imported.model import FeModel, LoadCase, MultiPointConstraint, resultant
 from fe_pipeline.fem.imported.shells import alike, shell_matrices
@@ -125,6 +126,8 @@ class ModelSolver:
         reactions = self._turn @ self._reduction.reactions(self._turn.T @ unbalanced)
         reactions = (reactions - stretch.T @ (springs.stiffness * grounded * (stretch @ moved))).reshape(-1, 6)
         _check_balance(self._model.points, case, reactions)
+        if case.forces.any() or _strains(self._stiffness, moved):
+            warn_of_locking(self._model, moved.reshape(-1, 6), moved @ (unbalanced + forces), case.name)
         return moved.reshape(-1, 6), reactions
 
     def _factorised(self, upper: sparse.csr_array) -> Callable[[Floats], Floats]:
@@ -172,6 +175,11 @@ def _stabilising_springs(upper: sparse.csr_array, free: Indices) -> tuple[sparse
     entries = (vectors[block, :, which] * np.sqrt(sizes[block, None]))[row, axis]
     roots = sparse.csr_array((entries, (row, unknown[block][row, axis])), shape=(len(block), len(free)))
     return sparse.csr_array(roots.T @ roots), len(block)
+
+
+def _strains(stiffness: sparse.csr_array, moved: Floats) -> bool:
+    """Whether a motion is more than a rigid one, whose stress is round-off."""
+    return bool(moved @ (stiffness @ moved) > 1e-12 * (stiffness.diagonal() @ moved**2))
 
 
 def _check_balance(points: Floats, case: LoadCase, reactions: Floats) -> None:
