@@ -37,10 +37,19 @@ def read_input(path: Path) -> bytes:
     """The one way to read a user's file. Raises `OSError` as `Path.read_bytes` does."""
     data = path.read_bytes()
     if _RECORDS.get():
-        digest = hashlib.sha256(data).hexdigest()
-        if _note(path, digest) != {digest}:
-            raise AnalysisError(f"{path.name} was saved during the run, which would mix its two states; run again")
+        _require(path, hashlib.sha256(data).hexdigest())
     return data
+
+
+def confirm_unchanged(path: Path) -> None:
+    """For a file that is mapped, and not read whole: call this before and after taking anything from it."""
+    if _RECORDS.get():
+        _require(path, checksum_on_disk(path))
+
+
+def _require(path: Path, digest: str) -> None:
+    if _note(path, digest) != {digest}:
+        raise AnalysisError(f"{path.name} was saved during the run, which would mix its two states; run again")
 
 
 def checksum(path: Path) -> str:

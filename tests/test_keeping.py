@@ -129,6 +129,13 @@ def test_a_journal_moves_nothing_outside_its_folder(out):
         assert (scratch.exists(), (out.parent / "mine").read_text()) == (False, "mine")
 
 
+def test_a_listed_name_that_no_file_can_have_is_passed_over(out, second):
+    with (out / ".fe-pipeline-files").open("a") as listing:
+        listing.write("a" * 5000 + "\n")
+    second.save(out, pictures=False)
+    assert length(out) == 80
+
+
 def test_every_edit_is_kept_and_its_place_is_told(out, second):
     for text, kept in (("one", "report.html"), ("two", "report-2.html")):
         (out / "report.html").write_text(text)

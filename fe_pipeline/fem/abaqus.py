@@ -87,11 +87,17 @@ def read_calculix_displacements(path: Path | str) -> Floats:
     steps = []
     for block in re.findall(r"displacements \(vx,vy,vz\).*\n\s*\n((?: *\d+ .*\n?)+)", text):
         # Fortran drops the E of a three-digit exponent.
-        rows = np.array([line.split()[:4] for line in re.sub(r"(\d)([-+]\d{3})", r"\1E\2", block).splitlines()], float)
-        steps.append(rows[rows[:, 0].argsort(), 1:])
+        lines = re.sub(r"(\d)([-+]\d{3})", r"\1E\2", block).splitlines()
+        try:
+            rows = np.array([line.split()[:4] for line in lines], float).reshape(len(lines), 4)
+        except ValueError as error:
+            raise InputError("has a row that is not a node and three numbers; run CalculiX again", file=path) from error
+        steps.append(rows[rows[:, 0].argsort()])
+        if not np.array_equal(steps[0][:, 0], steps[-1][:, 0]):
+            raise InputError("lists other nodes in a later step; print one set, and check that it is whole", file=path)
     if not steps:
         raise InputError("holds no displacements; see CalculiX's messages, and ask for U in *NODE PRINT", file=path)
-    return np.stack(steps, axis=2)
+    return np.stack(steps, axis=2)[:, 1:]
 
 
 def _row(values: Iterable[float]) -> str:

@@ -1,5 +1,6 @@
 """The list of our files in an output folder, with their checksums. Nothing that is not on it is ever touched."""
 
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -23,7 +24,7 @@ def listed(folder: Path) -> dict[str, str]:
     for line in listing.read_text(encoding="utf-8", errors="replace").splitlines() if listing.exists() else ():
         entry = re.fullmatch(rf"([0-9a-f]{{64}}|{ADOPTED})  (.+)", line)
         name = entry[2] if entry else line
-        if is_inside(folder, name) and (path := folder / name).is_file():
+        if is_inside(folder, name) and os.path.isfile(path := folder / name):  # noqa: PTH113
             if entry:
                 found[name] = entry[1]
             else:  # The first release listed names alone, after it had written their files.

@@ -3,21 +3,31 @@
 import re
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from fe_pipeline.errors import InputError, leave_out, suggest, warn
-from fe_pipeline.inputs.cells import Row, Sheet
+from fe_pipeline.inputs.cells import Row, Sheet, is_summary
 from fe_pipeline.inputs.headings import converts, in_unit
-from fe_pipeline.inputs.numerals import is_number
+from fe_pipeline.inputs.numerals import MARKS_OF_MISSING, is_number
 from fe_pipeline.inputs.table_file import TableFile
 from fe_pipeline.readings import Preview, ReadColumn, Reading, record
 from fe_pipeline.units import Floats, Indices
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _UNIT_IN_NOTE = re.compile(
-    r"\b(?:feet|foot|ft|inch(?:es)?|cm|mm|(?:centi|milli)?met(?:re|er)s|radians|rad|degrees|milliseconds|ms)\b(?!/)",
+    r"\b(?:feet|foot|ft|inch(?:es)?|cm|mm|(?:centi|milli)?met(?:re|er)s|radians|rad|degrees|milliseconds|ms)\b(?!/)"
+    r"|(?:(?<=\bin )|(?<=[\[(])|(?<=: ))(?:min|minutes|hours|days)\b(?!/)",
     re.I,
 )
 _FACTOR_IN_NOTE = re.compile(
-    r"\b(?:in|per) (?:thousands?|millions?)\b|(?<![\w ]\w)(?<!\d )[x×] ?10(?:00|\^|\*\*|[³⁶])", re.I
+    r"\b(?:in|per) (?:thousands?|millions?)\b|(?<![\w ]\w)(?<!\d )[x×] ?10(?:00|\^|\*\*|[³⁶])|\b(?:kilo|mega|k)cycles\b"
+    r"|(?<!\w)(?<!\d )(?:[x×] ?|in )(?:1e\+?0?[369]\b|10(?:\^|\*\*)[369]|10[³⁶⁹]|1000s)",
+    re.I,
+)
+_SPOILT = re.compile(
+    r"\W*(?:bad|invalid|not valid|suspect|reject(?:ed)?|excluded?|discard(?:ed)?|ignored?|outlier|error|faulty?|"
+    r"overload|overrange|do not use)\b",
+    re.I,
 )
 _LOAD_COLUMN = re.compile(
     r"the column .*(?:moment|torsion|torque|shear|pressure|\b[vh]w?bm\b|\b[kMG]?N ?[*·. -]?mm?\b)", re.I
@@ -25,6 +35,8 @@ _LOAD_COLUMN = re.compile(
 _LIMITS_IN_NOTE = re.compile(r"\b(?:upper|lower) (?:\w+ )?(?:limits?|bounds?|edges?|boundar(?:y|ies))\b", re.I)
 CUMULATIVE = r"cumulat\w+|accumulated|exceedances?"
 _MOST_NAMED = 6
+_NEGATIVE_MARKS = {-mark for mark in MARKS_OF_MISSING if mark != 1e6}
+_MARKS = _NEGATIVE_MARKS | {mark for mark in MARKS_OF_MISSING if str(mark).startswith("9999")}
 
 
 class Account:
@@ -61,15 +73,24 @@ class Account:
             if len(group) > 4:
                 self.leave(f"{len(group) - 3} more lines up to line {group[-1].line}", doubtful=is_data)
 
-    def doubt_last_rows(self, rows: Sequence[Row]) -> None:
-        """Last rows that are named, under numbered ones, or that are named as statistics are, may be a summary."""
-        named = next((count for count, row in enumerate(reversed(rows)) if not row.cell(0)[:1].isalpha()), 0)
-        if not (named and all(is_number(row.cell(0)) or not row.cell(0) for row in rows[:-named])):
-            named = next((count for count, row in enumerate(reversed(rows)) if not row.is_summary), 0)
-        if named:
+    def doubt_labels(self, rows: Sequence[Row], place: int) -> None:
+        """A column that is not read may say that the last rows sum up the others, or that a row is spoilt."""
+        cells = [row.cell(place) for row in rows]
+        start = len(cells) - next((count for count, cell in enumerate(reversed(cells)) if not is_summary(cell)), 0)
+        if any(map(is_summary, {*cells[:start]})):
+            start = len(cells)
+        named = next((count for count, cell in enumerate(reversed(cells)) if not cell[:1].isalpha()), 0)
+        if not place and named and all(is_number(cell) or not cell for cell in cells[:-named]):
+            start = len(cells) - named
+        if start < len(cells):
             warn(
-                f"Line {rows[-named].line} of {self.file.name} ({rows[-named].cell(0)[:40]!r}) was read as data. "
+                f"Line {rows[start].line} of {self.file.name} ({cells[start][:40]!r}) was read as data. "
                 "If it sums up the rows above, remove it."
+            )
+        if spoilt := [at for at, cell in enumerate(cells) if not cell[:1].isdigit() and _SPOILT.match(cell[:60])]:
+            warn(
+                f"Line {rows[spoilt[0]].line} of {self.file.name} is marked {cells[spoilt[0]][:40]!r}, and was read "
+                f"as data, as were all {len(spoilt)} such rows. Remove those that are not to count."
             )
 
     def assume(self, name: str, unit: str) -> None:
@@ -91,8 +112,17 @@ class Account:
             )
 
     def check_factors(self) -> None:
-        if found := next(filter(None, map(_FACTOR_IN_NOTE.search, self.notes)), None):
-            warn(f"{self.file.name} says {found[0].strip()!r}, which was not applied. Write the values out in full.")
+        warn_of_factors(self.file.name, self.notes)
+
+    def doubt_marks(self, name: str, values: Floats, lines: Sequence[int], *, is_count: bool) -> None:
+        """A value such as −999, far beyond the others of its column, may stand for one that is missing."""
+        marks = _NEGATIVE_MARKS if is_count else _MARKS
+        marked = [at for at, value in enumerate(values.tolist()) if value in marks]
+        if 0 < len(marked) < len(values) and abs(values[marked[0]]) > 2 * np.abs(np.delete(values, marked)).max():
+            warn(
+                f"Line {lines[marked[0]]} of {self.file.name} has {values[marked[0]]:g} as its {name}, which was read "
+                "as a value. If it marks a missing one, mend or remove the row."
+            )
 
     def close(self, extent: str, columns: Iterable[ReadColumn], preview: Preview | None) -> None:
         """Record the reading, and warn once. `extent` says how much was read, and from where."""
@@ -106,6 +136,16 @@ class Account:
                 "Remove them, "
                 f"or say what is meant with {{ path = {self.file.name!r}, sheet = …, columns = …, ignore = … }}."
             )
+
+
+def mention(notes: Iterable[str], pattern: str) -> str | None:
+    """The first words of the notes that fit the pattern."""
+    return next((found[0] for note in notes if (found := re.search(pattern, note, re.IGNORECASE))), None)
+
+
+def warn_of_factors(name: str, notes: Iterable[str]) -> None:
+    if found := next(filter(None, map(_FACTOR_IN_NOTE.search, notes)), None):
+        warn(f"{name} says {found[0].strip()!r}, which was not applied. Write the values out in full.")
 
 
 def _some(names: list[str], most: int) -> tuple[str, ...]:

@@ -5,8 +5,8 @@ import io
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
-from itertools import islice
+from functools import cached_property, partial
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -18,11 +18,13 @@ from fe_pipeline.inputs.workbooks import MARKS, Grid, read_workbook
 
 MAX_TABLE_BYTES = 256 << 20
 MAX_ROWS_ABOVE_HEADER = 200
+_SEPARATORS = "\t;,|"
 _WORD = re.compile(r'"[^"]*"|[\[(][^\])]*[\])]|[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?|\S+')
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|##|\d+ *[^\W\deE])|//|[%!](?:\s|$)")
 _RULE = re.compile(r"```\w*|:?[-=_+]{3,}:?")
 _TOTAL = re.compile(r"(?:grand |sub ?)?(?:totals?|totaa?lt?|totale|sums?|summe|somme|suma|gesamt|all|σ|∑)\W*", re.I)
 _STATISTIC = re.compile(
+    r"(?:(?:geometric|arithmetic|weighted|overall|log)[ -])?"
     r"(?:max|min|maximum|minimum|mean|average|avg|ave|median|rms|std|sd|sigma|st(?:andard|d)?[ ._]*dev(?:iation)?|"
     r"var(?:iance)?|range|peak(?:.to.peak)?|p-p|count|cum(?:ulative)?|mittelwert|moyenne)(?: value)?\W*"
     r"(?:[\[(].{1,20}[\])]\W*)?",
@@ -54,7 +56,7 @@ class Row(NamedTuple):
     @property
     def is_summary(self) -> bool:
         """Whether it is headed as a total or a statistic of other rows."""
-        return self.is_total or bool(_STATISTIC.fullmatch(next(filter(None, self.cells))))
+        return is_summary(next(filter(None, self.cells)))
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,19 @@ class Sheet:
 
     def head(self) -> list[Row]:
         """The rows among which the header must lie; none if the text cannot be cut this way."""
+        return self._head
+
+    @cached_property
+    def wording(self) -> set[str]:
+        """All that could be a heading: the cells of the head, each by itself and after the one above it."""
+        head = self.head()
+        texts = {cell for row in head for cell in row.cells}
+        for above, row in pairwise(head):
+            texts.update(f"{upper} {lower}".strip() for upper, lower in zip(above.cells, row.cells, strict=False))
+        return {text for text in texts if text and not text[0].isdigit()}
+
+    @cached_property
+    def _head(self) -> list[Row]:
         try:
             return list(islice(self.rows(), MAX_ROWS_ABOVE_HEADER))
         except InputError:
@@ -80,6 +95,10 @@ class Sheet:
 
 def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label))
+
+
+def is_summary(label: str) -> bool:
+    return not label[:1].isdigit() and bool(_TOTAL.fullmatch(label) or _STATISTIC.fullmatch(label))
 
 
 def without_notes(rows: list[Row]) -> list[Row]:
@@ -124,7 +143,10 @@ def read_sheets(source: TableSource) -> list[Sheet]:
     text = decode(data, path)
     if not text.strip():
         raise InputError("is empty; give a table with a header and rows", file=path)
-    sheets = [Sheet(file, partial(_separated, text, separator, path), separator) for separator in "\t;,|"]
+    absent = [separator for separator in _SEPARATORS if separator not in text]  # These all cut it alike.
+    sheets = [
+        Sheet(file, partial(_separated, text, each, path), each) for each in _SEPARATORS if each not in absent[1:]
+    ]
     if any(map(_is_delimited, sheets)):  # Cut at spaces too, its headings would fall into words that mean other things.
         return sheets
     return sheets + [Sheet(file, partial(_aligned, text, cut), " ") for cut in (_phrases, _words)]
@@ -158,8 +180,11 @@ def two_sheets(first: Sheet, second: Sheet) -> InputError:
 
 def _rows(lines: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Row]:
     for line, raw in lines:
-        cells = [_as_typed(cell.strip().strip("\ufeff\u200b")) for cell in raw]
-        if any(cell and not _RULE.fullmatch(cell) for cell in cells):
+        cells = [cell.strip() for cell in raw]
+        joined = "".join(cells)
+        if "'" in joined or not joined.isascii():
+            cells = [_as_typed(cell.strip("\ufeff\u200b")) for cell in cells]
+        if joined[-1:].isdigit() or any(cell and not _RULE.fullmatch(cell) for cell in cells):
             yield Row(line, cells)
 
 

@@ -2,9 +2,11 @@
 
 import io
 import re
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import pairwise, takewhile
 from pathlib import Path
 
@@ -20,6 +22,7 @@ from fe_pipeline.inputs.stamps import has_clock
 from fe_pipeline.inputs.table_file import TableFile
 from fe_pipeline.inputs.tables import placing
 from fe_pipeline.inputs.text import decode, read_bytes, read_text
+from fe_pipeline.reads import confirm_unchanged
 from fe_pipeline.units import Floats, Indices
 
 _MISSING = re.compile(r"[-+]?(?:nan|inf\w*)|n/?a|null|none|#[A-Z/0]+[!?]?|-+|\?", re.IGNORECASE)
@@ -110,8 +113,9 @@ def read_channels(file: TableFile, is_heading: Callable[[str], bool]) -> Channel
     lines = [row.line for row in rows]
     kept = set(lines)
     account.leave_rows(row for row in below if row.line not in kept)
-    if len(headings) > 1:
-        account.doubt_last_rows(rows)
+    for place in range(len(headings)) if len(headings) > 1 else ():
+        if not (rows[-1].cell(place)[:1].isdigit() or is_number(rows[-1].cell(place))):
+            account.doubt_labels(rows, place)
     notation = Notation.of((cell for row in rows for cell in row.cells if is_number(cell)), sheet.separator)
     filled = np.array([start - 1] + [row.line for row in below if row.line <= lines[-1]])
     steps = np.diff(filled)
@@ -183,7 +187,9 @@ def _has_columns(sheet: Sheet) -> bool:
             is_row_of_units = above[-1][0].startswith(("[", "(")) or (len(above) > 1 and converts(above[-1][0], "s"))
             return is_row_of_units or not converts(unit, "MPa")
     firsts = [row.cells[0] for row in rows]
-    return all(map(str.isdecimal, firsts)) and all(int(a) < int(b) for a, b in pairwise(firsts))
+    return all(first.isdecimal() and len(first) < 20 for first in firsts) and all(
+        int(a) < int(b) for a, b in pairwise(firsts)
+    )
 
 
 def _catman(head: list[Row]) -> tuple[list[str], set[int], int] | None:
@@ -282,6 +288,7 @@ def _plain_numbers(path: Path, sheet: Sheet, start: int, width: int) -> Floats |
 
 
 def _array(path: Path, account: Account) -> Channels:
+    confirm_unchanged(path)
     try:
         array = np.load(path, mmap_mode="r", allow_pickle=False)
     except (OSError, ValueError, EOFError) as error:
@@ -289,28 +296,36 @@ def _array(path: Path, account: Account) -> Channels:
     if not isinstance(array, np.ndarray) or array.ndim not in (1, 2) or array.dtype.kind not in "iuf" or not array.size:
         raise InputError("must hold real numbers, a row for each sample; save it so", file=path)
     table = array.reshape(len(array), -1)
-    return Channels(path, [""] * table.shape[1], account, lambda place: np.array(table[:, place], float))
+
+    @cache
+    def channel(place: int) -> Floats:
+        values = np.array(table[:, place], float)
+        confirm_unchanged(path)
+        return values
+
+    return Channels(path, [""] * table.shape[1], account, channel)
 
 
 def _hawc2(path: Path, account: Account) -> Channels:
     """The .sel file describes the .dat beside it: text, or 16-bit integers channel after channel with scale factors."""
     text, data = read_text(path), path.with_suffix(".dat")
-    size = re.search(r"Scans.*\n\s*(\d+)\s+(\d+)\s+\S+\s+(BINARY|ASCII)", text, re.IGNORECASE)
+    size = re.search(r"Scans.*\n\s*([1-9]\d{0,11})\s+([1-9]\d{0,5})\s+\S+\s+(BINARY|ASCII)", text, re.IGNORECASE)
     described, _, factors = text.partition("Scale factors:")
     names = re.findall(r"^ *\d+ {2,}(\S.{29}) *(\S+)", described[size.end() :] if size else "", re.MULTILINE)
     if not size or len(names) != int(size[2]):
         raise InputError("is not a whole HAWC2 .sel file; give the one that HAWC2 wrote", file=path)
     samples, count = int(size[1]), int(size[2])
     headings = [f"{name.strip()} [{unit}]" for name, unit in names]
+    raw, scales = read_bytes(data), factors.split()
     if size[3].upper() == "ASCII":
         try:
-            table = np.loadtxt(io.BytesIO(read_bytes(data)), ndmin=2)
-        except ValueError as error:
+            with warnings.catch_warnings(action="error", category=UserWarning):  # That it holds no numbers.
+                table = np.loadtxt(io.BytesIO(raw), ndmin=2)
+        except (ValueError, UserWarning) as error:
             raise InputError(f"cannot be read as HAWC2 text ({error}); write it again", file=data) from error
         if table.shape != (samples, count):
             raise InputError(f"does not hold the {samples} by {count} samples of {path.name}; copy both", file=data)
         return Channels(data, headings, account, lambda place: table[:, place], 1 + np.arange(samples))
-    raw, scales = read_bytes(data), factors.split()
     if len(raw) != 2 * samples * count or len(scales) != count or not all(map(is_number, scales)):
         raise InputError(f"does not match the samples and scale factors of {path.name}; copy both whole", file=data)
     integers = np.frombuffer(raw, "<i2").reshape(count, samples)

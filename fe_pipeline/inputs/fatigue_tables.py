@@ -46,6 +46,8 @@ def read_fatigue_tests(path: TableSource, stress: Measure | None = None) -> Fati
     table.require(
         (ranges > 0) & (table["cycles"] > 0), "cycles", "the stress and cycles must be positive; correct them"
     )
+    if "cycles" not in table.headings["cycles"].lower() and (mention := table.mention(r"\breversals\b|\b2 ?Nf\b")):
+        warn(f"{table.path.name} says {mention!r}, but its lives were read as cycles. If they are not, halve them.")
     stated = [_outcomes(table, column.name, *words) for column, words in _OUTCOMES.items() if column.name in table]
     noted = np.isinf(table.limits["cycles"][:, 1]) | _remarked(table, quietly=bool(stated))
     for other in stated:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fe_pipeline.errors import InputError
+from fe_pipeline.errors import InputError, warn
 from fe_pipeline.fatigue.growth import GrowthRecord
 from fe_pipeline.inputs.cells import Row, Sheet, read_sheets
 from fe_pipeline.inputs.header import find_header, missing_columns
@@ -44,6 +44,14 @@ def read_growth_records(path: TableSource, unit: str = "", halves: bool = False)
             )
         raise missing_columns(sheets, columns)
     table.require(table["length"] > 0, "length", "must be above zero; correct it")
+    if (
+        not halves
+        and "2a" not in table.headings["length"]
+        and (mention := table.mention(r"half[- ](?:crack.)?lengths?"))
+    ):
+        warn(
+            f"{path.name} says {mention!r}, but its lengths were read as whole ones. Say in the case what it measures."
+        )
     if numbered:
         return [_record(table, each.name, each.name, np.arange(len(table)), factor) for each in numbered]
     groups = table.groups("specimen").items()

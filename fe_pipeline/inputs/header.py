@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from itertools import product
 from typing import NamedTuple
 
 from fe_pipeline.errors import InputError, suggest
@@ -51,7 +52,13 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:
     head, chosen = sheet.head(), sheet.file.columns
     if chosen and all(isinstance(chosen.get(column.name), int) for column in columns if column.required):
         return _over_numbers(head, sheet, columns)
+    spared = {*chosen, *(column.instead_of for column in columns)}
+    for column in (column for column in columns if column.required and column.name not in spared):
+        if not any(_may_head(column, heading) for heading in sheet.wording):
+            return None
     for index, row in enumerate(head):
+        if not chosen and all(cell[:1].isdigit() for cell in row.filled):
+            continue
         is_under = index and (row.is_comment or not head[index - 1].is_comment)
         header = _header(row, head[index - 1] if is_under else _NO_ROW, sheet, columns)
         if _lacking(header, sheet, columns) or not header.places:
@@ -66,6 +73,11 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> Header | None:
 
 
 _NO_ROW = Row(0, [""])
+
+
+def _may_head(column: Column, heading: str) -> bool:
+    """A quick test, which passes every heading that has a `_place`."""
+    return column.unit_in(heading) is not None or (column.holds == "class" and bool(_LOWER.search(heading[:200])))
 
 
 def _over_numbers(head: list[Row], sheet: Sheet, columns: Sequence[Column]) -> Header | None:
@@ -93,8 +105,9 @@ def _header(row: Row, above: Row, sheet: Sheet, columns: Sequence[Column]) -> He
         for at in range(width)
     ]
     free = [column for column in columns if column.name not in file.columns]
+    chosen = [column for column in columns if column.name in file.columns]
     for index, headings in enumerate(spellings):
-        named = [c for c in columns if c not in free and is_named(file.columns[c.name], index, headings)]
+        named = [c for c in chosen if is_named(file.columns[c.name], index, headings)]
         for column in named:
             own = row.cell(index)
             unit = bracketed_unit(own) or column.unit_in(own) or ""
@@ -102,9 +115,10 @@ def _header(row: Row, above: Row, sheet: Sheet, columns: Sequence[Column]) -> He
         if named or any(is_named(each, index, headings) for each in file.ignore):
             continue
         following = row.cell(index + 1)
-        fits = ((c, _place(c, index, h, following)) for h in headings if not h[0].isdigit() for c in free)
-        if fit := next(((column, place) for column, place in fits if place), None):
-            found.setdefault(fit[0], []).append(fit[1])
+        for heading, column in product([each for each in headings if not each[0].isdigit()], free):
+            if place := _place(column, index, heading, following):
+                found.setdefault(column, []).append(place)
+                break
     return Header(row, above, found)
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from fe_pipeline.errors import InputError
@@ -46,35 +46,54 @@ class Column:
     sign: str = ""
     fallbacks: tuple[str, ...] = ()
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     def unit_in(self, heading: str) -> str | None:
         """The unit that `heading` names, "" if it names none, and None if it is not this column's heading."""
-        heading = unicodedata.normalize("NFKC", heading[:200]).lstrip("#%! ")
-        for name in sorted((self.name, *self.aliases, *self.fallbacks), key=len, reverse=True):
-            start = _opening(name).match(heading)
-            if not start:
-                continue
-            rest = heading[start.end() :].rstrip(":? ")
-            # A symbol may stand between the name and the unit, as in "Stress S [MPa]".
-            if bracketed := re.fullmatch(r"(?:,? [^\W\d]\w?)?[\s_,]*(?:[\[({]([^\[\]{}]*)[\])}])?", rest):
-                if bracketed[1] is not None:
-                    return bracketed[1].strip()
-                if not rest:
-                    return ""
-            loose = re.fullmatch(r"[\s_,/]+(?:in )?([^,;\t|]+)", rest)
-            if loose and loose[1] != "1" and self.takes(loose[1]):
-                return loose[1]
-        return None
+        return _unit_in(self._names, self.unit, heading[:200])
 
     def takes(self, unit: str) -> bool:
         """Whether `unit` could be the unit of this column."""
-        if self.unit is None:
-            return unit.lower() in _PLAIN or any(converts(unit, kind) for kind in _KINDS)
-        return converts(unit, self.unit)
+        return _takes(self.unit, unit)
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return self.name, *self.aliases, *self.fallbacks
 
 
-@lru_cache(maxsize=4096)
-def _opening(name: str) -> re.Pattern[str]:
-    return re.compile(r"[\W_]*".join(map(re.escape, re.split("[ _]", name))) + r"\.?", re.IGNORECASE)
+def _takes(wanted: str | None, unit: str) -> bool:
+    if wanted is None:
+        return unit.lower() in _PLAIN or any(converts(unit, kind) for kind in _KINDS)
+    return converts(unit, wanted)
+
+
+@lru_cache(maxsize=16384)
+def _unit_in(names: tuple[str, ...], wanted: str | None, heading: str) -> str | None:
+    heading = unicodedata.normalize("NFKC", heading).lstrip("#%! ")
+    any_name, *patterns = _openings(names)
+    for pattern in patterns if any_name.match(heading) else ():
+        start = pattern.match(heading)
+        if not start:
+            continue
+        rest = heading[start.end() :].rstrip(":? ")
+        # A symbol may stand between the name and the unit, as in "Stress S [MPa]".
+        if bracketed := re.fullmatch(r"(?:,? [^\W\d]\w?)?[\s_,]*(?:[\[({]([^\[\]{}]*)[\])}])?", rest):
+            if bracketed[1] is not None:
+                return bracketed[1].strip()
+            if not rest:
+                return ""
+        loose = re.fullmatch(r"[\s_,/]+(?:in )?([^,;\t|]+)", rest)
+        if loose and loose[1] != "1" and _takes(wanted, loose[1]):
+            return loose[1]
+    return None
+
+
+@lru_cache(maxsize=1024)
+def _openings(names: tuple[str, ...]) -> list[re.Pattern[str]]:
+    """The pattern of a heading that starts with any of the names; then that of each, the longest first."""
+    each = [r"[\W_]*".join(map(re.escape, re.split("[ _]", name))) for name in sorted(names, key=len, reverse=True)]
+    return [re.compile(rf"(?:{pattern})\.?", re.IGNORECASE) for pattern in ("|".join(each), *each)]
 
 
 def tidy(name: str) -> str:
@@ -98,6 +117,7 @@ def is_named(wanted: int | str, index: int, headings: Iterable[str]) -> bool:
     return any(tidy(wanted).casefold() in (tidy(heading).casefold(), bare(heading)) for heading in headings)
 
 
+@lru_cache(maxsize=4096)
 def spelt(unit: str, *, second: bool = False) -> str:
     """A heading's unit, which may be in any letter case and have "_" for a space, as a case file would write it."""
     spellings = _SPELLINGS | _SECOND_MEANINGS if second else _SPELLINGS

@@ -1,5 +1,6 @@
 """Counted cycles in the forms that counting programs write: by range, as a list of turning points, or as a matrix."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.fatigue import Cycles
-from fe_pipeline.inputs.account import CUMULATIVE
+from fe_pipeline.inputs.account import CUMULATIVE, mention, warn_of_factors
 from fe_pipeline.inputs.cells import Sheet, read_sheets
 from fe_pipeline.inputs.columns import are_limits
 from fe_pipeline.inputs.header import missing_columns
@@ -139,16 +140,32 @@ def _cycles(table: InputTable, ranges: Floats, means: Floats) -> Cycles:
         halves = np.array([str(word).lower().startswith("half") for word in table.labels["cycle_type"]])
         if not (counts[halves] % 1).any():  # Counts such as 0.5 are in whole cycles already.
             counts = np.where(halves, counts / 2, counts)
-    if "cumulative" not in given and (mention := table.mention(CUMULATIVE)):
-        warn(
-            f"{table.path.name} says {mention!r}, but each row was counted in full. If so, head it 'cumulative cycles'."
-        )
-    if (mention := table.mention(r"half[- ]cycles|reversals")) and len(given) == 1 and "half_cycles" not in given:
-        warn(f"{table.path.name} says {mention!r}, but its counts were read as whole cycles. If not, head them so.")
+    if "cumulative" not in given and (words := table.mention(CUMULATIVE)):
+        warn(f"{table.path.name} says {words!r}, but each row was counted in full. If so, head it 'cumulative cycles'.")
+    if len(given) == 1 and "half_cycles" not in given:
+        _doubt_halves(table.path, table.notes, "head them so")
     cycles = Cycles(ranges, means, counts + given.get("half_cycles", 0.0) / 2)
     if "from" not in table:
         _check_lower_limits(cycles, table.path)
+    if "from" not in table and "cycle_type" not in table:
+        _doubt_repeats(cycles, table.path)
     return cycles
+
+
+def _doubt_halves(path: Path, notes: Sequence[str], remedy: str) -> None:
+    if words := mention(notes, r"half[- ]cycles|reversals"):
+        warn(f"{path.name} says {words!r}, but its counts were read as whole cycles. If they are not, {remedy}.")
+
+
+def _doubt_repeats(cycles: Cycles, path: Path) -> None:
+    """Classes that come again are the sign of several histograms, such as those of two gauges."""
+    times = Counter(zip(cycles.ranges.tolist(), cycles.means.tolist(), strict=True))
+    repeated = [count for count in times.values() if count > 1]
+    if len(repeated) > 1 and 2 * len(repeated) > len(times) and cycles.counts.max() > 1:
+        warn(
+            f"{path.name} lists {len(repeated)} of its {len(times)} classes more than once, and all its rows were "
+            "added. If they are of different places, keep those of one."
+        )
 
 
 def _differences(table: InputTable, ranges: Floats) -> Floats:
@@ -184,12 +201,12 @@ def _check_lower_limits(cycles: Cycles, path: Path) -> None:
 def _from_matrix(sheets: list[Sheet], measure: Measure | None) -> Cycles | None:
     """A rainflow matrix. Each cell holds whole cycles."""
     if matrix := find_matrix(sheets, Quantity("from", "from"), Quantity("to", "to"), captioned=True):
-        start, end = _stresses(matrix)
+        start, end = _stresses(matrix, sheets[0].file.path)
         ranges, means = np.abs(end - start) * _to_range("range", measure), (start + end) / 2
         return Cycles(ranges, means, matrix.values.ravel()).where(matrix.values.ravel() > 0)
     for name in ("range", "amplitude"):
         if matrix := find_matrix(sheets, Quantity(name, f"{name}s?"), Quantity("mean", "means?"), captioned=True):
-            sizes, means = _stresses(matrix)
+            sizes, means = _stresses(matrix, sheets[0].file.path)
             if sizes.min() < 0:
                 raise InputError(f"has a negative {name}; name the quantity of the rows first in its corner")
             cycles = Cycles(sizes * _to_range(name, measure), means, matrix.values.ravel())
@@ -198,8 +215,10 @@ def _from_matrix(sheets: list[Sheet], measure: Measure | None) -> Cycles | None:
     return None
 
 
-def _stresses(matrix: Matrix) -> tuple[Floats, Floats]:
+def _stresses(matrix: Matrix, path: Path) -> tuple[Floats, Floats]:
     """The two stresses of each cell in MPa. A unit that is named once holds for both."""
+    _doubt_halves(path, matrix.notes, "halve them")
+    warn_of_factors(path.name, matrix.notes)
     unit = matrix.first.unit or matrix.second.unit
     if not unit:
         raise InputError("names no unit; write it in the corner, as 'from/to [MPa]' or 'range/mean [MPa]'")

@@ -9,6 +9,7 @@ from fe_pipeline.errors import InputError, suggest, warn
 from fe_pipeline.inputs.account import chosen_unit, extent_of, numbers_rows, refuse_choices
 from fe_pipeline.inputs.channels import Channels, read_channels
 from fe_pipeline.inputs.headings import Column, bare, bracketed_unit, converts, in_unit, is_named, tidy
+from fe_pipeline.inputs.numerals import MARKS_OF_MISSING
 from fe_pipeline.inputs.stamps import ORDERS, elapsed, gaps, has_clock, has_date, unit_of_numbers
 from fe_pipeline.inputs.table_file import TableSource, table_file
 from fe_pipeline.inputs.tables import placing
@@ -21,11 +22,10 @@ _TIME = Column("time", "s", ("t", "elapsed time", "seconds", "zeit", "tid", "x v
 _VALUE = Column("stress", None, ("sigma", "σ", "hot spot stress", "nominal stress", "load", "strain", "value"))
 _COUNTER = re.compile(r"(?:index|sample|step|point|row|record|scan|no|n|i|#|)\.?", re.IGNORECASE)
 _PRESSURE = re.compile(r"press|baro|druck|[\[(](?:hpa|m?bar|atm)[\])]", re.IGNORECASE)
-_STRAIN = re.compile(r"strain|gau?ge\b|[\[(](?:[uµμ]m/m|[uµμ][eε])[\])]", re.IGNORECASE)
-_MARKS_OF_MISSING = (
-    *(999.0, 999.25, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 99999.9, 999999.0, 1e6),
-    *(6999.0, 7999.0, 8888.0, 32767.0, 32768.0, 65535.0, 2.0**31 - 1, 2.0**31),
+_STATISTIC = re.compile(
+    r"(?<![^\W_])(?:(?:max|min)(?:imum)?(?![\W_]*(?:princ|shear))|std|sd|stdev|rms|avg|average|mean)(?![^\W_])"
 )
+_STRAIN = re.compile(r"strain|gau?ge\b|[\[(](?:[uµμ]m/m|[uµμ][eε])[\])]", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,11 @@ def read_history(path: TableSource, column: int | str | None = None, *, join_gap
     place = _place(channels, column, clock, others)
     values, heading = channels.read(place, lose=join_gaps), channels.headings[place]
     unit = chosen_unit(file, "stress", bracketed_unit(heading) or _VALUE.unit_in(heading) or _trailing_unit(heading))
+    if column is None and (words := _STATISTIC.search(bare(heading))):
+        warn(
+            f"{file.name} was counted as samples, but its heading says {words[0]!r}. Statistics of a record hide its "
+            "cycles; if these are samples, name them with 'column'."
+        )
     kept = _measured(channels, values, join_gaps)
     times, shown = _times(channels, clock, join_gaps) if clock else (None, [])
     if times is None and channels.blank_line and not join_gaps:
@@ -195,7 +200,7 @@ def _likeness(heading: str) -> int:
 def _measured(channels: Channels, values: Floats, join_gaps: bool) -> Mask:
     """Loggers write NaN or such a number as −9999 for a lost sample. One of them would outweigh the whole record."""
     lost = ~(np.abs(values if join_gaps else _finite(channels, values)) < 1e30)
-    marked = np.isin(np.abs(values), _MARKS_OF_MISSING)
+    marked = np.isin(np.abs(values), MARKS_OF_MISSING)
     if (others := values[~marked & ~lost]).size:
         marked &= np.abs(values) > 2 * np.abs(others).max()
         if marked.any() and not join_gaps:
@@ -220,7 +225,7 @@ def _doubt_spikes(channels: Channels, values: Floats, kept: Mask) -> None:
     for level, rest in ((levels[0], levels[1:]), (levels[-1], levels[:-1])):
         beyond, span = np.abs(rest - level).min(), np.ptp(rest)
         is_rare = np.mean(values == level) < 0.2
-        if is_rare and beyond > (0.1 if abs(level) in _MARKS_OF_MISSING else 5) * span:
+        if is_rare and beyond > (0.1 if abs(level) in MARKS_OF_MISSING else 5) * span:
             warn(
                 f"{channels.path.name} has {level:g} at {channels.where(int(np.argmax(values == level)))}, "
                 "where all else "

@@ -1,6 +1,7 @@
 """The reader of two-way tables, such as scatter tables: classes down the side and along the top."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -44,11 +45,15 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """`values` (first, second), turned to the order asked for. An empty cell is zero, and "5 %" is 0.05."""
+    """`values` (first, second), turned to the order asked for. An empty cell is zero, and "5 %" is 0.05.
+
+    `notes` is the text round the table, and in its corner.
+    """
 
     first: Axis
     second: Axis
     values: Floats
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -112,7 +117,7 @@ def find_matrix(sheets: list[Sheet], one: Quantity, other: Quantity, *, captione
         axes = tuple(
             replace(a, unit=chosen_unit(sheet.file, q.name, a.unit)) for a, q in zip(axes, (one, other), strict=True)
         )  # type: ignore[assignment]
-        matrix = Matrix(*axes, values)
+        matrix = Matrix(*axes, values, [*account.notes, *corner])
         _close(
             account,
             matrix,

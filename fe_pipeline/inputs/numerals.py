@@ -10,9 +10,18 @@ from typing import NamedTuple, Self
 from fe_pipeline.errors import InputError
 from fe_pipeline.inputs.workbooks import UNCOMPUTED
 
+MARKS_OF_MISSING = (
+    *(999.0, 999.25, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 99999.9, 999999.0, 1e6),
+    *(6999.0, 7999.0, 8888.0, 32767.0, 32768.0, 65535.0, 2.0**31 - 1, 2.0**31),
+)
+"""What loggers and programs write, with either sign, where they have no value."""
+
 _EXPONENT = r"(?:[eEdD][-+]?\d+)?"
 _POINT = re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[, '’]\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII)
 _COMMA = re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[. '’]\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}", re.ASCII)
+_SIMPLE = re.compile(r"[-+]?\d{1,40}(?:\.\d{1,2}|\.\d{4,})?(?:[eE][-+]?[0-5]?\d)?", re.ASCII)
+"""Most numbers: those that have one meaning in any table, and are not too large."""
+_THREE_DECIMALS = re.compile(r"[-+]?\d{1,40}\.\d{3}", re.ASCII)
 _NUMBER = r"[-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?|[.,]\d+"
 _CLASS = re.compile(
     rf"(?:(?P<name>[^\W\d]\w*?)(?: ?[=:] ?|[ _]))?(?P<open><=?|>=?|≤|≥)? ?(?P<bracket>[\[(\]])?(?P<first>{_NUMBER})"
@@ -32,8 +41,10 @@ def _digits(text: str) -> str:
 
 
 def is_number(text: str) -> bool:
-    digits = _digits(text)
-    return bool(_POINT.fullmatch(digits) or _COMMA.fullmatch(digits))
+    if _POINT.fullmatch(text):
+        return True
+    digits = "" if text[:1].isalpha() else _digits(text)
+    return bool(digits and (_POINT.fullmatch(digits) or _COMMA.fullmatch(digits)))
 
 
 def is_class(text: str) -> bool:
@@ -68,6 +79,8 @@ class Notation:
     def of(cls, cells: Iterable[str], separator: str) -> Self:
         marks = set()
         for cell in cells:
+            if "." in marks and "," not in cell and _POINT.fullmatch(cell):
+                continue
             digits = _digits(cell)
             if "," in digits or "." in digits:
                 point, comma = bool(_POINT.fullmatch(digits)), bool(_COMMA.fullmatch(digits))
@@ -84,6 +97,8 @@ class Notation:
 
     def number(self, text: str) -> float:
         """The value of a cell, in which "5 %" is 0.05."""
+        if _SIMPLE.fullmatch(text) or (self.mark == "." and _THREE_DECIMALS.fullmatch(text)):
+            return float(text)
         digits = _digits(text)
         point, comma = _POINT.fullmatch(digits), _COMMA.fullmatch(digits)
         if not (point or comma):

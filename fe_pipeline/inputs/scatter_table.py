@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fe_pipeline.errors import InputError, warn
-from fe_pipeline.inputs.account import CUMULATIVE
+from fe_pipeline.inputs.account import CUMULATIVE, mention
 from fe_pipeline.inputs.cells import Sheet, read_sheets
 from fe_pipeline.inputs.headings import in_unit
 from fe_pipeline.inputs.matrices import Quantity, find_matrix
@@ -19,6 +19,8 @@ from fe_pipeline.loads.spectra import GRAVITY, Period, period_ratio
 from fe_pipeline.units import Floats
 
 HEIGHT = r"h[_ ]?s|h[_ ]?m0|h[_ ]?sig|h1/3|swh|(?:significant )?(?:wave[ _])?heights?"
+_OTHER_HEIGHT = r"\b(?:max(?:imum)?|mean|rms|individual|visual)\.? (?:wave )?heights?\b(?! ?[=:])"
+_OTHER_SYMBOL = r"\bH[_ ]?(?:max|mean|rms|v|1/10)\b"
 _PERIODS: dict[Period, tuple[str, ...]] = {
     "Tz": ("T z", "T 02", "Tm 02", "Tm 0 2", "T2", "zero crossing period", "zero up crossing period"),
     "Tp": ("T p", "peak period", "modal period", "peak wave period"),
@@ -98,8 +100,8 @@ def _from_list(sheets: list[Sheet]) -> tuple[Floats, Floats, Floats, set[Period]
         name = next(iter(kinds), "period")
         if table := find_columns(sheets, (height, Column(name, "s", names, "class", assumed="s"), _SHARE)):
             table.require(table["probability"] >= 0, "probability", "is negative; give a count or a share")
-            if mention := table.mention(CUMULATIVE):
-                warn(f"{table.path.name} says {mention!r}, but each row was read as its own sea's share. Give those.")
+            if words := table.mention(CUMULATIVE):
+                warn(f"{table.path.name} says {words!r}, but each row was read as its own sea's share. Give those.")
             symbols = re.findall(r"\w+", table.headings[name])
             return table["Hs"], table[name], table["probability"], kinds or _kinds(symbols)
     return None
@@ -112,6 +114,9 @@ def _from_grid(sheets: list[Sheet]) -> tuple[Floats, Floats, Floats, set[Period]
             "holds no scatter table; give a header such as 'Hs/Tz, 6.5, 8.5' over rows such as '1.5, 250, 200', "
             "or the columns Hs, Tz and probability, which the case may name under 'columns'"
         )
+    unnamed = not matrix.first.names
+    if words := mention(matrix.notes, f"{_OTHER_HEIGHT}|{_OTHER_SYMBOL}" if unnamed else _OTHER_HEIGHT):
+        warn(f"{sheets[0].file.name} says {words!r}, but its heights were read as significant ones. Give those, as Hs.")
     heights = in_unit(matrix.first.middles, matrix.first.unit or "m", "m")
     periods = in_unit(matrix.second.middles, matrix.second.unit or "s", "s")
     named = _kinds(matrix.second.names)

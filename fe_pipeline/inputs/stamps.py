@@ -68,16 +68,17 @@ def elapsed(texts: Sequence[str], lines: Sequence[int], form: str = "") -> tuple
 
 
 def _of_day(parts: re.Match[str], minutes_first: bool) -> float:
-    if not parts["hours"]:
+    first, second, seconds, decimals, half, zone = parts.group("hours", "minutes", "seconds", "part", "half", "zone")
+    if not first:
         return 0.0
-    hours, minutes, part = int(parts["hours"]), int(parts["minutes"]), float(f"0.{(parts['part'] or '.0')[1:]}")
-    if minutes_first and not parts["seconds"]:
+    hours, minutes, part = int(first), int(second), float(f"0.{decimals[1:]}") if decimals else 0.0
+    if minutes_first and not seconds:
         return 60 * hours + minutes + part
-    if parts["half"]:
-        hours = hours % 12 + 12 * (parts["half"].lower() == "pm")
-    zone = (parts["zone"] or "+00").replace(":", "")
-    ahead = int(f"{zone[0]}1") * (60 * int(zone[1:3]) + int(zone[3:] or 0))
-    return 60 * (60 * hours + minutes - ahead) + int(parts["seconds"] or 0) + part
+    if half:
+        hours = hours % 12 + 12 * (half.lower() == "pm")
+    if zone:
+        minutes -= int(f"{zone[0]}1") * (60 * int(zone[1:3]) + int(zone[3:].lstrip(":") or 0))
+    return 60 * (60 * hours + minutes) + int(seconds or 0) + part
 
 
 def _dated(days: list[str], seconds: Floats, lines: Sequence[int], form: str) -> tuple[Floats, str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fe_pipeline.errors import InputError, warn
-from fe_pipeline.inputs.account import Account, chosen_unit, extent_of, numbers_rows
+from fe_pipeline.inputs.account import Account, chosen_unit, extent_of, mention, numbers_rows
 from fe_pipeline.inputs.cells import Row, Sheet, find_table, read_sheets, summary_lines, without_notes
 from fe_pipeline.inputs.columns import Label, Numbers, are_limits, as_labels, as_numbers, filled_down, without_unit
 from fe_pipeline.inputs.header import Header, Place, find_header, holds_units, lookalike, missing_columns, unit_under
@@ -58,7 +58,7 @@ class InputTable:
 
     def mention(self, pattern: str) -> str | None:
         """The first words of the notes that fit the pattern."""
-        return next((found[0] for note in self.notes if (found := re.search(pattern, note, re.IGNORECASE))), None)
+        return mention(self.notes, pattern)
 
     def groups(self, *names: str) -> dict[tuple[Label | float | None, ...], Indices]:
         """Row numbers by the values of these columns, in file order. A column that is absent counts as None."""
@@ -118,6 +118,7 @@ def _body(sheet: Sheet, header: Header, account: Account) -> tuple[list[Row], Ro
     every = list(sheet.rows())
     account.leave_rows(row for row in every if row.line < (header.above if header.is_tiered else header.row).line)
     below = [row for row in every if row.line > header.row.line and row.cells != header.row.cells]
+    account.leave_rows(row for row in every if row.line > header.row.line and row.cells == header.row.cells)
     unit_row = below.pop(0) if below and holds_units(below[0], header) else None
     rows = without_notes(below)
     worded = {places[0].at for c, places in header.places.items() if c.holds in ("label", "text")}
@@ -240,8 +241,10 @@ def _leave_columns(
             _refuse_row_numbers(places, rows, heading or f"column {index + 1}", file)
         elif len(set(cells)) == 1:
             account.notes.append(cells[0])
-        elif index == 0:
-            account.doubt_last_rows(rows)
+        else:
+            account.doubt_labels(rows, index)
+    for place in (place for column, place in places.items() if column.holds == "text"):
+        account.doubt_labels(rows, place.at)
     for place in places.values():
         words_above = header.above.cell(place.at)
         if header.is_tiered and words_above and place.heading == header.row.cell(place.at):
@@ -284,6 +287,7 @@ def _read(
         with placing(file, None, name):
             if column in numeric:
                 raw[name] = found = as_numbers(texts, lines, column, units[name], notation, uppers.get(column))
+                account.doubt_marks(name, found.values, lines, is_count=column.unit == "")
                 numbers[name], unit = _converted(found, column, account)
                 shown.append(ReadColumn.of(name, source, unit, found.values, summed=_is_summed(column)))
             else:

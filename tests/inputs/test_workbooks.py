@@ -8,6 +8,9 @@ from fe_pipeline.inputs import Column, TableFile, read_histogram, read_history, 
 
 HEAD = ["range [MPa]", "count"]
 SHARES = [Column("share")]
+SPACES = 'xmlns:calcext="urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0" ' + " ".join(
+    f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+)
 
 
 def rewritten(path, *changes):
@@ -54,7 +57,7 @@ def test_open_documents_show_per_cent_and_errors_too(tmp_path):
             archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
             archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
             table = f'<office:spreadsheet><table:table table:name="One">{rows}</table:table></office:spreadsheet>'
-            archive.writestr("content.xml", f"<office:document-content>{table}</office:document-content>")
+            archive.writestr("content.xml", f"<office:document-content {SPACES}>{table}</office:document-content>")
         return tmp_path / "book.ods"
 
     shown = (
@@ -64,6 +67,13 @@ def test_open_documents_show_per_cent_and_errors_too(tmp_path):
     error = '<table:table-cell office:value-type="string" office:string-value="" calcext:value-type="error"/>'
     with pytest.raises(InputError, match="spreadsheet's error"):
         read_table(document(error), SHARES)
+    far = (
+        '</table:table-row><table:table-row table:number-rows-repeated="999990"/><table:table-row>'
+        '<table:table-cell table:number-columns-repeated="1000"/>'
+        '<table:table-cell office:value-type="string"><text:p>Checked by<text:s/>the yard</text:p></table:table-cell>'
+    )
+    table = read_table(document(shown + far), SHARES)
+    assert (table["share"].tolist(), table.notes) == ([0.05], ["Checked by the yard"])
 
 
 def test_a_stray_cell_costs_nothing_and_its_sheet_is_named(workbook):

@@ -161,10 +161,12 @@ class Builder:
     def model(self) -> FeModel:
         if not (self.elements or self._springs):
             raise InputError("has no shell, beam or spring elements; name a deck that has", file=self.path)
-        centres = sparse.lil_array((len(self._centres), len(self.points)))
-        for row, (nodes, weights) in enumerate(self._centres):
-            centres[row, nodes] = weights
-        points = np.vstack([self.points, centres.tocsr() @ self.points])
+        starts = np.cumsum([0, *(len(nodes) for nodes, _ in self._centres)])
+        columns = np.array([node for nodes, _ in self._centres for node in nodes], int)
+        weights = np.concatenate([[], *(own for _, own in self._centres)])
+        centres = sparse.csr_array((weights, columns, starts), shape=(len(self._centres), len(self.points)))
+        centres.sum_duplicates()
+        points = np.vstack([self.points, centres @ self.points])
         quads, triangles = (
             Shells(*_columns(self._rows[a], (int, a), (float, a), (int,), (int,), (float,))) for a in (4, 3)
         )
@@ -174,7 +176,7 @@ class Builder:
             [str(label) for label in self.nodes],
             points,
             np.concatenate([self.axes, np.tile(np.eye(3), (len(self._centres), 1, 1))]),
-            centres.tocsr(),
+            centres,
             [str(label) for label in self.elements],
             tuple(self.shell_sections),
             tuple(self.bar_sections),

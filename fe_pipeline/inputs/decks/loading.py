@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fe_pipeline.errors import warn
 from fe_pipeline.fem.imported import FeModel, LoadCase, MultiPointConstraint
 from fe_pipeline.fem.imported.loads import bar_masses, line_loads, pressure_loads, shell_masses, weight_loads
 from fe_pipeline.fem.imported.model import Distribution
 from fe_pipeline.fem.mesh import cell_normals
 from fe_pipeline.geometry.space import unit
 from fe_pipeline.inputs.decks.builder import Element, corner_weights
-from fe_pipeline.inputs.decks.normals import facing_back
+from fe_pipeline.inputs.decks.normals import warn_of_turned
 from fe_pipeline.inputs.decks.quadratic import for_linear_cells
 from fe_pipeline.inputs.decks.source import Place
 from fe_pipeline.units import Floats, Mask
@@ -85,25 +84,21 @@ class Loading:
         for own, entries in zip(pressures, self._pressures.values(), strict=True):
             for row, values, direction in entries:
                 own[row] += 0.0 if any(direction) else sum(values)
-        against = facing_back(model, np.sign(np.concatenate(pressures)))
-        if against.any():
-            elements = np.unique(np.concatenate([shells.element for shells in model.shells])[against])
-            warn(
-                f"in {name!r}, {len(elements)} shells, such as element {model.element_labels[elements[0]]}, have "
-                "normals opposite to their neighbours' and a pressure of the same sign, so they are pushed the other "
-                "way; if that is not meant, reverse their nodes"
-            )
+        warn_of_turned(
+            model, np.concatenate(pressures), "a pressure", "they are pushed the other way", f"in {name!r}, "
+        )
         return LoadCase(name, number, point_loads, self.distributed(), held, prescribed, ties, self.distribution())
 
     def _body_forces(self) -> Iterator[tuple[FeModel, Floats, Floats]]:
         """Models with the accelerations of their elements and point masses. A force per volume is a weight too."""
-        yield self._model, self._accelerations, self._on_masses
+        if self._accelerations.any() or self._on_masses.any():
+            yield self._model, self._accelerations, self._on_masses
         if self._per_volume.any():
             yield _of_unit_density(self._model), self._per_volume, 0 * self._on_masses
 
     def distributed(self) -> Floats:
         model = self._model
-        loads = np.sum([weight_loads(*each) for each in self._body_forces()], axis=0)
+        loads = sum((weight_loads(*each) for each in self._body_forces()), np.zeros(self.at_nodes.shape))
         for shells, entries in zip(model.shells, self._pressures.values(), strict=True):
             if entries:
                 rows, values, directions = (np.array(column) for column in zip(*entries, strict=True))
@@ -117,11 +112,12 @@ class Loading:
         """The same loads as they act, if there are any."""
         model, tractions = self._model, []
         bodies = [(each, pull) for each, pull, _ in self._body_forces()]
-        weighed = self._on_masses.any() or any(pull.any() for _, pull in bodies)
-        if not (any(self._pressures.values()) or self._lines or weighed):
+        if not (any(self._pressures.values()) or self._lines or bodies):
             return None
         for shells, entries in zip(model.shells, self._pressures.values(), strict=True):
-            own = np.sum([shell_masses(m, shells)[..., None] * pull[shells.element, None] for m, pull in bodies], 0)
+            own = np.zeros((*shells.nodes.shape, 3))
+            for body, pull in bodies:
+                own += shell_masses(body, shells)[..., None] * pull[shells.element, None]
             if entries:
                 rows, values, directions = (np.array(column) for column in zip(*entries, strict=True))
                 corners = model.points[shells.nodes[rows]]
@@ -129,10 +125,10 @@ class Loading:
                 along = np.where(directions.any(axis=1, keepdims=True), directions, normals)
                 np.add.at(own, rows, values[..., None] * along[:, None])
             tractions.append(own[:, np.minimum(np.arange(4), own.shape[1] - 1)])
-        weights = np.sum([bar_masses(each)[:, None] * pull[model.bars.element] for each, pull in bodies], axis=0)
+        weights = sum(bar_masses(each)[:, None, None] * pull[model.bars.element, None] for each, pull in bodies)
         lumped = self._lumped.copy()
         lumped[model.masses.nodes[(model.masses.mass[:, None] * self._on_masses).any(axis=1)]] = True
-        return Distribution(np.concatenate(tractions), self._per_length + weights[:, None], lumped)
+        return Distribution(np.concatenate(tractions), self._per_length + weights, lumped)
 
 
 def _of_unit_density(model: FeModel) -> FeModel:

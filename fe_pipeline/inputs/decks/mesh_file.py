@@ -16,7 +16,7 @@ from fe_pipeline.inputs.decks.deck import Deck
 from fe_pipeline.inputs.decks.loading import Loading
 from fe_pipeline.inputs.decks.mesh_formats import MARKERS, SHELLS, open_mesh
 from fe_pipeline.inputs.decks.normals import facing_back
-from fe_pipeline.inputs.decks.source import Place
+from fe_pipeline.inputs.decks.source import Place, computing_with
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.msh import FileMesh
 from fe_pipeline.model import Model
@@ -76,7 +76,13 @@ def read_mesh(path: Path | str, setup: MeshSetup) -> Deck:
     with blaming("length_unit"):
         scale = convert(1.0, setup.length_unit, "mm")
     with recording_reads() as files:
-        mesh, builder, place = open_mesh(path), Builder(path), Place(path, 0)
+        mesh = open_mesh(path)
+    with computing_with(path):
+        return replace(_deck(mesh, setup, scale, path), files=files)
+
+
+def _deck(mesh: FileMesh, setup: MeshSetup, scale: float, path: Path) -> Deck:
+    builder, place = Builder(path), Place(path, 0)
     for number, point in enumerate(np.pad(scale * mesh.points, ((0, 0), (0, 3 - mesh.points.shape[1]))).tolist(), 1):
         builder.add_node(number, tuple(point), place)
     builder.close_nodes()
@@ -108,7 +114,7 @@ def read_mesh(path: Path | str, setup: MeshSetup) -> Deck:
     used = (array, _thickness_array(mesh) if setup.thickness is None else None)
     unused = [name for name in (*mesh.arrays, *mesh.unread) if name not in used and not name.startswith(_OWN_ARRAYS)]
     skipped.update(f"array {name[:40]!r}, unused" for name in unused)
-    return Deck(path, model, tuple(replace(case, ties=ties) for case in cases), dict(skipped), ties, files)
+    return Deck(path, model, tuple(replace(case, ties=ties) for case in cases), dict(skipped), ties)
 
 
 def _groups(mesh: FileMesh, array: str | None) -> tuple[str | None, dict[str, list[int]]]:
@@ -194,7 +200,8 @@ def _load_cases(
                 raise InputError("needs shell cells, and there are none here; name others", key="pressure")
         for label, sign in zip(shells, _facing(builder, model, shells, number), strict=True) if load.pressure else ():
             loadings[load.load_case].press(builder.elements[label], [sign * load.pressure] * 4)
-        loadings[load.load_case].at_nodes += np.outer(_shares(builder, model, shells, others), load.force + load.moment)
+        if any(total := load.force + load.moment):
+            loadings[load.load_case].at_nodes += np.outer(_shares(builder, model, shells, others), total)
     return tuple(
         own.load_case(name, number, held, np.zeros(held.shape), ())
         for number, (name, own) in enumerate(loadings.items(), 1)
@@ -227,4 +234,6 @@ def _shares(builder: Builder, model: FeModel, shells: list[int], others: list[_C
         np.add.at(shares, np.array(edges), np.linalg.norm(np.diff(model.points[edges], axis=1), axis=2))
     elif not shells:
         shares[[cell[0] for cell in others]] = 1.0
+    if not shares.any():
+        raise InputError("loads lines that have no length; name others", key="loads")
     return shares / shares.sum()

@@ -36,6 +36,17 @@ def open_mesh(path: Path) -> FileMesh:
         except AnalysisError as error:
             message = f"cannot be read as a mesh ({str(error).replace(str(copy), path.name)[:150]}); save it again"
             raise InputError(f"{message}, as a gmsh mesh or an unstructured VTK grid", file=path) from error
+    check_mesh(mesh, path)
+    pieces = [int(count) for count in re.findall(rb"<Piece\s[^>]*?NumberOfPoints=.\s*(\d{1,18})", data)]
+    if len(pieces) > 1 and sum(pieces) == len(mesh.points) and (joined := _join(mesh, pieces)):
+        warn(
+            f"{path.name} is in {len(pieces)} pieces, which are joined at the {joined} points that they share; if a "
+            "crack or a gap lies between two, save it as one piece"
+        )
+    return mesh
+
+
+def check_mesh(mesh: FileMesh, path: Path) -> None:
     sizes = SHELLS | MARKERS
     for kind, count in Counter(mesh.types).items():
         if kind not in sizes:
@@ -45,13 +56,6 @@ def open_mesh(path: Path) -> FileMesh:
             raise InputError("has a cell whose node is missing; save it again", file=path)
     if mesh.points.ndim != 2 or not len(mesh.points) or not (abs(mesh.points) < LARGEST_NUMBER**0.5).all():
         raise InputError("has no nodes, or one that is not at a finite point; save it again", file=path)
-    pieces = [int(count) for count in re.findall(rb"<Piece\s[^>]*?NumberOfPoints=.\s*(\d{1,18})", data)]
-    if len(pieces) > 1 and sum(pieces) == len(mesh.points) and (joined := _join(mesh, pieces)):
-        warn(
-            f"{path.name} is in {len(pieces)} pieces, which are joined at the {joined} points that they share; if a "
-            "crack or a gap lies between two, save it as one piece"
-        )
-    return mesh
 
 
 def _gmsh(path: Path, data: bytes) -> FileMesh:

@@ -1,13 +1,30 @@
-"""Shells that face the other way from their neighbours, which turns a pressure on them round."""
+"""Shells that face the other way from their neighbours, which turns a pressure on them, or their offset, round."""
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from fe_pipeline.errors import warn
 from fe_pipeline.fem.imported import FeModel
 from fe_pipeline.fem.mesh import cell_normals
 from fe_pipeline.geometry.space import unit
 from fe_pipeline.units import Floats, Mask
+
+
+def warn_of_turned(model: FeModel, values: Floats, what: str, outcome: str, lead: str = "") -> None:
+    """Of shells that face against their neighbours, and have `values` (cells) of their sign along the normal."""
+    against = facing_back(model, np.sign(values))
+    if against.any():
+        elements = np.unique(np.concatenate([shells.element for shells in model.shells])[against])
+        warn(
+            f"{lead}{len(elements)} shells, such as element {model.element_labels[elements[0]]}, have normals opposite "
+            f"to their neighbours' and {what} of the same sign, so {outcome}; if that is not meant, reverse their nodes"
+        )
+
+
+def warn_of_offsets(model: FeModel) -> None:
+    offsets = np.concatenate([shells.offset for shells in model.shells])
+    warn_of_turned(model, offsets, "an offset", "they lie on the other side of their nodes")
 
 
 def facing_back(model: FeModel, groups: Floats) -> Mask:
@@ -16,7 +33,7 @@ def facing_back(model: FeModel, groups: Floats) -> Mask:
     A sheet is joined from cells of one value of `groups` (cells), and 0 leaves a cell out. It goes round any knuckle,
     but past a junction only if it bends by under 60° there.
     """
-    if not groups.any():
+    if np.count_nonzero(groups) < 2:
         return np.zeros(len(groups), bool)
     corners = [model.points[shells.nodes] for shells in model.shells]
     areas = np.concatenate([cell_normals(each) for each in corners])

@@ -20,7 +20,7 @@ def for_linear_cells(loads: Floats, edges: Mapping[int, tuple[int, int]], load_c
     A quadratic edge shares a line load 1:4:1, and two linear ones 1:2:1. Moving an eighth of the middle's to each end
     turns the one into the other, exactly so for any load that is linear along a straight edge.
     """
-    if not edges:
+    if not (edges and loads[list(edges)].any()):
         return loads
     every, shared = np.array([(middle, *ends) for middle, ends in edges.items()]), loads.copy()
     for part in (slice(0, 3), slice(3, 6)):

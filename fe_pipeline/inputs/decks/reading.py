@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, get_args
 
-import numpy as np
 from pydantic import Field
 
 from fe_pipeline.errors import InputError
@@ -14,6 +13,8 @@ from fe_pipeline.fem.abaqus import Dialect
 from fe_pipeline.inputs.decks.abaqus import read_abaqus
 from fe_pipeline.inputs.decks.deck import Deck
 from fe_pipeline.inputs.decks.nastran import read_nastran
+from fe_pipeline.inputs.decks.normals import warn_of_offsets
+from fe_pipeline.inputs.decks.source import computing_with
 from fe_pipeline.reads import recording_reads
 
 _BINARY = (".op2", ".xdb", ".h5", ".odb", ".cae", ".db", ".modfem", ".hm", ".sim")
@@ -40,10 +41,10 @@ def read_deck(path: Path | str, dialect: Dialect | None = None) -> Deck:
     collecting = gc.isenabled()
     gc.disable()
     try:
-        with np.errstate(over="raise", invalid="raise", divide="raise"), recording_reads() as files:
-            return replace(read_abaqus(path, dialect) if is_abaqus else read_nastran(path), files=files)
-    except (FloatingPointError, OverflowError, ZeroDivisionError, np.linalg.LinAlgError) as error:
-        raise InputError("holds sizes too large or too small to compute with; check its units", file=path) from error
+        with computing_with(path), recording_reads() as files:
+            deck = read_abaqus(path, dialect) if is_abaqus else read_nastran(path)
+            warn_of_offsets(deck.model)
+            return replace(deck, files=files)
     finally:
         if collecting:
             gc.enable()

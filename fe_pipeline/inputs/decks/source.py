@@ -61,13 +61,23 @@ class Place(NamedTuple):
         raise self._not_a("whole number", text)
 
     def positive(self, value: float, what: str) -> float:
-        if not value > 1 / LARGEST_NUMBER:
+        if not 1 / LARGEST_NUMBER < value < np.inf:
             raise self.error(f"{what} is {value:g}; give a positive value")
         return value
 
     def _not_a(self, kind: str, text: str) -> InputError:
         found = repr(text[:30]) if text else "an empty field"
         return self.error(f"{found} stands where a {kind} must; correct it, and check that the fields line up")
+
+
+@contextmanager
+def computing_with(path: Path) -> Iterator[None]:
+    """A block in which a size that overflows, or vanishes, is the file's fault."""
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            yield
+    except (FloatingPointError, OverflowError, ZeroDivisionError, np.linalg.LinAlgError) as error:
+        raise InputError("holds sizes too large or too small to compute with; check its units", file=path) from error
 
 
 def is_integer(text: str) -> bool:
@@ -112,6 +122,11 @@ class Row:
 
     def vector(self, index: int, count: int = 3) -> Floats:
         return np.array([self.real(index + step) for step in range(count)])
+
+    def end_at(self, count: int) -> None:
+        """Warn of any value past the first `count` fields, such as a decimal comma leaves."""
+        if more := [text for text in self.fields[count:] if text.strip("0.")]:
+            warn(f"{self.place}: {more[0][:30]!r} stands past the last field, and is not read; look for a stray comma")
 
 
 class Files:

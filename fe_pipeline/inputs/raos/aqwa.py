@@ -45,6 +45,8 @@ def _blocks(text: str) -> dict[float, list[list[float]]]:
             heading = values.pop(2) if len(values) == 15 else heading
             if len(values) != 14 or heading is None:
                 raise InputError("is not a row of six motions; give the listing as it was written", line=line)
+            if abs(values[0] * values[1] - 2 * np.pi) > 0.1 + 0.01 * abs(values[1]) + 0.001 * abs(values[0]):
+                raise InputError("has a period and a frequency that are not in s and rad/s; list them so", line=line)
             blocks.setdefault(heading, []).append(values)
     if others:
         warn(f"The AQWA listing has {len(others) + 1} structures; only the first was read. Put the ship first.")

@@ -1,5 +1,6 @@
 """What every reader of RAOs returns."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -29,15 +30,15 @@ class RaoEntry:
 
 def curve(heading: float, frequencies: Floats, values: Complex, speed: float | None) -> RaoCurve:
     """From rows in any order."""
-    order = np.argsort(frequencies)
+    order = frequencies.argsort()
     frequencies, values = frequencies[order], values[order]
-    if not (np.isfinite(values).all() and np.isfinite([heading, speed or 0, *frequencies]).all()):
+    if not (np.isfinite(values).all() and np.isfinite(frequencies).all() and math.isfinite(heading + (speed or 0))):
         raise InputError(f"has a value that is not finite at the heading {heading:g}; correct it")
     if len(order) < 2 or frequencies[0] < 0 or frequencies[-1] > 1000:
         raise InputError(
             f"needs two or more frequencies, from 0 to 1000 rad/s, at the heading {heading:g}; correct them"
         )
-    if (repeated := np.diff(frequencies) == 0).any():
+    if (repeated := frequencies[1:] == frequencies[:-1]).any():
         raise InputError(
             f"gives {frequencies[1:][repeated][0]:.4g} rad/s twice at the heading {heading:g}; remove one row, or tell "
             "them apart by a column 'speed', 'load', 'segment' or 'condition'"

@@ -37,6 +37,11 @@ def read_orcaflex(text: str) -> list[RaoEntry]:
         model = yaml.load(text, yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"is not valid YAML ({' '.join(str(error).split())[:200]}); save it again") from error
+    return raos_of_model(model)
+
+
+def raos_of_model(model: Any) -> list[RaoEntry]:
+    """From the strings, lists and dictionaries of a file."""
     try:
         _option(model.get("General", {"UnitsSystem": "SI"}), "UnitsSystem", {"SI": 1})
         if len(model["VesselTypes"]) != 1:

@@ -21,6 +21,12 @@ from fe_pipeline.readings import Preview, ReadColumn
 from fe_pipeline.units import PositiveLength
 
 _SUFFIXES = {".4": "wamit", ".lis": "aqwa", ".re1": "veres", ".yml": "orcaflex", ".yaml": "orcaflex"}
+_UNUSED = {
+    "wamit": "any rows at zero or infinite frequency",
+    "aqwa": "the listing's other tables",
+    "veres": "the ship's particulars, sinkage and trim",
+    "orcaflex": "the rest of the model, and any rows at infinite frequency",
+}
 
 
 class RaoFormat(TableConventions):
@@ -73,4 +79,6 @@ def _record(file: TableFile, kind: str, entries: list[RaoEntry]) -> None:
     shown = [entry for entry in entries if entry.load.startswith("heave")] or entries[:1]
     points = np.concatenate([[entry.curve.frequencies, np.abs(entry.curve.values)] for entry in shown], axis=1)
     preview = Preview.thinned("points", ("frequency [rad/s]", f"{shown[0].load} [{shown[0].unit} per m]"), *points)
-    Account(file).close(f"{len(entries)} curves in the format {kind!r}", columns, preview)
+    account = Account(file)
+    account.leave(_UNUSED[kind], doubtful=False)
+    account.close(f"{len(entries)} curves in the format {kind!r}", columns, preview)

@@ -79,6 +79,7 @@ def read_rao_table(path: TableSource, conventions: TableConventions, name: str |
         table.require(table["speed"] >= 0, "speed", "is negative; give the speed ahead")
     frequencies = table["frequency"] if "frequency" in table else 2 * np.pi / table["period"]
     values, phased = _values(table, conventions)
+    _check_conventions(table, conventions)
     heading_unit = table.units["real" if "real" in table else "amplitude"]
     entries = []
     for rows in table.groups(*(column.name for column in _KEYS)).values():
@@ -119,10 +120,22 @@ def _check_words(table: InputTable, frequency: str, is_chosen: bool) -> None:
         raise InputError(f"{frequency!r} {_BY_WAVE}")
     if "wave" not in frequency.lower() and (mention := table.mention(r"encounter\w*")):
         warn(f"{table.path.name} mentions {mention!r}, but {frequency!r} was read as the wave's own. Head it 'wave …'.")
-    if mention := table.mention(r"per (?:unit |metre |meter )?(?:of )?wave (?:height|slope)|double amplitude"):
+    if mention := table.mention(
+        r"per (?:unit |metre |meter )?(?:of )?wave (?:height|slope)|double amplitude|\bsquared\b"
+    ):
         warn(
             f"{table.path.name} says {mention!r}, but was read as amplitude per wave amplitude. Convert it if need be."
         )
+
+
+def _check_conventions(table: InputTable, conventions: TableConventions) -> None:
+    """Its notes may state another than the one that is taken where the case gives none."""
+    name, zero = table.path.name, r"(?<![\d.])0 ?(?:°|deg\w*)?"
+    if conventions.phase is None and ("phase" in table or "real" in table) and (said := table.mention(r"\blags?\b")):
+        warn(f"{name} says {said!r}, but its phases were read as leads. Set phase = 'lag' or 'lead'.")
+    head_at_zero = rf"{zero} ?(?:=|is|for|:) ?head\b|\bhead (?:seas?|waves?) ?(?:=|is|are|at|:) ?{zero}(?![\d.])"
+    if "head_sea" not in conventions.model_fields_set and (said := table.mention(head_at_zero)):
+        warn(f"{name} says {said.strip()!r}, but head sea was taken to be at 180 deg. Set head_sea = 0 or 180.")
 
 
 def _values(table: InputTable, conventions: TableConventions) -> tuple[Complex, bool]:

@@ -3,6 +3,8 @@
 WAMIT's axes, headings and phases are the product's. Rotations are in radians times the length scale ULEN.
 """
 
+import cmath
+import math
 from typing import Literal
 
 import numpy as np
@@ -20,17 +22,26 @@ def read_wamit(text: str, length_scale: float | None, first_column: FirstColumn 
     if length_scale is None:
         raise InputError("does not hold WAMIT's length scale; give ULEN of the geometry file, as length_scale = '1 m'")
     groups: dict[tuple[float, float], list[tuple[float, complex]]] = {}
+    unlike = []
     for line, content in enumerate(text.splitlines(), 1):
         if not content.strip() or (not groups and content.strip()[0].isalpha()):
             continue
         values = numbers(content.split(), line)
         if len(values) != 7 or values[2] < 1 or values[2] % 1:
             raise InputError("is not the seven numbers of a WAMIT .4 file; give the file as it was written", line=line)
-        first, heading, mode, _, _, real, imaginary = values
+        first, heading, mode, modulus, phase, real, imaginary = values
+        misfit = abs(cmath.rect(modulus, math.radians(phase)) - complex(real, imaginary))
+        if first > 0 and misfit > max(0.02 * modulus, 1e-6):  # WAMIT gives a motion of next to nothing any phase.
+            unlike.append(line)
         if first > 0:  # 0 and −1 stand for the limits of infinite and zero frequency.
             frequency = {"frequency": first, "wave_number": (GRAVITY * first * 1000 / length_scale) ** 0.5}
             found = frequency.get(first_column or "period", 2 * np.pi / first), complex(real, imaginary)
             groups.setdefault((mode, heading), []).append(found)
+    if unlike:
+        warn(
+            f"On line {unlike[0]} of the WAMIT file, and {len(unlike)} in all, the modulus and phase are not those of "
+            "the real and imaginary parts, which were read. Give the file as it was written."
+        )
     if further := {mode for mode, _ in groups if mode > 6}:
         warn(
             f"{len(further)} WAMIT modes above 6, of other bodies or of deformation, were left out. Put the ship first."

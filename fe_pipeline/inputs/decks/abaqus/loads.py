@@ -45,6 +45,7 @@ class Loads:
     def of(self, keyword: str, row: Row) -> Iterator[tuple[Hashable, Load]]:
         """Each with a key. A load of a later step replaces those of its key."""
         assembly, name, kind = self.assembly, row.text(0), row.text(1)
+        row.end_at({"GRAV": 6, "TRVEC": 7, "HP": 5}.get(kind, 3))
         if keyword == "CLOAD":
             for label, times in assembly.members("node", name, MODEL, row.place).items():
                 dof = assembly.dof(assembly.builder.nodes[label], row.integer(1), row.place)

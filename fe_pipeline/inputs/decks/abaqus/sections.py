@@ -43,12 +43,12 @@ class Sections:
         self._thickness = {
             node: row.real(1)
             for scope, keyword in assembly.take("NODALTHICKNESS")
-            for row in _plain_rows(keyword)
+            for row in _plain_rows(keyword, 2)
             for node in assembly.nodes(row.text(0), scope, row.place)
         }
         self._released: dict[str, np.ndarray] = {}
         for scope, keyword in assembly.take("RELEASE"):
-            for row in _plain_rows(keyword):
+            for row in _plain_rows(keyword, 3):
                 self._release(scope, row)
 
         waiting = dict(assembly.cells)
@@ -188,8 +188,10 @@ class Sections:
             self._builder.masses.append((cell.nodes[0], keyword.row().real(0), np.zeros(3)))
 
 
-def _plain_rows(keyword: Keyword) -> list[Row]:
+def _plain_rows(keyword: Keyword, count: int) -> list[Row]:
     keyword.allow()
+    for row in keyword.rows:
+        row.end_at(count)
     return keyword.rows
 
 

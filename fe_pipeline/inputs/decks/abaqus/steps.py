@@ -182,6 +182,7 @@ class _Steps:
 
     def _held(self, row: Row) -> Iterator[tuple[tuple[int, int], float]]:
         assembly, named = self.loads.assembly, _NAMED.get(row.text(1))
+        row.end_at(4)
         components = [int(digit) for digit in named] if named else (component_range(row, 1) + 1).tolist()
         for node, component in product(assembly.nodes(row.text(0), MODEL, row.place), components):
             if assembly.has_dof(node, component):

@@ -22,7 +22,9 @@ class Bulk:
         self.permanent: list[tuple[int, Indices]] = []
         self._systems = {0: BASIC}
         self._definitions = self.numbered("CORD2R", "CORD2C", "CORD2S", "CORD1R", "CORD1C", "CORD1S", second=4)
-        defaults = [*self.take("GRDSET")][-1:]
+        defaults = [*self.take("GRDSET")]
+        for card in (card for card in defaults[1:] if card.fields != defaults[0].fields):
+            raise card.place.error(f"another is on line {defaults[0].place.line}; remove one")
         self._grids = [*self.take("GRID")]
         for card in self._grids if defaults else ():
             card.fields += [""] * 4

@@ -17,6 +17,7 @@ Line = tuple[str, Path, int]
 _SMALL = itemgetter(*(slice(start, start + 8) for start in range(8, 72, 8)))
 _LARGE = itemgetter(*(slice(start, start + 16) for start in range(8, 72, 16)))
 _BULK = re.compile(r"\s*BEGIN\s+BULK\s*$")
+_WITH_DATA = re.compile(r"(?!ENDDATA)[A-Z][A-Z\d]{2,7}[*,\s]+[-+.\d]")
 
 
 @dataclass(slots=True)
@@ -113,8 +114,13 @@ def _cards(lines: list[Line]) -> tuple[dict[str, list[Card]], bool]:
     cards: dict[str, list[Card]] = defaultdict(list)
     strays: dict[str, list[tuple[Card, Card | None]]] = defaultdict(list)
     card, ended = None, False
-    for line, path, number in lines:
+    for at, (line, path, number) in enumerate(lines, 1):
         if ended := line.lstrip().startswith("ENDDATA"):
+            if after := [each for each in lines[at:] if _WITH_DATA.match(each[0])]:
+                warn(
+                    f"{Place(path, number)}: ENDDATA ends the deck, so {len(after)} cards are not read, from "
+                    f"{Place(*after[0][1:])} on; move it below them, or remove them"
+                )
             break
         head, fields, mark = _fields(line)
         if head and head[0] not in "+*":

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
+from fe_pipeline.errors import warn
 from fe_pipeline.inputs.decks import source
 from fe_pipeline.inputs.decks.nastran.cards import Line
 from fe_pipeline.inputs.decks.source import Place
@@ -35,10 +36,12 @@ class Subcase:
 @dataclass
 class Control:
     subcases: list[Subcase] = field(default_factory=list)
-    mass_factor: float = 1.0
+    mass_factor: float | None = None
 
     def take_parameter(self, name: str, value: str, place: Place, skipped: Counter[str]) -> None:
         if name == "WTMASS":
+            if self.mass_factor not in (None, place.real(value)):
+                warn(f"{place}: WTMASS was {self.mass_factor:g} above, and this one holds for every subcase; keep one")
             self.mass_factor = place.real(value)
         elif name == "INREL" and place.real(value):
             raise place.unsupported("inertia relief (INREL)", "balance the loads and support the model")
@@ -77,6 +80,10 @@ def read_control(lines: list[Line], skipped: Counter[str]) -> Control:
                 raise place.error(f"there is another subcase {current.number}; renumber it")
             control.subcases.append(current)
         elif word in ("LOAD", "SPC", "MPC"):
+            earlier = current.sets.get(word)
+            is_own = current is shared or earlier is not shared.sets.get(word)
+            if earlier and is_own and earlier[0] != place.integer(value):
+                warn(f"{place}: this takes the place of the set on line {earlier[1].line}; combine them, or keep one")
             current.sets[word] = (place.integer(value), place)
         elif word[:4] in ("SUBT", "LABE"):
             current.titles[word[:4]] = value[:72]

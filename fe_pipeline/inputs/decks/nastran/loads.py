@@ -119,6 +119,7 @@ class Sets:
             start = 0 if name.startswith("FORCE") else 3
             loading.at_nodes[bulk.node(card, 1), start : start + 3] += factor * _point_load(bulk, card)
         elif name == "GRAV":
+            card.end_at(7)
             system = bulk.system(card.integer(1, 0), place)
             if system.kind != "R":
                 raise place.error("needs a rectangular coordinate system; name one")
@@ -171,6 +172,7 @@ class Sets:
 
 
 def _point_load(bulk: Bulk, card: Card) -> Floats:
+    card.end_at(5 if card.place.name.endswith("1") else 7)
     if card.place.name in ("FORCE", "MOMENT"):
         return card.real(3) * card.vector(4) @ bulk.system(card.integer(2, 0), card.place).axes_at(bulk.point(card, 1))
     way = bulk.point(card, 4) - bulk.point(card, 3)

@@ -40,7 +40,7 @@ def read_nastran(path: Path) -> Deck:
     add_elements(bulk, properties)
     model = bulk.builder.model()
     ties = rigid_elements(bulk)
-    sets = Sets(bulk, model, ties, control.mass_factor)
+    sets = Sets(bulk, model, ties, 1.0 if control.mass_factor is None else control.mass_factor)
     plain: list[LoadCase] = []
     cases = []
     for subcase in control.subcases:
