@@ -96,7 +96,8 @@ class _ThroughThickness(CrackSeries):
 
     def lay(self, structure: Structure, origin: Origin, length: float) -> PlacedCrack:
         crack = origin.lay(structure, length, crossing=self.stiffener)
-        if "stiffener" not in self.model_fields_set and len(crack.fronts) > (1 if origin.on_edge else 2):
+        crosses = len(crack.fronts) > (1 if origin.on_edge else 2) and (origin.severed or crack.web is None)
+        if crosses and "stiffener" not in self.model_fields_set:
             warn(
                 f"a {self.label} crack in {crack.part!r} crosses a member, which is taken as intact, with a front of "
                 'its own in its web; set stiffener = "intact" or "broken" to say which is meant'

@@ -41,7 +41,8 @@ class Cutter:
     A place x along the crack is its arc length on that plating, which may curve or go round a knuckle. `stiffeners`
     names those panels that are stiffeners, if the structure has them as panels already. Only one `body` is cut: by
     default the nearest. A crack that is laid stretch by stretch has `entered` some plates already, each at a point and
-    with a normal, (n, 2, 3) in `frame`; it is not carried into those again.
+    with a normal, (n, 2, 3) in `frame`; it is not carried into those again. `web` (2, 2) is the root and the top,
+    as (x, z), of the web of the stiffener in which a crack started: one that has left a part of that has severed it.
     """
 
     structure: Structure
@@ -50,11 +51,13 @@ class Cutter:
     stiffeners: frozenset[str] = frozenset()
     body: int | None = None
     entered: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
+    web: Floats | None = None
 
     def __post_init__(self) -> None:
         self.slack = 1e-6 * self.reach
         self.stiffeners |= {stiffener.name for stiffener in self.structure.stiffeners}
         depth = max((stiffener.depth for stiffener in self.structure.stiffeners), default=0.0)
+        depth = max(depth, 0.0 if self.web is None else float(np.linalg.norm(self.web[1] - self.web[0])))
         margin = 2 * self.reach + 2 * depth + 4 * max(panel.thickness for panel in self.structure.panels)
         around = Box(np.zeros(3), np.zeros(3)).grown(np.array([np.inf, margin, margin]))
         near = replace(self.structure.plated().near(around, self.frame), fillets=())
@@ -143,7 +146,8 @@ class Cutter:
             for trace, x in self._members(run, start, end):
                 is_here = np.linalg.norm(self.entered[:, 0] - in_space(run.point(x)), axis=1) < 10 * self._touch
                 if not (is_here & (abs(self.entered[:, 1] @ trace.panel.normal) > 0.999)).any():
-                    self._cross(trace, run, x, width, crossing, length, cuts)
+                    passed = min(abs(tip - x) for tip, mouth in zip((start, end), mouths, strict=True) if not mouth)
+                    self._cross(trace, run, (x, passed), width, crossing, length, cuts)
         region = shapely.union_all(cuts.strips)
         self._check_clear(region, length)
         panel, point = self._towards(stress_at).leg_at(stress_at).trace.panel, self.point(stress_at)
@@ -157,6 +161,7 @@ class Cutter:
             panel.thickness,
             ends=np.array(ends),
             crossing=crossing,
+            web=self.web,
             body=panel.body,
             member=self.structure.member_at(self.frame.to_outer(point), panel.name),
         )
@@ -172,6 +177,7 @@ class Cutter:
             )
             start, end = (run.arc_length(point) for point in ends)
             spans.append((start if is_tip[0] else run.low, end if is_tip[1] else run.high))
+        self.web = crack.web
         laid = self.through(*spans, stress_at=0.0, length=crack.bounds.size, crossing=crack.crossing)
         return replace(crack, region=laid.region, fronts=laid.fronts, cuts=laid.cuts, ends=laid.ends)
 
@@ -190,11 +196,13 @@ class Cutter:
         sides += [[(x, -half), (x, half)] for x in (low, high)]
         walls = [line for line in shapely.linestrings(sides) if line.distance(shapely.Point(centre)) > self.slack]
         others = [trace for trace in self._traces if not run.holds(trace, self._touch)]
-        walls += [trace.line.buffer(trace.width / 2, cap_style="flat") for trace in others]
+        # A member's mid-surface runs on into the plate, where it is no wall.
+        plate = shapely.box(low, -half, high, half)
+        walls += [trace.line.buffer(trace.width / 2, cap_style="flat").difference(plate) for trace in others]
         angles = (float(np.radians(degrees[0])), float(np.radians(degrees[1])))
         front = EllipticFront(np.array(centre), np.array(semi_axes), angles, shapely.GeometryCollection(walls), **toe)
         crack = elliptic_crack(self.frame, front, panel)
-        inside = crack.region.intersection(shapely.box(low, -half, high, half))
+        inside = crack.region.intersection(plate)
         if inside.distance(front.walls) < LEAST_ROOM * min(a, c):
             raise _misfit(length, "reaches the plate's edge, its far face or a member that is joined to it")
         self._check_clear(inside, length)
@@ -204,6 +212,7 @@ class Cutter:
                 each
                 for each in self.panels
                 if abs(each.normal[2]) < 0.9 and each.bounds.meets(crack.bounds.grown(a + c))
+                if (each.vertices[:, 2] * (0 if front.closed else centre[1])).max() > self.slack or front.closed
             ]
             for other in beside:
                 room = other.distances(points).min() - other.thickness / 2
@@ -244,20 +253,32 @@ class Cutter:
                 yield trace, run.arc_length(shapely.get_coordinates(shapely.shortest_line(line, trace.line))[0])
 
     def _cross(
-        self, trace: Trace, run: Run, x: float, plate_width: float, crossing: Crossing, length: float, cuts: _Cuts
+        self,
+        trace: Trace,
+        run: Run,
+        place: tuple[float, float],
+        plate_width: float,
+        crossing: Crossing,
+        length: float,
+        cuts: _Cuts,
     ) -> None:
-        """Carry the crack into a member that stands on the plating at x.
+        """Carry the crack into a member that stands on the plating. `place` is its x, and how far the tips are past.
 
         A crack cannot pass under a welded web without entering it, so an intact one gets a front of its own, one web
-        thickness beyond the plate's face.
+        thickness beyond the plate's face. From its own flange, it runs as far down the web as its nearest tip is past.
         """
-        panel, foot = trace.panel, run.point(x)
-        if panel.name in self.stiffeners and (crossing == "broken" or panel.name == run.leg_at(0).trace.panel.name):
-            for each in self._traces:
-                if each.panel.name == panel.name and not run.holds(each, self._touch):
+        (x, passed), panel = place, trace.panel
+        foot = run.point(x)
+        at_top = self.web is not None and bool(np.linalg.norm(self.web - foot, axis=1).argmin())
+        in_flange = at_top and self._is_web(trace)
+        if severed := [] if in_flange else self._severed(trace, run, x, crossing):
+            for each in severed:
+                if not any(np.array_equal(each.ends, line) for line in cuts.lines):
                     cuts.lines.append(each.ends)
                     cuts.strips.append(_strip(each.ends, each.cover, (True, True), each.width / 10))
+            cuts.strips += self._heel(severed)
             return
+        cuts.strips += self._heel([run.leg_at(x).trace]) if in_flange else []
         for end in trace.ends:
             if np.linalg.norm(end - foot) < self._touch:
                 continue
@@ -272,8 +293,11 @@ class Cutter:
             sides = [way * run.leg_at(x + way * 10 * self._touch).direction for way in (-1, 1)]
             sine = max(min(abs(_cross(side, advance)) if side @ advance > -1e-9 else 1.0 for side in sides), 0.05)
             depth = plate_width / 2 / sine + panel.thickness + trace.width * np.sqrt(1 - sine**2) / sine
+            depth = max(depth, passed * in_flange)
             member = Run((Leg(trace, foot, advance, 0.0, float(np.linalg.norm(end - foot))),))
             member = member.extended(self._traces, self._touch, (np.inf, -np.inf), backwards=False)
+            if in_flange and depth >= member.high:
+                raise _misfit(length, "runs down the whole web before it has crossed the flange")
             reach = min(depth, member.high)
             line, leg = member.polyline(0.0, reach), member.leg_at(reach)
             cuts.lines += list(np.stack([line[:-1], line[1:]], axis=1))
@@ -281,6 +305,38 @@ class Cutter:
             cuts.strips.append(_strip(line, trace.cover, (False, reach < depth), trace.width / 10))
             if reach == depth:
                 cuts.fronts.append(self._front(leg.trace, line[-1], leg.direction, panel.thickness, length))
+
+    def _is_web(self, trace: Trace) -> bool:
+        if self.web is None:
+            return False
+        way = self.web[1] - self.web[0]
+        gap = shapely.LineString(self.web).distance(shapely.Point(trace.ends.mean(axis=0)))
+        return bool(gap < trace.width + 0.05 * np.linalg.norm(way) and abs(trace.direction @ unit(way)) > 0.9)
+
+    def _heel(self, traces: list[Trace]) -> list[Any]:
+        """The outside of the corner, where one of these is a flange of shells that ends at the top of the web."""
+        if self.web is None:
+            return []
+        top, webs = self.web[1], [each for each in self._traces if self._is_web(each)]
+        for flange in (each for each in traces if each not in webs):
+            for end, other in (flange.ends, flange.ends[::-1]):
+                if webs and np.linalg.norm(end - top) < webs[0].width / 4:
+                    line = np.array([end + unit(end - other) * webs[0].cover / 2, end])
+                    return [_strip(line, flange.cover, (True, True), flange.width / 10)]
+        return []
+
+    def _severed(self, trace: Trace, run: Run, x: float, crossing: Crossing) -> list[Trace]:
+        """The parts of a stiffener that are cut right through, where the crack crosses this one of them at x."""
+        name, home = trace.panel.name, run.leg_at(0).trace
+        is_own = self._is_web(trace) or (self._is_web(home) and x < run.low + self._touch)
+        at_mouth = name == home.panel.name and min(x - run.low, run.high - x) < self._touch
+        others = [each for each in self._traces if not run.holds(each, self._touch)]
+        if name in self.stiffeners and (is_own or at_mouth or (crossing == "broken" and name != home.panel.name)):
+            return [each for each in others if each.panel.name == name]
+        found = [trace] * is_own
+        for taken in found:
+            found += [each for each in others if each not in found and each.line.distance(taken.line) < self._touch]
+        return found
 
     def _front(self, trace: Trace, tip: Floats, advance: Floats, size: float, length: float) -> StraightFront:
         panel, point = trace.panel, in_space(tip)

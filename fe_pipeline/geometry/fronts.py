@@ -125,7 +125,7 @@ class PlacedCrack:
 
     A crack that turns has no region or cuts of its own, but those of each stretch of its `path`; its `course`
     (n, 3) is the polyline that it follows in the plating. A tip that is drilled out has one of the `stop_holes` in
-    place of a front.
+    place of a front. `web` (2, 2) is the root and the top of the web of the stiffener in which it started.
     """
 
     frame: Frame
@@ -145,6 +145,7 @@ class PlacedCrack:
     path: tuple[Stretch, ...] = ()
     course: Floats | None = None
     stop_holes: tuple[Opening, ...] = ()
+    web: Floats | None = None
 
     @property
     def stretches(self) -> tuple[Stretch, ...]:

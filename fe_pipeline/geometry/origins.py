@@ -16,6 +16,7 @@ from fe_pipeline.geometry.location import ASKEW, SAME_PLATING, Location, panels_
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.sheets import plan_of, rings_of, welded
 from fe_pipeline.geometry.space import Box, Frame, X, unit
+from fe_pipeline.geometry.stiffener_sections import in_flange, plated_stiffener, plated_stiffeners, web_line
 from fe_pipeline.geometry.structure import Fillet, Stiffener, Structure
 from fe_pipeline.units import Floats
 
@@ -39,7 +40,7 @@ class Origin:
 
     A crack runs along x. It is centred on the frame's origin, or starts there if that is `on_edge`. `stiffener` is the
     one whose web it runs down. `weld` is the one at whose toe it lies, on the face +z, with the weld towards +y.
-    At a detail's hot spot, that weld is its `toe`.
+    At a detail's hot spot, that weld is its `toe`. One that has come down a stiffener has `severed` that.
     `body` tells apart sheets that lie on each other without being joined.
     """
 
@@ -51,6 +52,7 @@ class Origin:
     weld: Weld | None = None
     body: int | None = None
     toe: Toe | None = None
+    severed: Stiffener | None = None
 
     def lay(
         self, structure: Structure, length: float, depth: float | None = None, crossing: Crossing = "intact"
@@ -59,7 +61,12 @@ class Origin:
 
         A stiffener that it passes is `crossing`, intact or broken. Raises `InputError` if it does not fit.
         """
-        cutter = Cutter(structure, self.frame, length, body=self.body)
+        flange = self.flange_of(structure)
+        own = self.stiffener or self.severed or flange
+        web = web_line(own, self.frame) if own else None
+        cutter = Cutter(structure, self.frame, length, body=self.body, web=web)
+        if flange and crossing == "broken":
+            raise InputError("is for a crack in plating, and this one is in a flange; remove it", key="stiffener")
         if depth is None:
             span = self.span(length)
             crack = cutter.through(span, stress_at=max(span[0], 0), length=length, crossing=crossing)
@@ -74,7 +81,13 @@ class Origin:
         if self.weld:
             crack = self._welded(crack, self.weld, length)
         depths = [each.depth for each in structure.stiffeners if each.name == crack.part]
-        return replace(crack, web_depth=max(depths, default=0.0))
+        return replace(crack, web_depth=max(depths, default=own.depth if own else 0.0))
+
+    def flange_of(self, structure: Structure) -> Stiffener | None:
+        """The stiffener in whose flange it lies."""
+        if self.stiffener or self.severed:
+            return None
+        return in_flange(structure, self.frame, self.member, self.thickness, self.body)
 
     def bury(self, structure: Structure, length: float, height: float, ligament: float) -> PlacedCrack:
         """An ellipse of `length` and `height`, a `ligament` below the face +z, in mm. It refuses what does not fit."""
@@ -176,13 +189,14 @@ def at_free_edge(structure: Structure, location: Location, direction: Floats, ax
     start = in_plating(structure, location, direction, axis)
     panel = location.on(structure, direction, axis)[0]
     own = _stiffener_of(structure, panel, start.frame.origin)
+    own = own or plated_stiffener(structure, start.frame, start.thickness, start.body)
     if own and abs(own.frame.axes[2] @ start.frame.axes[0]) > 1 - 1e-4 and not _is_notched(own, start.frame.origin):
-        return _on_web(own, start.frame.origin)
+        return on_web(own, start.frame.origin)
     ends = [(abs(x), end) for x, end in _ends(structure, start) if _is_free(structure, end)]
     if not ends:
         raise InputError(
-            f"leads to no free edge of {panel.name!r}: both ways, it ends on another member, as a web does on a "
-            'flange that is meshed with shells; turn it, or lay a "through" crack in that member',
+            f"leads to no free edge of {panel.name!r}: both ways, it ends on another member; turn it, or lay a "
+            '"through" crack in that member',
             key="direction",
         )
     distance, nearest = min(ends, key=lambda each: round(each[0], 3))
@@ -211,7 +225,8 @@ def at_hatch_side(structure: Structure, location: Location, axis: Floats | None)
 def at_stiffener_edge(structure: Structure, location: Location, axis: Floats | None) -> Origin:
     """At the free edge of the stiffener that the location is on, or else of the nearest one on its plating.
 
-    Where the plating has none, the location may lie on a free edge of its own, and the crack runs square to that.
+    Where the plating has none, the location may lie on a free edge of its own, and the crack runs square to that. So
+    does one at the edge of a flange.
     """
     panel, point = location.on(structure, axis=axis, any_part=True)
     own, spot = _stiffener_of(structure, panel, point), location.spot(structure)
@@ -220,8 +235,11 @@ def at_stiffener_edge(structure: Structure, location: Location, axis: Floats | N
     if spot and not own:
         message = f'{spot.name!r} is on no free edge; lay a "surface" or a "through" crack there'
         raise InputError(message, key="hot_spot")
+    is_beside = own and not spot and _is_beside_web(own, point)
+    if is_beside and (inwards := _square_to_edge(structure.plated(), panel, point)) is not None:
+        return at_free_edge(structure, location, inwards, axis)
     if own:
-        return _on_web(own, point)
+        return on_web(own, point)
     plating = [each for each in structure.panels if each.name == panel.name]
     plating = [each for each in plating if abs(each.normal @ panel.normal) > SAME_PLATING]
     found = []
@@ -236,6 +254,14 @@ def at_stiffener_edge(structure: Structure, location: Location, axis: Floats | N
     inwards = _square_to_edge(structure, panel, point)
     if not found and inwards is not None:
         return at_free_edge(structure, location, inwards, axis)
+    if not found and axis is not None and abs(panel.normal @ axis) < ASKEW:
+        section = Frame.of(point, np.cross(axis, panel.normal), axis)
+        if own := plated_stiffener(structure, section, panel.thickness, panel.body):
+            return on_web(own, point)
+        for each in plated_stiffeners(structure, section, 2 * FAR * panel.thickness, panel.body):
+            root = each.frame.to_outer(each.frame.to_local(point)[0] * X)
+            if all(np.linalg.norm(root - other) > 1 for _, other, _ in found):
+                found.append((float(np.linalg.norm(root - point)), root, each))
     if not found:
         raise InputError(
             f"an edge crack needs a stiffener, and {panel.name!r} has none there; move it onto a free edge, or give "
@@ -252,7 +278,7 @@ def at_stiffener_edge(structure: Structure, location: Location, axis: Floats | N
         )
     parallel = [at for _, at, each in others if abs(each.frame.axes[0] @ nearest.frame.axes[0]) > _PARALLEL]
     _check_distance(location, f"the {nearest.name}", gap, _offsets(point, root, parallel), panel.thickness)
-    return _on_web(nearest, location.point)
+    return on_web(nearest, location.point)
 
 
 def at_weld_toe(
@@ -347,11 +373,30 @@ def _is_notched(stiffener: Stiffener, point: Floats) -> bool:
     )
 
 
-def _on_web(stiffener: Stiffener, abreast: Floats) -> Origin:
+def on_web(stiffener: Stiffener, abreast: Floats) -> Origin:
+    """At the top of a `stiffener`, `abreast` of a point (3), and running down its web."""
     along, _, up = stiffener.frame.axes
     edge = stiffener.frame.to_outer([stiffener.frame.to_local(abreast)[0], 0, stiffener.depth])
     frame, thickness = Frame.of(edge, -up, along), stiffener.profile.thickness
     return Origin(frame, stiffener.name, thickness, on_edge=True, stiffener=stiffener, body=stiffener.body)
+
+
+def under_web(structure: Structure, stiffener: Stiffener, abreast: Floats) -> Origin:
+    """In the plating at the root of a `stiffener` that is severed `abreast` of a point (3), and square to it."""
+    along, _, up = stiffener.frame.axes
+    root = stiffener.frame.to_outer(stiffener.frame.to_local(abreast)[0] * X)
+    plate = max(panels_at(structure, root), key=lambda each: abs(each.normal @ up))
+    normal = plate.normal * np.sign(plate.normal @ up)
+    across = np.cross(along, normal)
+    frame = Frame.of(root - plate.normal * plate.frame.to_local(root)[2], across, np.cross(normal, across))
+    return Origin(frame, plate.name, plate.thickness, body=plate.body, severed=stiffener)
+
+
+def _is_beside_web(stiffener: Stiffener, point: Floats) -> bool:
+    """Whether a point (3) is on the flange of a tee or an angle, well clear of its web."""
+    profile = stiffener.profile
+    clear = profile.thickness / 2 + profile.flange[1]
+    return profile.profile in ("tee", "angle") and bool(abs(stiffener.frame.to_local(point)[1]) > clear)
 
 
 def _ends(structure: Structure, start: Origin) -> list[tuple[float, Origin]]:

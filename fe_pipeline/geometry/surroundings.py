@@ -37,7 +37,8 @@ class Surroundings:
 
     `supports` rise, from one edge of the plating, by every member that stands on it, to the other edge. A crack that is
     `on_edge` starts at the first of them. `severed_area`, in mm², is that of the stiffeners and bars that it has cut.
-    `curvature`, in 1/mm, is the plating's across the crack, as a pipe's is across an axial one.
+    `curvature`, in 1/mm, is the plating's across the crack, as a pipe's is across an axial one. A through crack
+    in the `flange` of a stiffener has the flange as its plating, and what it has cut of the web as its `severed_area`.
     """
 
     supports: tuple[float, ...] = (-np.inf, np.inf)
@@ -45,6 +46,7 @@ class Surroundings:
     stiffener: CrackedStiffener | None = None
     severed_area: float = 0.0
     curvature: float = 0.0
+    flange: CrackedStiffener | None = None
 
     @classmethod
     def of(cls, structure: Structure, origin: Origin, crack: PlacedCrack, length: float) -> Self:
@@ -57,7 +59,12 @@ class Surroundings:
         if max(abs(cutter.point(x)[2]) for x in supports[[0, -1]]) > length:
             # The plating bends out of the cutter's sight, and members may stand on it there.
             supports = Cutter(structure, origin.frame, 10 * length, body=crack.body).supports(origin.span(length))
-        severed = sum(each.profile.section().area for each in structure.stiffeners if _is_severed(each, crack))
+        if crack.through and crack.web is not None and (own := origin.flange_of(structure)):
+            down = max(float(abs(crack.lines[..., 2]).max()) - crack.thickness / 2, 0.0)
+            cracked = _cracked(structure, own, origin.frame.origin)
+            return cls(tuple(supports.tolist()), origin.on_edge, None, down * own.profile.thickness, flange=cracked)
+        stiffeners = [each for each in structure.stiffeners if each is not origin.severed and _is_severed(each, crack)]
+        severed = sum(each.profile.section().area for each in [*stiffeners, origin.severed] if each)
         severed += _severed_bars(structure, crack)
         along, across, _ = origin.frame.axes
         turned = Frame.of(origin.frame.to_outer(cutter.point(sum(origin.span(length)) / 2)), across, -along)

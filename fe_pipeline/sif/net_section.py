@@ -62,6 +62,11 @@ def net_section(
     """
     if around.stiffener:
         return _of_stiffener(around.stiffener, length, width or around.stiffener.plate_width)
+    if (own := around.flange) and depth is None:
+        # What is left of the flange may yield, as the web and the plating hold it. Its mean stress stands for theirs.
+        ratio = _raised(own, length * thickness + around.severed_area, width or own.plate_width)
+        positions = np.interp((np.arange(8) + 0.5) / 8, [0, 1], [around.supports[0], around.supports[-1]])
+        return NetSection(positions, np.full(8, 1 / 8), _across(ratio))
     if width is not None and length >= width:
         raise InputError(
             f"{width:g} mm leaves no net section beside a crack of {length:g} mm; widen it", key="panel_width"
@@ -104,9 +109,15 @@ def _of_stiffener(stiffener: CrackedStiffener, length: float, width: float) -> N
     """SSC-430's equation 4.16, on the mean stress of web and plating. A flanged profile is its equivalent flat bar."""
     profile = stiffener.profile
     area = profile.section().area
-    depth = area / profile.thickness
-    # What is left of a web cut beyond the formula's range counts for nothing beside the plating.
-    cracked = min(length + depth - profile.height, DEEPEST * depth)
-    ratio = cracked_longitudinal(cracked, depth, profile.thickness, width, stiffener.plate_thickness, 2 * depth)[1]
+    ratio = _raised(stiffener, area - (profile.height - length) * profile.thickness, width)
     share = area / (area + width * stiffener.plate_thickness)
-    return NetSection(stiffener.depth * np.array([0.5, 1]), np.array([share, 1 - share]), _across(float(ratio)))
+    return NetSection(stiffener.depth * np.array([0.5, 1]), np.array([share, 1 - share]), _across(ratio))
+
+
+def _raised(stiffener: CrackedStiffener, cracked: float, width: float) -> float:
+    """σref over the stress, where a `cracked` area in mm² is lost from the top, with that `width` of plating."""
+    thickness = stiffener.profile.thickness
+    depth = stiffener.profile.section().area / thickness
+    # What is left of a web cut beyond the formula's range counts for nothing beside the plating.
+    length = min(cracked / thickness, DEEPEST * depth)
+    return float(cracked_longitudinal(length, depth, thickness, width, stiffener.plate_thickness, 2 * depth)[1])

@@ -8,6 +8,7 @@ import numpy as np
 from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.location import Location
+from fe_pipeline.geometry.origins import Origin
 from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.geometry.surroundings import Surroundings
@@ -35,15 +36,23 @@ class Site:
 
     @classmethod
     def of(
-        cls, structure: Structure, location: Location, cracks: CrackSeries, length: float, *, axis: Floats | None = X
+        cls,
+        structure: Structure,
+        location: Location,
+        cracks: CrackSeries,
+        length: float,
+        *,
+        axis: Floats | None = X,
+        origin: Origin | None = None,
     ) -> Self:
         """Lay the one of the `cracks` that has this `length`, in mm, into the `structure` at a `location`.
 
         `axis` is the unit vector along the ship, which gives a crack its default direction. It is None for a structure
-        that is no ship. Raises `InputError` if the crack does not fit.
+        that is no ship. A crack that has moved on to another member has its `origin` there.
+        Raises `InputError` if the crack does not fit.
         """
         location = location.placed(structure)
-        origin = cracks.origin(structure, location, axis)
+        origin = origin or cracks.origin(structure, location, axis)
         placed, depth = cracks.lay(structure, origin, length), cracks.depth(length)
         around = Surroundings.of(structure, origin, placed, length)
         section = net_section(around, placed.thickness, length, depth, cracks.panel_width, cracks.below_face)

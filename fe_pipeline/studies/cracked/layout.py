@@ -7,6 +7,7 @@ from functools import partial
 from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.geometry.location import Location
+from fe_pipeline.geometry.origins import Origin
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.sif.handbook.weld_features import Welded
 from fe_pipeline.sif.site import Site
@@ -58,9 +59,12 @@ class Layout:
     axis: Floats | None
     options: MeshOptions | None
 
-    def site(self, location: Location, cracks: CrackSeries, length: float) -> Site:
-        """The one of the `cracks` that has this `length`, in mm. Raises `InputError` if it does not fit."""
-        site = Site.of(self.structure, location, cracks, length, axis=self.axis)
+    def site(self, location: Location, cracks: CrackSeries, length: float, origin: Origin | None = None) -> Site:
+        """The one of the `cracks` that has this `length`, in mm. Raises `InputError` if it does not fit.
+
+        One that has moved on from its location has its `origin`.
+        """
+        site = Site.of(self.structure, location, cracks, length, axis=self.axis, origin=origin)
         if isinstance(location, Welded) and location.misalignment:
             location.misalignment.bending_ratio(site.placed.thickness)
         if self.options:
