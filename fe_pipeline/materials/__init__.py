@@ -3,7 +3,7 @@
 from fe_pipeline.materials.correlations import master_curve
 from fe_pipeline.materials.database import Steel, steels
 from fe_pipeline.materials.material import Material
-from fe_pipeline.materials.stress_strain import StressStrain
+from fe_pipeline.materials.stress_strain import RambergOsgood, StressStrain
 from fe_pipeline.materials.toughness import (
     Charpy,
     Constraint,
@@ -20,6 +20,7 @@ __all__ = [
     "MasterCurve",
     "Material",
     "Steel",
+    "RambergOsgood",
     "StressStrain",
     "Toughness",
     "ToughnessTests",

@@ -11,7 +11,7 @@ from pydantic import Field, ValidationInfo, model_validator
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.materials.database import find_steel
 from fe_pipeline.materials.strength import QUASI_STATIC, THERMAL_CONSTANTS, strength_gain
-from fe_pipeline.materials.stress_strain import StressStrain
+from fe_pipeline.materials.stress_strain import RambergOsgood, StressStrain
 from fe_pipeline.model import InputFile, Model
 from fe_pipeline.units import Floats, PositiveStress
 
@@ -31,6 +31,7 @@ class Material(Model):
     tensile_strength: PositiveStress | None = None
     plateau_strain: Annotated[float, Field(ge=0, le=0.1)] | None = None
     stress_strain: StressStrain | None = None
+    ramberg_osgood: RambergOsgood | None = None
     thermal_constants: tuple[Annotated[float, Field(gt=0)], Annotated[float, Field(gt=0)]] = THERMAL_CONSTANTS
 
     @model_validator(mode="before")
@@ -44,6 +45,8 @@ class Material(Model):
 
     @model_validator(mode="after")
     def _hardens(self) -> Self:
+        if self.ramberg_osgood and self.stress_strain:
+            raise InputError("is given with stress_strain; keep one of them", key="ramberg_osgood")
         if self.yield_strength and self.tensile_strength and self.tensile_strength < self.yield_strength:
             raise InputError(
                 f"{self.tensile_strength:g} MPa is below the yield strength, {self.yield_strength:g} MPa; correct one",
@@ -75,10 +78,21 @@ class Material(Model):
         return strength_gain(temperature, strain_rate, self.thermal_constants)
 
     def plastic_strain(self) -> tuple[Floats, Floats]:
-        """The measured curve as rising values of Lr, and the true plastic strain at each."""
-        if self.stress_strain is None or self.yield_strength is None:
-            key = "stress_strain" if self.stress_strain is None else "yield_strength"
-            raise InputError("this assessment curve needs it; add it", key=key)
+        """The `flow_curve` as rising values of Lr, and the true plastic strain at each."""
+        stress, strain = self.flow_curve()
+        assert self.yield_strength is not None
+        return stress / self.yield_strength, strain
+
+    def flow_curve(self) -> tuple[Floats, Floats]:
+        """Rising true stress in MPa from 0, and the true plastic strain at each: measured, or Ramberg and Osgood's."""
+        if not (self.stress_strain or self.ramberg_osgood):
+            remedy = "add it, or ramberg_osgood = { alpha = ..., n = ... }"
+            raise InputError(f"this assessment curve needs it, as plasticity does; {remedy}", key="stress_strain")
+        if self.yield_strength is None:
+            raise InputError("this assessment curve needs it, as plasticity does; add it", key="yield_strength")
+        if self.ramberg_osgood:
+            return self.ramberg_osgood.plastic(self.youngs_modulus, self.yield_strength)
+        assert self.stress_strain is not None
         stress, strain = self.stress_strain.plastic(self.youngs_modulus)
         proof = float(np.interp(0.002, strain, stress))
         if abs(proof / self.yield_strength - 1) > 0.1:
@@ -91,4 +105,4 @@ class Material(Model):
                 f"the stress-strain curve ends at {stress[-1]:.0f} MPa, below the flow strength of {flow:.0f} MPa, so "
                 "the assessment curve is cut off there; extend it to the tensile strength"
             )
-        return stress / self.yield_strength, strain
+        return stress, strain

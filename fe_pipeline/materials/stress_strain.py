@@ -1,15 +1,29 @@
-"""A measured tensile curve."""
+"""A tensile curve: measured, or Ramberg and Osgood's."""
 
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.model import Model
 from fe_pipeline.units import Floats, Stress
 
 _STRAIN_NOISE = 2e-4
+_POWER_LAW_STRAINS = np.geomspace(1e-9, 1e3, 600)
+"""Chords between these are within 1e-4 of a power law. The largest are met only beside a crack's tip."""
+
+
+class RambergOsgood(Model):
+    """ε = σ/E + α (σy/E) (σ/σy)ⁿ, in true stress and strain, with the material's yield strength for σy."""
+
+    alpha: float = Field(gt=0, le=1e4, strict=True, description="α, which is 0.002 E/σy if σy is the proof stress.")
+    n: float = Field(ge=1, le=100, strict=True, description="The exponent of the stress: about 5 to 20 for steel.")
+
+    def plastic(self, youngs_modulus: float, yield_strength: float) -> tuple[Floats, Floats]:
+        """Rising true stress in MPa from 0, and the true plastic strain at each."""
+        ratios = (_POWER_LAW_STRAINS * youngs_modulus / (self.alpha * yield_strength)) ** (1 / self.n)
+        return np.r_[0, yield_strength * ratios], np.r_[0, _POWER_LAW_STRAINS]
 
 
 class StressStrain(Model):

@@ -40,7 +40,7 @@ class Integrals:
 
 def integrate(field: TipField, pressure: FacePressure | None = None) -> Integrals:
     """K in MPa √mm, T in MPa and J in N/mm, from the `field` round a front and any `pressure` on the crack's faces."""
-    line = _Line(field)
+    line = FrontLine(field)
     nodes = np.unique(field.cells)
     nodal = np.zeros((len(field.points), 5, field.displacements.shape[2]))
     for cells, quadrature in _quadratures(field, line):
@@ -49,11 +49,11 @@ def integrate(field: TipField, pressure: FacePressure | None = None) -> Integral
         _add_end_terms(nodal, field, line)
 
     values = []
-    for inner, outer in _domains(field):
+    for inner, outer in domains(field):
         weight = np.clip((outer - field.front.ring[nodes]) / (outer - inner), 0, 1)
         total = np.tensordot(line.hats[:, field.front.place[nodes]] * weight, nodal[nodes], 1)  # (stations, 5, cases)
         if pressure is not None:
-            total += np.tensordot(line.overlaps, _face_terms(field, line, pressure, inner, outer), 1)
+            total += np.tensordot(line.overlaps, face_terms(field, line, pressure, inner, outer), 1)
         values.append(line.pointwise(total))
 
     elasticity = field.elasticity
@@ -64,7 +64,7 @@ def integrate(field: TipField, pressure: FacePressure | None = None) -> Integral
     return Integrals(factors[0], np.ptp(factors, axis=0), t_stress, values[0][:, 4])
 
 
-def _domains(field: TipField) -> list[tuple[int, int]]:
+def domains(field: TipField) -> list[tuple[int, int]]:
     """The rings between which q falls from 1 to 0. The first is reported, and the others check it."""
     rings = int(field.front.ring.max())
     if field.band:
@@ -73,7 +73,7 @@ def _domains(field: TipField) -> list[tuple[int, int]]:
     return [(rings // 2, rings), (rings // 2 - 1, rings - 1), (rings - 1, rings)]
 
 
-class _Line:
+class FrontLine:
     """The front as a curve: its curvature, and the hat function of each station."""
 
     def __init__(self, field: TipField) -> None:
@@ -120,7 +120,7 @@ class _Line:
         return (np.einsum("pic,pi->pc", self._change(u[front.nodes]), front.frames[:, 2]) / self._along[:, None])[::2]
 
 
-def _quadratures(field: TipField, line: _Line) -> Iterator[tuple[Indices, CellQuadrature]]:
+def _quadratures(field: TipField, line: FrontLine) -> Iterator[tuple[Indices, CellQuadrature]]:
     """The tube's cells in batches, each with its quadrature. The gradients are in the mesh's axes."""
     for start in range(0, len(field.cells), _BASIS):
         cells = field.cells[start : start + _BASIS]
@@ -137,7 +137,7 @@ def _quadratures(field: TipField, line: _Line) -> Iterator[tuple[Indices, CellQu
             yield cells[rows], CellQuadrature(whole.values, gradients, whole.weights[rows])
 
 
-def _volume_terms(field: TipField, line: _Line, cells: Indices, quadrature: CellQuadrature) -> Floats:
+def _volume_terms(field: TipField, line: FrontLine, cells: Indices, quadrature: CellQuadrature) -> Floats:
     """For each node of each cell, the four interaction integrals and J: (cells, nodes, 5, load cases)."""
     front, elasticity = field.front, field.elasticity
     frames = front.frames[:1, None]
@@ -187,7 +187,7 @@ def _volume_terms(field: TipField, line: _Line, cells: Indices, quadrature: Cell
     return gathered.reshape(*cells.shape, 5, -1)
 
 
-def _add_end_terms(nodal: Floats, field: TipField, line: _Line) -> None:
+def _add_end_terms(nodal: Floats, field: TipField, line: FrontLine) -> None:
     """Where the front meets a free surface, the auxiliary fields still have a traction on it."""
     assert isinstance(field.mesh, ContinuumMesh)
     front, on_sides = field.front, field.front.place[field.cells[:, FACETS[3]]]  # (cells, side, node)
@@ -204,7 +204,7 @@ def _add_end_terms(nodal: Floats, field: TipField, line: _Line) -> None:
     np.add.at(nodal[:, :4], facets.nodes, -np.einsum("fqa,fqmc->famc", facets.values, work))
 
 
-def _face_terms(field: TipField, line: _Line, pressure: FacePressure, inner: int, outer: int) -> Floats:
+def face_terms(field: TipField, line: FrontLine, pressure: FacePressure, inner: int, outer: int) -> Floats:
     """∫ p q dΔu2 along the ray behind each station, for the mode I field and for J: (stations, 5, load cases)."""
     rings = field.front.ring[field.front.faces[0, 0]]
     roots = np.sqrt(np.pad(field.radii, ((0, 0), (1, 0))))

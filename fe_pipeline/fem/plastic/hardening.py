@@ -6,10 +6,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.materials import Material
 from fe_pipeline.model import Model
-from fe_pipeline.units import PositiveStress
+from fe_pipeline.units import Floats, PositiveStress
 
 _POWER_LAW_STRAINS = (2e-5, 1e-4, 3e-4, 8e-4, 2e-3, 5e-3, 0.015, 0.04, 0.1)
+_MOST_MEASURED = 100
+"""A longer record is thinned to this many points, as its noise would make the tangent erratic."""
 
 
 class Hardening(Model):
@@ -54,3 +57,22 @@ class Hardening(Model):
         """Chords of Ramberg and Osgood's σ = K εp^n, up to εp = 0.1. It is elastic up to the stress of εp = 2e-5."""
         stress = tuple(coefficient * strain**exponent for strain in _POWER_LAW_STRAINS)
         return cls(stress=stress, plastic_strain=(0.0, *_POWER_LAW_STRAINS[1:]), kinematic=kinematic)
+
+    @classmethod
+    def of_material(cls, material: Material) -> Self:
+        """Isotropic, on the whole of the measured or the Ramberg-Osgood curve of a `material`."""
+        stress, strain = material.flow_curve()
+        first = int(np.flatnonzero(strain == 0)[-1])
+        kept = np.arange(first, len(strain))
+        if material.stress_strain and len(kept) > _MOST_MEASURED:
+            wanted = np.geomspace(1e-4 * strain[-1], strain[-1], _MOST_MEASURED)
+            kept = np.unique([first, *np.searchsorted(strain, wanted).clip(first, kept[-1]), kept[-1]])
+        return cls.model_construct(stress=tuple(stress[kept]), plastic_strain=tuple(strain[kept]), kinematic=0.0)
+
+    def work(self, plastic_strain: Floats) -> Floats:
+        """∫ σ dεp in MPa, up to each `plastic_strain` of a load that only rises."""
+        stress, strain = np.array(self.stress), np.array(self.plastic_strain)
+        done = np.r_[0, np.cumsum(np.diff(strain) * (stress[1:] + stress[:-1]) / 2)]
+        last = np.maximum(np.searchsorted(strain, plastic_strain, side="right") - 1, 0)
+        mean = (stress[last] + np.interp(plastic_strain, strain, stress)) / 2
+        return np.asarray(done[last] + mean * (plastic_strain - strain[last]))

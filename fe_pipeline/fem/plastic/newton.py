@@ -1,40 +1,27 @@
-"""Following a load path by Newton's method, with a line search and with steps that are cut back."""
+"""A shell mesh that follows a load path, step by step."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from fe_pipeline.errors import AnalysisError, InputError, warn
+from fe_pipeline.errors import InputError, warn
 from fe_pipeline.fem.assembly import assemble, symmetric_product
-from fe_pipeline.fem.factorisation import PivotError, factorise
+from fe_pipeline.fem.factorisation import factorise
 from fe_pipeline.fem.mesh import ShellMesh
 from fe_pipeline.fem.plastic.hardening import Hardening
 from fe_pipeline.fem.plastic.sections import MODES, NODAL, Departure, Sections, Yielded
+from fe_pipeline.fem.plastic.stepping import SMALL_STRAIN, NotConverged, Step, equilibrate, in_steps
 from fe_pipeline.fem.plastic.von_mises import VonMises
 from fe_pipeline.fem.solver import Solver
 from fe_pipeline.materials import Material
 from fe_pipeline.units import Floats, Mask
 
-MOST_ITERATIONS = 20
-_PATIENCE = 6
-"""A step is given up when so many iterations have not halved its residual."""
-LEAST_STEP = 1e-3
-"""As a share of the way from one load to the next."""
-SMALL_STRAIN, RUNAWAY_STRAIN = 0.05, 0.5
-"""Above the first a result is warned of; a plastic strain above the second counts as collapse."""
-
-
-@dataclass(frozen=True)
-class Step:
-    """An attempt to reach the load `factors`, and the relative residual at each of its iterations."""
-
-    factors: Floats
-    residuals: tuple[float, ...]
-    converged: bool
+RUNAWAY_STRAIN = 0.5
+"""A plastic strain above this counts as collapse."""
 
 
 @dataclass(frozen=True)
@@ -51,18 +38,6 @@ class PlasticState:
     modes: Floats = field(repr=False)
     yielded: Yielded = field(repr=False)
     force_scale: float = field(repr=False)
-
-
-class NotConverged(AnalysisError):
-    """A load that could not be reached. `state` is the last equilibrium, `share` of the way to it."""
-
-    def __init__(self, state: PlasticState, target: Floats, share: float) -> None:
-        reached, wanted = (", ".join(f"{value:.5g}" for value in factors) for factors in (state.factors, target))
-        super().__init__(
-            f"no equilibrium was found beyond the load factor {reached}, {share:.1%} of the way to {wanted}, though "
-            f"the step was cut to {LEAST_STEP:.1%}; the structure has probably collapsed, so lower the load"
-        )
-        self.state, self.share = state, share
 
 
 @dataclass(frozen=True)
@@ -128,19 +103,16 @@ class PlasticModel:
         if steps < 1:
             raise InputError(f"{steps} is too few; give at least 1", key="steps")
         rate = np.r_[(self.elastic @ (target - start)).ravel(), np.zeros(state.modes.size)]
-        done, step, cut = 0.0, 1 / steps, False
-        while done < 1:
-            share = 1.0 if done + step > 1 - 1e-9 else done + step
-            after = self._step(state, start + share * (target - start), (share - done) * rate)
-            if after.steps[-1].converged:
-                rate = (_unknowns(after) - _unknowns(state)) / (share - done)
-                done, step, cut = share, step if cut else min(2 * step, 1 / steps), False
-            elif share - done <= LEAST_STEP:
-                raise NotConverged(after, target, done)
-            else:
-                step, cut = max((share - done) / 4, 0.999 * LEAST_STEP), True
-                logging.getLogger(__name__).info("No equilibrium %.1f %% of the way; cutting the step", 100 * share)
-            state = after
+
+        def attempt(done: float, share: float) -> bool:
+            nonlocal state, rate
+            before, state = state, self._step(state, start + share * (target - start), (share - done) * rate)
+            if state.steps[-1].converged:
+                rate = (_unknowns(state) - _unknowns(before)) / (share - done)
+            return state.steps[-1].converged
+
+        if (reached := in_steps(attempt, steps)) < 1:
+            raise NotConverged(state, target, reached)
         if (largest := abs(self.strains(state)).max(initial=0)) > SMALL_STRAIN:
             warn(
                 f"a strain reaches {largest:.1%}, beyond the {SMALL_STRAIN:.0%} of small-strain theory; lower the load"
@@ -169,22 +141,27 @@ class PlasticModel:
     def _step(self, state: PlasticState, factors: Floats, guess: Floats) -> PlasticState:
         """The next state or, failing that, the same one with the attempt on record."""
         load = (self._forces @ factors).ravel()
-        trial: _Trial | None = self._trial(_unknowns(state) + guess, load, state.yielded)
-        residuals: list[float] = []
-        while trial is not None and abs(trial.departure.yielded.history[..., :4]).max(initial=0) < RUNAWAY_STRAIN:
-            reactions = (trial.residual * ~self._open)[: self._size]
-            scale = max(state.force_scale, float(np.linalg.norm((load + reactions) * self._scale[: self._size])))
-            imbalance = float(np.linalg.norm((trial.residual * self._scale)[self._open]))
-            residuals.append(imbalance / (scale or 1.0))
-            round_off = min(1e-14 * float(np.linalg.norm(trial.unknowns / self._scale)), 1e-5 * scale)
-            if imbalance <= self.tolerance * scale + round_off:
-                moved, modes = np.split(trial.unknowns, [self._size])
-                steps = (*state.steps, Step(factors, tuple(residuals), True))
-                nodal = moved.reshape(-1, 6), reactions.reshape(-1, 6)
-                return PlasticState(factors, *nodal, steps, modes.reshape(-1, MODES), trial.departure.yielded, scale)
-            stalled = len(residuals) > _PATIENCE and min(residuals[-_PATIENCE:]) > min(residuals[:-_PATIENCE]) / 2
-            trial = None if stalled or len(residuals) > MOST_ITERATIONS else self._improved(trial, load, state.yielded)
-        return replace(state, steps=(*state.steps, Step(factors, tuple(residuals), False)))
+
+        def reactions(trial: _Trial) -> tuple[Floats, float]:
+            """And the size of the forces so far."""
+            held = (trial.residual * ~self._open)[: self._size]
+            return held, max(state.force_scale, float(np.linalg.norm((load + held) * self._scale[: self._size])))
+
+        def imbalance(trial: _Trial) -> tuple[float, float] | None:
+            if not abs(trial.departure.yielded.history[..., :4]).max(initial=0) < RUNAWAY_STRAIN:
+                return None
+            scale = reactions(trial)[1] or 1.0
+            round_off = min(1e-14 * float(np.linalg.norm(trial.unknowns / self._scale)) / scale, 1e-5)
+            return float(np.linalg.norm((trial.residual * self._scale)[self._open])) / scale, self.tolerance + round_off
+
+        evaluate = partial(self._trial, load=load, before=state.yielded)
+        trial, residuals = equilibrate(_unknowns(state) + guess, evaluate, self._direction, imbalance)
+        steps = (*state.steps, Step(factors, residuals, trial is not None))
+        if trial is None:
+            return replace(state, steps=steps)
+        (moved, modes), (held, scale) = np.split(trial.unknowns, [self._size]), reactions(trial)
+        nodal = moved.reshape(-1, 6), held.reshape(-1, 6)
+        return PlasticState(factors, *nodal, steps, modes.reshape(-1, MODES), trial.departure.yielded, scale)
 
     def _trial(self, unknowns: Floats, load: Floats, before: Yielded) -> _Trial:
         moved, modes = unknowns[: self._size], unknowns[self._size :].reshape(-1, MODES)
@@ -195,23 +172,6 @@ class PlasticModel:
         modal = np.einsum("cij,cj->ci", self.sections.mode_stiffness, modes)
         modal[cells] += departure.forces[:, NODAL:]
         return _Trial(unknowns, np.r_[nodal, modal.ravel()], departure)
-
-    def _improved(self, trial: _Trial, load: Floats, before: Yielded) -> _Trial | None:
-        """One iteration. The step's energy is convex, so its slope along Newton's direction rises through zero."""
-        try:
-            direction = self._direction(trial)
-        except (PivotError, np.linalg.LinAlgError):
-            return None
-        first = float(direction @ trial.residual)
-        low, high, length = (0.0, first), (1.0, 0.0), 1.0
-        for _ in range(12):
-            better = self._trial(trial.unknowns + length * direction, load, before)
-            slope = float(direction @ better.residual)
-            if abs(slope) <= 0.5 * abs(first) or (length == 1 and slope < 0):
-                break
-            low, high = ((length, slope), high) if slope < 0 else (low, (length, slope))
-            length = low[0] + (high[0] - low[0]) * float(np.clip(low[1] / (low[1] - high[1]), 0.1, 0.9))
-        return better
 
     def _direction(self, trial: _Trial) -> Floats:
         """Solve the tangent equations, with each cell's modes condensed out."""

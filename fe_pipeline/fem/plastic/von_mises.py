@@ -75,6 +75,11 @@ class VonMises:
             total[rows, 2] -= (found[:, 2] / (bulk + slope))[~done]
         raise AnalysisError("the stress through a plate's thickness could not be brought to zero; check the material")
 
+    def monotonic(self, trial: Floats) -> tuple[Floats, Floats]:
+        """For `trial` von Mises stresses (p) of a virgin point: the share of each that is kept, and of a rise in it."""
+        kept, stiff = self._return(np.repeat(trial[:, None] + 1e-30, len(self.shares), axis=1), np.zeros(len(trial)))
+        return kept @ self.shares, stiff @ self.shares
+
     @cached_property
     def _corners(self) -> Floats:
         """The elastic trial stress, σ + 3 G εp, that returns to each point of the curve."""
