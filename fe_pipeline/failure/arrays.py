@@ -20,6 +20,7 @@ Curve = Literal[
     "option_1",
     "option_1_plateau",
     "option_2",
+    "option_3",
     "circle",
 ]
 Interaction = Literal["rho", "V", "none"]
@@ -34,8 +35,9 @@ class Method:
     """The choices that are the same for every flaw. `Assessment.method` makes one from a case.
 
     `cutoff` replaces the curve's largest Lr, and `plateau_strain` its estimate of the Lüders strain. `plastic_strain`
-    is a measured curve: rising values of Lr, and the true plastic strain at each. The partial safety factors
-    multiply primary stress, and divide the toughness and the strength in Lr.
+    is a measured curve: rising values of Lr, and the true plastic strain at each. `option_3` is a detail's own: rising
+    Lr from 0, and Kr. The partial safety factors multiply primary stress, and divide the toughness and the strength
+    in Lr.
     """
 
     curve: Curve = "simplified_2b"
@@ -45,6 +47,7 @@ class Method:
     cutoff: float | None = None
     plateau_strain: float | None = None
     plastic_strain: tuple[Floats, Floats] | None = None
+    option_3: tuple[Floats, Floats] | None = None
     stress_factor: float = 1.0
     toughness_factor: float = 1.0
     yield_factor: float = 1.0

@@ -10,6 +10,7 @@ from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.failure.allowances import PartialFactors, WeldMetal
 from fe_pipeline.failure.arrays import Combination, Curve, Interaction, Method, Relief
 from fe_pipeline.failure.curves import ENDING_AT_YIELD, MEASURED
+from fe_pipeline.failure.detail_curve import DetailCurve
 from fe_pipeline.materials import Constraint, Material, Toughness, ToughnessUnits
 from fe_pipeline.materials.correlations import weakest_link
 from fe_pipeline.materials.strength import QUASI_STATIC, StrainRate
@@ -62,6 +63,7 @@ class Assessment(Model):
     """
 
     curve: Curve = "simplified_2b"
+    option_3: DetailCurve | None = None
     ctod: Annotated[tuple[PositiveLength, ...], _OneOrMore] | None = None
     J: Annotated[tuple[Energy, ...], _OneOrMore] | None = None
     K: Annotated[tuple[Annotated[Intensity, Field(gt=0)], ...], _OneOrMore] | None = None
@@ -85,6 +87,12 @@ class Assessment(Model):
         if len(given) != 1:
             found = f"{' and '.join(given)} are given" if given else "no toughness is given"
             raise InputError(f"{found}; give one of ctod, J, K and toughness")
+        if (self.curve == "option_3") != (self.option_3 is not None):
+            remedy = 'needs curve = "option_3"; set that, or remove it'
+            source = (
+                'is needed for that curve; give the option_3.csv of a sif case with plastic = true, as { file = "..." }'
+            )
+            raise InputError(remedy if self.option_3 else source, key="option_3")
         if self.residual is not None and self.residual_ratio is not None:
             raise InputError("is given with residual; keep one of them", key="residual_ratio")
         if self.temperature is None and (self.adjust_strength or (self.toughness and self.toughness.needs_temperature)):
@@ -120,6 +128,13 @@ class Assessment(Model):
                     "the weld metal is the weaker, but the assessment curve has the shape of the plate's stress-strain "
                     "curve; give the weld metal's curve and strengths as the [material]"
                 )
+        if self.option_3 and material.yield_strength and material.tensile_strength:
+            wanted = min((1 + material.tensile_strength / material.yield_strength) / 2, self.cutoff or np.inf)
+            if self.option_3.Lr[-1] < 0.99 * wanted:
+                warn(
+                    f"the Option 3 curve ends at Lr = {self.option_3.Lr[-1]:.3g}, short of {wanted:.3g}, and any load "
+                    "beyond that counts as collapse; compute it to a higher load"
+                )
         if self.cutoff and material.yield_strength and material.tensile_strength:
             flow = (1 + material.tensile_strength / material.yield_strength) / 2
             if self.cutoff > 1.005 * flow:
@@ -140,6 +155,7 @@ class Assessment(Model):
             cutoff=self.cutoff,
             plateau_strain=material.plateau_strain,
             plastic_strain=plastic_strain,
+            option_3=self.option_3.points if self.option_3 else None,
             stress_factor=self.partial_factors.stress,
             toughness_factor=self.partial_factors.toughness,
             yield_factor=self.partial_factors.yield_strength,

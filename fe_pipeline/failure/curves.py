@@ -14,6 +14,7 @@ TITLES: dict[Curve, str] = {
     "option_1": "Option 1, continuous yielding (BS 7910:2013 and 2019)",
     "option_1_plateau": "Option 1, discontinuous yielding (BS 7910:2013 and 2019)",
     "option_2": "Option 2 from a stress-strain curve (BS 7910:2013 and 2019)",
+    "option_3": "Option 3 from an elastic-plastic analysis (BS 7910:2013 and 2019)",
     "circle": "The circle Kr² + Lr² = 1 (JCSS Probabilistic Model Code)",
 }
 MEASURED = ("level_2b", "option_2")
@@ -24,7 +25,7 @@ ENDING_AT_YIELD = ("simplified_2b", "circle")
 def cutoff(flaws: Flaws, method: Method) -> Values:
     """The largest Lr: 1 for the simplified curve and the circle, and otherwise the flow strength over yield.
 
-    The `method`'s own cut-off, or the end of its measured curve, counts where it is less.
+    The `method`'s own cut-off, or the end of its measured or computed curve, counts where it is less.
     """
     if method.curve in ENDING_AT_YIELD:
         return min(1.0, method.cutoff or 1.0)
@@ -33,6 +34,8 @@ def cutoff(flaws: Flaws, method: Method) -> Values:
         largest = np.minimum(largest, flaws.flow_strength / flaws.yield_strength)
     if method.curve in MEASURED and method.plastic_strain is not None:
         return np.minimum(largest, method.plastic_strain[0][-1])
+    if method.curve == "option_3" and method.option_3 is not None:
+        return np.minimum(largest, method.option_3[0][-1])
     return largest
 
 
@@ -42,6 +45,10 @@ def curve_height(Lr: Values, flaws: Flaws, method: Method) -> Values:
         return _elastic(Lr)
     if method.curve == "circle":
         return np.sqrt(np.maximum(1 - Lr * Lr, 0.0))
+    if method.curve == "option_3":
+        if method.option_3 is None:
+            raise InputError("the curve 'option_3' needs its points; add them", key="assessment.option_3")
+        return np.exp(np.interp(Lr, method.option_3[0], np.log(method.option_3[1])))
     if method.curve == "strip_yield":
         x = np.pi / 2 * np.clip(Lr * flaws.yield_strength / flaws.flow_strength, 1e-8, 1.0)
         return x / np.sqrt(np.log1p(np.tan(x) ** 2))  # 2 ln sec x, exact for small x too

@@ -87,7 +87,8 @@ def critical_loads(
     if method.interaction != "none" and np.any((chi > LARGEST_CHI) & ~governing(collapse)):
         warn(
             f"the residual K of the {transfer.crack} crack at {transfer.location!r} far exceeds its primary K: χ is "
-            f"above {LARGEST_CHI:g}, the limit of the simplified ρ and V; check it by elastic-plastic analysis"
+            f"above {LARGEST_CHI:g}, the limit of the simplified ρ and V; check its J in a sif case with "
+            "plastic.residual"
         )
     scaled = _combined(transfer, transfer.stress, direction)[:, None, None] * (1 - 2 * sense) * reached
     stress = np.abs(scaled + _combined(transfer, transfer.stress, steady or {})[:, None, None])

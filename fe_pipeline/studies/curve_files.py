@@ -24,6 +24,7 @@ _MEASURES = (
     Column("K", "MPa*mm**0.5", ("KIc", "KJc", "Kc", "Kmat"), required=False),
 )
 _TENSILE = (("strain", "", ("strain", "e", "eps", "ε")), ("stress", "MPa", ("stress", "sigma", "σ")))
+_OPTION_3 = (Column("Lr", ""), Column("Kr", "", ("f", "f(Lr)")))
 _TEMPERATURE = Column("temperature", "degC", ("T", "temp"))
 
 
@@ -63,6 +64,9 @@ def _material(data: Any, info: ValidationInfo) -> Any:
 
 
 def _assessment(data: Any, info: ValidationInfo) -> Any:
+    if isinstance(data, Mapping) and "option_3" in data:
+        with blaming("option_3"):
+            data = {**data, "option_3": _from_file(data["option_3"], _OPTION_3, info)}
     toughness = data.get("toughness") if isinstance(data, Mapping) else None
     if not isinstance(toughness, Mapping) or toughness.get("type") not in ("transition", "tests"):
         return data

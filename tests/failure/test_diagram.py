@@ -26,6 +26,7 @@ methods = st.builds(
     interaction=st.sampled_from(["rho", "V", "none"]),
     relief=st.sampled_from(["none", "flow_stress", "yield"]),
     plastic_strain=st.just(PLASTIC),
+    option_3=st.just((np.array([0, 0.8, 1, 1.3]), np.array([1, 0.85, 0.5, 0.15]))),
 )
 seeds = st.integers(0, 10**6)
 

@@ -82,7 +82,7 @@ def steels(draw):
     value = draw(between(*{"ctod": (0.02, 1), "J": (6, 300), "K": (1100, 8000), "T0": (5, 45)}[toughness]))
     cleavage = {"temperature": -10, "toughness": {"type": "master_curve", "T0": -value, "front_length": 20}}
     assessment = {
-        "curve": draw(one_of(each for each in get_args(Curve) if each not in MEASURED)),
+        "curve": draw(one_of(each for each in get_args(Curve) if each not in (*MEASURED, "option_3"))),
         "interaction": draw(one_of(get_args(Interaction))),
         "relief": draw(one_of(get_args(Relief))),
         "residual": draw(between(5, 300)),

@@ -154,7 +154,9 @@ class PlasticContinuum:
         slopes = state.displacements[cells].mT[:, None] @ rule.gradients  # u_i,k: (cells, q, i, k)
         eshelby = stress[..., :size, :size] @ slopes - energy[..., None, None] * np.eye(size)
         work = np.einsum("cqii,i->cq", stress, self._initial_strain[:3])
-        source = state.factors[1] * work[..., None] * np.einsum("ca,cqak->cqk", self.initial_stress[cells], rule.gradients)
+        source = (
+            state.factors[1] * work[..., None] * np.einsum("ca,cqak->cqk", self.initial_stress[cells], rule.gradients)
+        )
         terms = rule.gradients @ eshelby - rule.values[..., None] * source[:, :, None]
         return self._gathered(np.einsum("cq,cqak->cak", rule.weights, terms)).reshape(-1, size)
 
@@ -179,7 +181,9 @@ class PlasticContinuum:
             return state.steps[-1].converged
 
         if in_steps(attempt, 1) < 1:
-            raise AnalysisError(f"no equilibrium was found beyond a factor of {state.factors[0]:.4g} towards the limit load")
+            raise AnalysisError(
+                f"no equilibrium was found beyond a factor of {state.factors[0]:.4g} towards the limit load"
+            )
         return state
 
     def _step(self, state: ContinuumState, factors: Floats | None, guess: Floats) -> ContinuumState:

@@ -79,13 +79,19 @@ class DeformationLaw:
         flow, lagging = (each @ self._to_deviator for each in self._directions(response, dual))
         flow *= (self._shear * self._softening(response))[:, None]
         found = flow[:, :, None] * lagging[:, None]
-        found = (2 * self._shear * response.kept)[:, None, None] * (self._to_deviator.T @ self._to_deviator) - found - found.mT
+        found = (
+            (2 * self._shear * response.kept)[:, None, None] * (self._to_deviator.T @ self._to_deviator)
+            - found
+            - found.mT
+        )
         return np.asarray(found + self._bulk * np.outer(self._to_volume, self._to_volume))
 
     def foreseen(self, response: Response, dual: Floats, change: Floats) -> Floats:
         """The deviator (p, m + 1) after a `change` (p, m + 1) of strain, by the `tangent` of that `dual`."""
         (flow, lagging), step = self._directions(response, dual), change @ self._to_deviator.T
-        lost = flow * np.einsum("pi,pi->p", lagging, step)[:, None] + lagging * np.einsum("pi,pi->p", flow, step)[:, None]
+        lost = (
+            flow * np.einsum("pi,pi->p", lagging, step)[:, None] + lagging * np.einsum("pi,pi->p", flow, step)[:, None]
+        )
         rise = 2 * response.kept[:, None] * step - self._softening(response)[:, None] * lost
         return np.asarray(response.deviator + self._shear * rise)
 

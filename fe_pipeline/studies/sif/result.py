@@ -22,6 +22,7 @@ from fe_pipeline.studies.crack_scene import opened_crack
 from fe_pipeline.studies.front_plot import CAPTION, MODES, STRAIGHT_CAPTION, distances, draw_front, one_legend
 from fe_pipeline.studies.mesh_output import SolvedMesh
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
+from fe_pipeline.studies.sif.plastic import PlasticFindings
 from fe_pipeline.units import MPA_SQRT_M
 
 
@@ -42,6 +43,7 @@ class SifResult(Result):
     method: Method
     refinement: int
     rims: tuple[RimStress, ...] = ()
+    plastic: PlasticFindings | None = None
 
     @property
     def error(self) -> float:
@@ -76,7 +78,14 @@ class SifResult(Result):
             }
             for rim in self.rims
         ]
-        return {"fronts": fronts} | ({"stop_holes": holes} if holes else {}) | quality | {"unknowns": self.unknowns}
+        plastic = self.plastic.fields() if self.plastic else {}
+        return (
+            {"fronts": fronts}
+            | ({"stop_holes": holes} if holes else {})
+            | quality
+            | {"unknowns": self.unknowns}
+            | plastic
+        )
 
     def tables(self) -> Mapping[str, Sequence[Mapping[str, Any]]]:
         units = {"kink_angle": "deg", "T": "MPa", "J": "N/mm"}
@@ -98,7 +107,8 @@ class SifResult(Result):
             for number, rim in enumerate(self.rims, 1)
             for point, stress in zip(rim.points, rim.stress, strict=True)
         ]
-        return {name: each for name, each in {"fronts": rows, "stop_holes": rims}.items() if each}
+        found = {"fronts": rows, "stop_holes": rims, **(self.plastic.tables() if self.plastic else {})}
+        return {name: each for name, each in found.items() if each}
 
     def summary(self) -> Sequence[str | Table]:
         if not self.rims:
@@ -140,14 +150,18 @@ class SifResult(Result):
                 rows,
             ),
             *(f"Handbook: {source}." for source in sources),
+            *(self.plastic.summary() if self.plastic else ()),
         ]
 
     def save_data(self, folder: Path) -> None:
         self.solved.save(folder / "crack.vtu")
+        if self.plastic:
+            self.plastic.save(folder / "plastic.vtu")
 
     def assumptions(self) -> Sequence[str]:
         model = self.specimen.body.model.replace("_", " ")
-        return [*OF_KIND["sif"], f"The model is a {model} one, and K is by {self.method.replace('_', ' ')}."]
+        plastic = self.plastic.assumptions() if self.plastic else ()
+        return [*OF_KIND["sif"], f"The model is a {model} one, and K is by {self.method.replace('_', ' ')}.", *plastic]
 
     def chapters(self) -> Sequence[Chapter]:
         straight = any(front.straight and front.model == "solid" for front in self.fronts)
@@ -169,12 +183,12 @@ class SifResult(Result):
             Table("The fronts", ["Front", "Points", "Estimated error", "Handbook"], rows),
             Figure("fronts", f"K along each front. {CAPTION}{STRAIGHT_CAPTION * straight}"),
         ]
-        return [Chapter("The model", models), *[Chapter("K along the fronts", fronts)] * bool(rows)]
+        plastic = [self.plastic.chapter()] if self.plastic else []
+        return [Chapter("The model", models), *[Chapter("K along the fronts", fronts)] * bool(rows), *plastic]
 
     def pictures(self) -> Mapping[str, Callable[[], Any]]:
-        return {"crack": self._scene} | (
-            {} if all(front.model == "plane" for front in self.fronts) else {"fronts": self._along_fronts}
-        )
+        along = {} if all(front.model == "plane" for front in self.fronts) else {"fronts": self._along_fronts}
+        return {"crack": self._scene, **along, **(self.plastic.pictures() if self.plastic else {})}
 
     def _scene(self) -> Scene:
         crack = self.specimen.crack

@@ -21,6 +21,8 @@ _FIGURES: dict[str, tuple[_Figure, ...]] = {
         *((f"{name} [{_K}]", f"fronts.METHOD.{name}", _largest_size) for name in ("K_I", "K_II", "K_III")),
         (f"K_equivalent [{_K}]", "fronts.METHOD.K_equivalent", max),
         ("peak_stress [MPa]", "stop_holes.peak_stress", max),
+        ("J [N/mm]", "plastic.J", max),
+        ("limit_load_factor", "limit_load.load_factor", min),
         ("error_estimate", "error_estimate", max),
     ),
     "vessel": (
