@@ -83,6 +83,10 @@ class Location(Model):
         found = self._named(structure, point)
         if direction is not None:
             found = [each for each in found if abs(each.normal @ unit(direction)) < SAME_PLATING] or found
+        # A point in the outer half of a flange is beyond the edge of the web, though it is as near to that.
+        inside = [each for each in found if each.distance(point) < abs(each.frame.to_local(point)[2]) + 1e-6]
+        if any(each.distance(point) <= each.thickness / 2 + 1e-6 for each in inside):
+            found = inside
         stiffeners = {each.name for each in structure.stiffeners}
         lengthwise = [] if axis is None else [each for each in found if abs(each.normal @ axis) < ASKEW]
         holding = [each for each in found if each.distance(point) <= each.thickness / 2] or found

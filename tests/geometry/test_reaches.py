@@ -63,7 +63,7 @@ def test_a_crack_from_a_flanges_edge_cuts_only_what_it_has_passed(shells):
     assert (len(long.placed.fronts), cracked_area(long.placed, TEE)) == (2, pytest.approx(120 * 16 + 37 * 12))
     assert 1 <= short.section.weights.sum() < long.section.weights.sum() < 1.3
     with pytest.raises(InputError, match="in a flange"):
-        Site.of(structure, on_top(TEE, 0), ThroughCracks(lengths=[60], stiffener="broken", direction=(0, 1, 0)), 60)
+        Site.of(structure, on_top(TEE, 0), ThroughCracks(lengths=[60], stiffener="broken"), 60)
 
 
 @pytest.mark.parametrize("profile", [TEE, ANGLE, BAR])
