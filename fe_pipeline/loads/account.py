@@ -25,10 +25,21 @@ def load_entries(
     entries = []
     for name, steady, cyclic, part in zip(loading.load_cases, loading.steady, loading.scales, parts, strict=True):
         sources = [loading.source(name)] * bool(cyclic)
-        if loading.still_water.source and (steady or name == "vertical"):
+        if name in loading.sources:
+            if name in loading.undriven:  # It is of another condition.
+                continue
+            sources = [*filter(None, [loading.sources[name]]), *_correlation(loading, name)] or sources
+        elif loading.still_water.source and (steady or name == "vertical"):
             sources.append(f"still water: {loading.still_water.source}")
         use: Use = "undriven" if name in loading.undriven else "acts"
         entries.append(LoadEntry(condition, name, units.get(name, ""), steady, cyclic, "; ".join(sources), part, use))
     for name in loading.unused:
         entries.append(LoadEntry(condition, name, units.get(name, ""), source=loading.source(name), use="unused"))
     return entries, point
+
+
+def _correlation(loading: Loading, name: str) -> list[str]:
+    """Of a load case with the vertical moment in the design seas, if both cycle."""
+    own, moment = (np.equal(loading.load_cases, each).astype(float) for each in (name, "vertical"))
+    scale = (own @ loading.scales) * (moment @ loading.scales)
+    return [f"correlation with hogging {own @ loading.covariance(moment) / scale:z.2f}"] if scale else []

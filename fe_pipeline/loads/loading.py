@@ -61,6 +61,8 @@ class Loading(ABC):
     `share` of the time is spent in the condition, where that is known. Each span is taken as spent wholly in it.
     `position` is the segment's, in mm from the aft end, where that is known. `factors` has two on the waves of a load
     case, as for whipping: one on its extremes, which all the methods give, and one on its cycles, for `fatigue`.
+    `held` has the steady amounts of load cases besides the girder's `still_water`, such as pressures, and `sources`
+    says where those and any estimated waves come from.
     """
 
     load_cases: tuple[str, ...]
@@ -70,6 +72,8 @@ class Loading(ABC):
     position: float | None = None
     still_water: StillWaterLoad = field(default_factory=StillWaterLoad)
     factors: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    held: Mapping[str, float] = field(default_factory=dict)
+    sources: Mapping[str, str] = field(default_factory=dict)
     _known: dict[bytes, Cycles] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -100,12 +104,16 @@ class Loading(ABC):
     def with_horizontal(self, ratio: float) -> Self:
         """With a horizontal wave moment that is `ratio` times the vertical one, and uncorrelated with it."""
 
-    def with_still_water(self, load: StillWaterLoad) -> Self:
-        """With that still-water `load` in place of its own. What is known of the waves is kept."""
+    def with_still_water(self, load: StillWaterLoad, held: float = 1.0) -> Self:
+        """With that still-water `load` in place of its own, and that factor on what is `held`.
+
+        What is known of the waves is kept.
+        """
         other = copy(self)
         for name in ("steady", "deviation"):
             vars(other).pop(name, None)
         vars(other)["still_water"] = load
+        vars(other)["held"] = {name: held * amount for name, amount in self.held.items()}
         return other
 
     def with_factors(self, factors: Mapping[str, tuple[float, float]]) -> Self:
@@ -187,13 +195,16 @@ class Loading(ABC):
     @cached_property
     def steady(self) -> Floats:
         """The mean still-water load in each load case."""
+        return self._girder() + np.array([self.held.get(name, 0.0) for name in self.load_cases])
+
+    def _girder(self) -> Floats:
         given = {"vertical": self.still_water.moment, "vertical_shear": self.still_water.shear or 0.0}
         return np.array([given.get(name, 0.0) for name in self.load_cases])
 
     @cached_property
     def deviation(self) -> Floats:
-        """Its standard deviation. The shear rises and falls with the moment."""
-        return self.steady * (self.still_water.deviation / abs(self.still_water.moment or np.inf))
+        """Its standard deviation. The shear rises and falls with the moment, and what is `held` does not."""
+        return self._girder() * (self.still_water.deviation / abs(self.still_water.moment or np.inf))
 
     def extreme(self, driver: Floats, probability: float, span: Span) -> float:
         """The departure from the mean still-water value, either way, that has this probability in the span."""

@@ -75,7 +75,8 @@ class SeaLoading(Loading):
     def _unused(self) -> list[str]:
         """The closed forms give both shears unasked, so only their moments count."""
         raos = self.response.raos
-        units = _LOAD_UNITS[:1] if isinstance(as_given(raos), ClosedFormResponses) else _LOAD_UNITS
+        given = getattr(as_given(raos), "given", as_given(raos))
+        units = _LOAD_UNITS[:1] if isinstance(given, ClosedFormResponses) else _LOAD_UNITS
         idle = [name for name, unit in raos.units.items() if unit in units and name not in self.raos.values()]
         return [name for name in idle if not self.response.long_term(name).vanishes]
 
@@ -120,6 +121,10 @@ class MixedLoading(Loading):
     def with_factors(self, factors: Mapping[str, tuple[float, float]]) -> Self:
         conditions = [each.with_factors(factors) for each in self.conditions]
         return replace(self, factors=conditions[0].factors, conditions=conditions)
+
+    @property
+    def undriven(self) -> tuple[str, ...]:
+        return tuple(name for name in self.load_cases if all(name in each.undriven for each in self.conditions))
 
     @property
     def _shares(self) -> Floats:

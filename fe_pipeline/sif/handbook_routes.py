@@ -60,10 +60,16 @@ class LineStress:
         return np.apply_along_axis(lambda column: np.interp(places, self.positions, column), 0, self.values)
 
 
-def analytic(known: HandbookSite, section: GirderSection | GirderStress, concentration: float | None = None) -> Series:
+def analytic(
+    known: HandbookSite,
+    section: GirderSection | GirderStress,
+    concentration: float | None = None,
+    local: Callable[[Floats], LineStress] | None = None,
+) -> Series:
     """σ = concentration × M (z − z₀)/I along the ship, and likewise for the horizontal moment, in the crack's axes.
 
     A `section` that has torsion adds the stress of warping, and the shear of both torques in plating.
+    `local` gives the stress of further load cases at positions along the crack.
     Raises `OutOfRange` for a member that does not run along the ship, and for a plate's edge without a `concentration`.
     """
     frame, around = known.site.placed.frame, known.site.surroundings
@@ -80,7 +86,11 @@ def analytic(known: HandbookSite, section: GirderSection | GirderStress, concent
     if not around.stiffener:
         sheared = np.array([[0, 2 * across], [2 * along, 0], [across, along]]) @ frame.axes[:2, 1:]
         values[:, 0] += sheared @ girder.shear(points, frame.axes[2])
-    return _series("analytic", known, LineStress(girder.load_cases, positions, (concentration or 1.0) * values))
+    names = girder.load_cases
+    if local:
+        bent = local(positions)
+        names, values = names + bent.load_cases, np.concatenate([values, bent.values], axis=3)
+    return _series("analytic", known, LineStress(names, positions, (concentration or 1.0) * values))
 
 
 def hybrid(known: HandbookSite, parent: GlobalModel, solve: Callable[..., Floats] = stress_on_line) -> Series:

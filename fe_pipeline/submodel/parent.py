@@ -18,6 +18,7 @@ from fe_pipeline.meshing.shell import mesh_shell
 from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.submodel.cell_loads import CellLoads, at_nodes
 from fe_pipeline.submodel.edges import spanning
+from fe_pipeline.submodel.fluid_loads import FluidLoad
 from fe_pipeline.submodel.girder_loads import GIRDER_LOADS, held_ends, section_loads
 from fe_pipeline.submodel.hull_ends import ParentSolver, SupportedMesh, refuse_imbalance, solve_with_plane_ends
 from fe_pipeline.submodel.surface_loads import SurfaceLoad
@@ -45,7 +46,7 @@ class GlobalModel:
     forces: Floats
     displacements: Floats
     solver: ParentSolver
-    surface_loads: Mapping[str, SurfaceLoad] = field(default_factory=dict)
+    surface_loads: Mapping[str, SurfaceLoad | FluidLoad] = field(default_factory=dict)
     cell_loads: CellLoads | None = field(default=None, kw_only=True)
     yields: bool = field(default=True, kw_only=True)
 
@@ -74,7 +75,7 @@ class GlobalModel:
             u = solver.solve(forces)
             reactions, applied = (abs(each[:, :3]).sum(axis=(0, 1)) for each in (stiffness @ u - forces, forces))
             refuse_imbalance(reactions, applied, list(loads))
-        on_plating = {name: load for name, load in loads.items() if isinstance(load, SurfaceLoad)}
+        on_plating = {name: load for name, load in loads.items() if isinstance(load, SurfaceLoad | FluidLoad)}
         return cls(structure, material, mesh, tuple(loads), forces, u, solver, on_plating)
 
     def on_cells(self, mesh: ShellMesh) -> Floats | None:

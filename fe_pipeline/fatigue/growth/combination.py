@@ -3,7 +3,7 @@
 Signed K and signed stress are added first. Amplitudes, the worst point and von Mises's stress are taken afterwards.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,13 +20,15 @@ from fe_pipeline.loads.ranges import SeaRanges
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import Floats
 
+Static = str | Mapping[str, float]
+"""A load that is held steady: a unit of one load case, or amounts of several."""
 _FINE_CURVE = 2000
 _LEAST_NOMINAL = 0.05
 """Of K/√length: a smaller stress normal to the crack does not describe what loads it, as under plate bending."""
 
 
 def proportional_values(
-    transfer: TransferFunction, load_case: str, stress: float, static: Sequence[str] = (), two_sizes: bool = False
+    transfer: TransferFunction, load_case: str, stress: float, static: Sequence[Static] = (), two_sizes: bool = False
 ) -> Floats:
     """The tabulated (quantities, points, sizes) of a `transfer` function of which only one `load_case` cycles.
 
@@ -80,7 +82,7 @@ class WaveCombination:
         transfer: TransferFunction,
         law: Law,
         median: CyclicStress,
-        static: Sequence[str] = (),
+        static: Sequence[Static] = (),
         two_sizes: bool = False,
     ) -> Floats:
         """The tabulated (quantities, points, sizes) of a `transfer` function, per unit of the nominal stress.
@@ -217,7 +219,7 @@ def _basic(transfer: TransferFunction, loads: Floats, ligament: Floats, two_size
     return np.concatenate([found / np.sqrt(_sizes(transfer, two_sizes)), np.broadcast_to(bearing, (1, 2, count))])
 
 
-def _with_loads(transfer: TransferFunction, cyclic: list[Floats], static: Sequence[str], two_sizes: bool) -> Floats:
+def _with_loads(transfer: TransferFunction, cyclic: list[Floats], static: Sequence[Static], two_sizes: bool) -> Floats:
     """All the quantities, with a pair of points for each of the `cyclic` loads. The last of those sets σref's scale."""
     ligament, count = ligament_of(transfer), len(transfer.lengths)
     largest = _combined(ligament, cyclic[-1])
@@ -227,8 +229,9 @@ def _with_loads(transfer: TransferFunction, cyclic: list[Floats], static: Sequen
         return np.broadcast_to((_combined(ligament, loads).reshape(count, 9).T * bearing)[:, None], (9, 2, count))
 
     held = []
-    for name in static:
-        loads = np.tile(np.equal(transfer.load_cases, name), (count, 1)).astype(float)
+    for load in static:
+        amounts = {load: 1.0} if isinstance(load, str) else load
+        loads = np.tile([amounts.get(name, 0.0) for name in transfer.load_cases], (count, 1))
         K = _intensities(transfer, loads) / np.sqrt(_sizes(transfer, two_sizes))[:, None, None]
         rows = [
             [part[0].max(axis=(1, 2)), part[0].min(axis=(1, 2)), *np.abs(part[1:]).max(axis=(2, 3))]

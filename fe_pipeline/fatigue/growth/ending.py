@@ -53,8 +53,12 @@ def strength(
     """By the failure assessment, if there is a `steel`, and by any limit of the `law` itself.
 
     The cracks of `histories` are in `geometry`. The stress rises from the static loads of the `loading`, and includes
-    theirs.
+    theirs. Of several loading conditions the worst counts.
     """
+    if len(loading.alternatives) > 1:
+        return _least(
+            [(each, strength(geometry, histories, law, each, steel)) for each in loading.in_each_condition()], loading
+        )
     judged = geometry.waves if steel is not None or law.K_limit is not None else ()
     legs, sides = list(histories.legs_in(geometry)), []
     fronts = [(_front(wave, legs), wave.is_parallel) for wave in judged]
@@ -82,6 +86,21 @@ def strength(
             limit = np.where(_by_leg(legs, [leg.entered for leg in legs]), limit, _UNBREAKABLE)
         sides.append((limit + sign * loading.static_stress, collapse))
     return Strength(*sides[0], *sides[1])
+
+
+def _least(conditions: list[tuple[CyclicStress, Strength]], loading: CyclicStress) -> Strength:
+    """The strength that leaves the `loading` as small a margin as any of the `conditions` has."""
+    sides: list[Any] = []
+    for side, sign in (("tension", 1), ("compression", -1)):
+        limit, collapse = np.full((1, 1), np.inf), np.zeros((1, 1), bool)
+        for own, found in conditions:
+            shifted = getattr(found, side) + sign * (loading.static_stress - own.static_stress)
+            limit, collapse = (
+                np.minimum(limit, shifted),
+                np.where(shifted < limit, getattr(found, f"{side}_collapses"), collapse),
+            )
+        sides += [limit, collapse]
+    return Strength(*sides)
 
 
 def end_under_peak(histories: Histories, limits: Strength, loading: CyclicStress, exceedance: Values = 1e-8) -> End:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fe_pipeline.fatigue.growth.ageing import Ageing
 from fe_pipeline.fatigue.growth.integration import FINE_STEPS, CyclicStress, Passage
 from fe_pipeline.fatigue.growth.laws import Law
 from fe_pipeline.fatigue.growth.stages import Geometry, Sizes, Stage
@@ -76,12 +78,13 @@ def grow(
     until: str | None = None,
     first_stage: ArrayLike = 0,
     further: Sequence[Values] = (),
+    ageing: Ageing | None = None,
 ) -> Histories:
     """From the initial size to the final one, or to the end of the geometry. Sizes are numbers or columns, in mm.
 
     Growth also ends at the event named `until`. A `final_depth` beyond the last part-through stage is reached when the
     crack leaves that. Each crack starts in its `first_stage`, counted from 0, with any `further` sizes that this has.
-    Each stage takes so many `steps`, and fewer also sum the spectrum in fewer classes.
+    Each stage takes so many `steps`, and fewer also sum the spectrum in fewer classes. With `ageing` the stress rises.
     """
     stages, first = geometry.stages, np.atleast_2d(np.asarray(first_stage))
     assert depth is not None or stages[0].is_through
@@ -99,7 +102,9 @@ def grow(
             moved = stage.entered(lengths, depths, *(each[:, -1:] for each in legs[-1].passage.further))
             mixed = (first == number).any()
             start = tuple(np.where(going, *pair) for pair in zip(moved, start, strict=False)) if mixed else moved
-        passage = stage.grow(law, loading, start, (np.maximum(final_length - stage.behind, 1e-9), final_depth), steps)
+        finals = np.maximum(final_length - stage.behind, 1e-9), final_depth
+        under = partial(stage.grow, law, start=start, finals=finals, steps=steps)
+        passage = ageing.passage(under, loading, cycles, steps) if ageing else under(loading)
         own = np.full(passage.lengths.shape, thickness) if stage.is_through else passage.depths
         found = (cycles + passage.cycles, stage.behind + passage.lengths, own)
         if not entered.all():

@@ -4,7 +4,8 @@ Size, not time, is the variable of integration: N = ∫ da/(da/dN). So every cra
 none is stiff. Between two sizes the rate is taken as a power of the size, which is exact for Paris's law at constant Y.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -26,8 +27,9 @@ class CyclicStress:
     """The stress in MPa is `steady` plus `scale` times the cycles of the `spectrum`. `K_factor` multiplies primary K.
 
     `residual` stress raises the stress ratio. `static` has the amount of each static load of the geometry, which is
-    one that is not in proportion to the cycles; together they add `static_stress`. Each number may be a column
-    (samples, 1).
+    one that is not in proportion to the cycles; together they add `static_stress`. The last of them may be of loading
+    conditions, of which one acts at a time: `alternatives` has the stress of each, and `static_stress` holds the
+    greatest. Each number may be a column (samples, 1).
     """
 
     spectrum: Spectrum
@@ -37,6 +39,7 @@ class CyclicStress:
     K_factor: Values = 1.0
     static: tuple[Values, ...] = ()
     static_stress: Values = 0.0
+    alternatives: tuple[Values, ...] = ()
 
     @property
     def mean(self) -> Values:
@@ -51,7 +54,20 @@ class CyclicStress:
     def static_K(self, greatest: Floats, least: Floats) -> Values:
         """K of the static loads where they open the crack most, from its bounds (loads, …) for a unit of each."""
         parts = zip(self.static, greatest, least, strict=True)
-        return self.K_factor * sum((np.maximum(amount * high, amount * low) for amount, high, low in parts), 0.0)
+        each, always = (
+            [np.maximum(a * high, a * low) for a, high, low in parts],
+            len(self.static) - len(self.alternatives),
+        )
+        return self.K_factor * (sum(each[:always], 0.0) + reduce(np.maximum, each[always:] or [0.0]))
+
+    def in_each_condition(self) -> list["CyclicStress"]:
+        """With the static loads of only one of the `alternatives`."""
+        always, found = len(self.static) - len(self.alternatives), []
+        for number, stress in enumerate(self.alternatives, always):
+            static = tuple(each * (at < always or at == number) for at, each in enumerate(self.static))
+            own = self.static_stress - reduce(np.maximum, self.alternatives) + stress
+            found.append(replace(self, static=static, static_stress=own, alternatives=()))
+        return found
 
 
 @dataclass(frozen=True)

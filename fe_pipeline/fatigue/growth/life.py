@@ -84,8 +84,11 @@ class Life:
                 *(limits.tension_collapses, limits.compression_collapses),
             )
         )
-        low, high = (float(np.ravel(each)[0]) for each in grown.loading.extremes(exceedance))
         node = int(np.ceil(place))
+        extremes = (
+            np.broadcast_to(np.atleast_2d(each)[0], cycles.shape) for each in grown.loading.extremes(exceedance)
+        )
+        low, high = (float(each[node]) for each in extremes)
         crushed = bool(grown.end.failed[0] and compression[node] + low < strengths[node] - high)
         ending: Ending
         if np.isinf(life):

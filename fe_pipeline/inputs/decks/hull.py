@@ -23,6 +23,7 @@ from fe_pipeline.inputs.decks.reading import DeckDialect, read_deck
 from fe_pipeline.materials import Material
 from fe_pipeline.model import InputFile, Model
 from fe_pipeline.reads import Checksums, checksum
+from fe_pipeline.submodel.fluid_loads import FluidLoad
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS, held_ends
 from fe_pipeline.submodel.imported import Rebuilt
 from fe_pipeline.submodel.local import HELD_CUT
@@ -182,7 +183,8 @@ class DeckModel:
         """As `solve_hull`. The elastic constants are the deck's, since its displacements drive the submodels."""
         self._check_modulus(material, cracks)
         if not self.hull.load_cases:
-            return self.rebuilt.solve_afloat(list(loads), self._end_loads(loads), held_ends(loads.values()))
+            solved = self.rebuilt.solve_afloat(list(loads), self._end_loads(loads), held_ends(loads.values()))
+            return replace(solved, surface_loads={n: load for n, load in loads.items() if isinstance(load, FluidLoad)})
         own = dict(zip(map(str, self.hull.load_cases), self.hull.load_cases.values(), strict=True))
         for name in loads:
             if name not in own:

@@ -7,9 +7,10 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
-from fe_pipeline.errors import blaming, warn
+from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.fem import ShellMesh
 from fe_pipeline.geometry.bulk_carrier import BulkCarrier
+from fe_pipeline.geometry.compartments import Compartments
 from fe_pipeline.geometry.container_ship import ContainerShip
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.geometry.location import Location
@@ -17,9 +18,11 @@ from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks import DeckHull
 from fe_pipeline.inputs.decks.hull import DeckModel
 from fe_pipeline.inputs.gauging_table import with_gaugings
+from fe_pipeline.inputs.local_cases import LocalCases
 from fe_pipeline.materials import Material
 from fe_pipeline.sif.site import Site
 from fe_pipeline.studies import stages
+from fe_pipeline.submodel.fluid_loads import FluidLoad
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
@@ -85,6 +88,17 @@ class HullModel:
         """The whole model's length, breadth and depth, in mm."""
         points = self.structure.vertices if isinstance(self.source, Hull) else self.source.rebuilt.mesh.points
         return np.asarray(np.ptp(points, axis=0))
+
+    def fluid_loads(self, local: LocalCases | None) -> dict[str, FluidLoad]:
+        """The unit load of each of the `local` load cases, by name."""
+        if local is None:
+            return {}
+        if isinstance(self.source, Hull):
+            return local.on(Compartments.of(self.source))
+        if self.source.hull.load_cases:
+            raise InputError("need our unit loads on the deck; remove them, or hull.load_cases", key="local_loads")
+        mesh = self.source.rebuilt.mesh
+        return local.on(Compartments.of_cells(mesh.points[mesh.corners]), mesh)
 
     def solve(self, material: Material, sites: Sequence[Site], loads: Mapping[str, NodalLoad]) -> GlobalModel:
         """The global model under each of the unit `loads`, by name, fit to drive the submodels of the `sites`."""

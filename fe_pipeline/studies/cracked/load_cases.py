@@ -1,5 +1,6 @@
 """The [load_cases] table: the unit loads on a hull's global model."""
 
+from collections.abc import Mapping
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -45,15 +46,20 @@ class LoadCases(Model):
             taken.add(load.name)
         return self
 
-    def _girder(self) -> list[str]:
-        return [name for name in GIRDER_LOADS if name in (*UNIT_MOMENTS, *self.girder) or self.local]
+    def _girder(self, loaded: bool) -> list[str]:
+        return [name for name in GIRDER_LOADS if name in (*UNIT_MOMENTS, *self.girder) or self.local or loaded]
 
     @property
     def units(self) -> dict[str, str]:
         """Of each load case, in their order."""
-        return {name: STANDARD_LOADS[name][0] for name in self._girder()} | {
-            each.name: each.unit for each in self.local
-        }
+        return self.units_beside({})
+
+    def units_beside(self, others: Mapping[str, str]) -> dict[str, str]:
+        """With the units of some `others` that act on plating."""
+        own = {each.name: each.unit for each in self.local}
+        for name in sorted(own.keys() & others.keys()):
+            raise InputError(f"{name!r} is taken by local_loads; choose another name", key="load_cases.local")
+        return {name: STANDARD_LOADS[name][0] for name in self._girder(bool(others))} | own | dict(others)
 
     def check_on(self, hull: AnyHull) -> None:
         """Refuse a warping that the `hull` cannot be given, and name one that it needs."""
@@ -69,8 +75,9 @@ class LoadCases(Model):
                 'load_cases.warping, as "held_aft" for a model that starts at the engine room'
             )
 
-    def on(self, structure: Structure) -> dict[str, NodalLoad]:
-        loads: dict[str, NodalLoad] = {name: GIRDER_LOADS[name] for name in self._girder()}
+    def on(self, structure: Structure, others: Mapping[str, NodalLoad] | None = None) -> dict[str, NodalLoad]:
+        """The unit loads on a `structure`, with any `others` that act on plating."""
+        loads: dict[str, NodalLoad] = {name: GIRDER_LOADS[name] for name in self._girder(bool(others))}
         twist = HeldTorsion(HELD_ENDS[self.warping]) if self.warping and self.warping != "free" else None
         if twist:
             loads["torsion"] = twist
@@ -79,4 +86,4 @@ class LoadCases(Model):
         for number, load in enumerate(self.local, 1):
             with blaming(f"load_cases.local[{number}]"):
                 loads[load.name] = load.on(structure)
-        return loads
+        return loads | dict(others or {})

@@ -51,7 +51,7 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
         check_leak(self)
         fit = self._fitted()
         is_uncertain = self.uncertain or self.reliability or self.inspection
-        growing = Growing.of(self._with_law(fit), check_reliability if is_uncertain else None)
+        growing = Growing.of(self._with_law(fit), check_reliability if is_uncertain else None).corroding()
         life = median_life(growing)
         if not is_uncertain:
             return GrowthResult(growing=growing, life=life, fit=fit)

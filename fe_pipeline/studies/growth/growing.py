@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import ndtr
 
-from fe_pipeline.errors import blaming, collecting_warnings, warn
+from fe_pipeline.errors import InputError, blaming, collecting_warnings, warn
 from fe_pipeline.fatigue.growth import (
     CyclicStress,
     Geometry,
@@ -36,6 +36,7 @@ from fe_pipeline.studies.growth.loads import Stresses
 from fe_pipeline.studies.growth.staging import check_event
 from fe_pipeline.studies.growth.tables import GrowthTables
 from fe_pipeline.studies.growth.uncertain import sampled
+from fe_pipeline.studies.growth.wasting import LONGEST, Wasting
 from fe_pipeline.studies.what_if import lies_at_weld
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.units import Floats
@@ -53,6 +54,7 @@ class Growing:
     """A case with its geometry and its cycles worked out.
 
     `hull` has the finite-element solutions, if there are any, and `first` the transfer function of the initial crack.
+    `wasting` is any corrosion that goes on.
     """
 
     case: GrowthTables
@@ -61,6 +63,7 @@ class Growing:
     hull: HullCrack | None = None
     stress_factor: float = 1.0
     first: TransferFunction | None = None
+    wasting: Wasting | None = None
 
     @classmethod
     def of(cls, case: GrowthTables, check: Callable[["Growing"], object] | None = None) -> Self:
@@ -97,10 +100,17 @@ class Growing:
 
     @classmethod
     def _loaded(cls, case: GrowthTables, geometry: Geometry, crack: TransferFunction | Mapping[str, float]) -> Self:
+        local = case.local_cases()
         with blaming("load"):
             first = crack if isinstance(crack, TransferFunction) else None
             centre = shear_centre_of(case.hull) if case.load.rule_waves else None
-            growing = cls(case, geometry, case.load.stresses(crack, centre), first=first)
+            growing = cls(case, geometry, case.load.stresses(crack, centre, local), first=first)
+        if case.ongoing_corrosion and not growing.stresses.clock:
+            raise InputError(
+                "is needed for corrosion that goes on, to turn cycles into time; add it", key="load.period"
+            )
+        if local:
+            local.name_gaps()
         if case.load.in_moments or case.load.history:
             low, high = case.load.loading(growing.stresses, 1.0, 1.0).extremes(case.load.design_exceedance)
             remedy = "check the units of the load, and of what turns it into stress"
@@ -110,9 +120,26 @@ class Growing:
     def under(self, case: GrowthTables) -> Self:
         """The same crack in a `case` that has other loads or another steel. No more sizes are solved."""
         if self.hull is None:
-            return self.of(case)
+            return replace(self.of(case), wasting=self.wasting)
         start = self._loaded(case, Geometry(None), self.hull.first)
-        return replace(start, geometry=self.hull.retabulated(start._combined), hull=self.hull)
+        return replace(start, geometry=self.hull.retabulated(start._combined), hull=self.hull, wasting=self.wasting)
+
+    def corroding(self) -> Self:
+        """With any corrosion that goes on, followed for as long as the crack lasts or the case asks about."""
+        case, clock, first = self.case, self.stresses.clock, self.first
+        if not (case.ongoing_corrosion and clock and first):
+            return self
+
+        def solve(later: float) -> TransferFunction:
+            if case.corrosion:
+                return case.corrosion.after(first, later)
+            assert case.hull is not None
+            return self._unsolved(case.model_copy(update={"hull": case.hull.aged(later)}), None).first
+
+        asked = [case.load.required(clock) or 0.0]
+        asked += [*case.reliability.cycles, *map(clock.cycles, case.reliability.times)] if case.reliability else []
+        cycles = max(min(float(self.grow().end.life[0]), clock.cycles(LONGEST)), *asked)
+        return replace(self, wasting=Wasting.of(case.ongoing_corrosion, cycles / clock.cycles(1.0), first, solve))
 
     @property
     def at_weld(self) -> bool:
@@ -125,12 +152,20 @@ class Growing:
         assert case.hull is not None and case.material is not None
         assert not isinstance(case.detail, Detail | SavedTransfer)
         with collecting_warnings():  # Whatever is wrong with the load is found before the first solve.
-            loaded = cls._loaded(case, Geometry(None), dict.fromkeys(case.hull_load_cases, 1e-10))
+            names = (*case.hull_load_cases, *(local.units if (local := case.local_cases()) else ()))
+            loaded = cls._loaded(case, Geometry(None), dict.fromkeys(names, 1e-10))
             if check:
                 check(loaded)
         size = case.crack.whole_length(case.is_corner), case.crack.depth
         crack = HullCrack(
-            case.detail, case.hull, case.material, case.mesh or MeshOptions(), size, _longest(case), case.load_cases
+            case.detail,
+            case.hull,
+            case.material,
+            case.mesh or MeshOptions(),
+            size,
+            _longest(case),
+            case.load_cases,
+            local,
         )
         if case.assessment:
             case.assessment.warn_of_plate(crack.thickness, through=case.crack.depth is None)
@@ -190,7 +225,9 @@ class Growing:
         finals = (np.inf if final is None else final for final in (case.crack.final_length, case.crack.final_depth))
         sizes = (case.crack.whole_length(case.is_corner), case.crack.second)
         ends: dict[str, Any] = {"final_length": next(finals), "final_depth": next(finals), "until": case.crack.until}
-        histories = grow(self.geometry, case.law, loading, *sizes, **ends, steps=steps)
+        ageing = self.wasting and self.wasting.ageing(self.stresses)
+        histories = grow(self.geometry, case.law, loading, *sizes, **ends, steps=steps, ageing=ageing)
+        loading = ageing.at_nodes(loading, histories.cycles) if ageing else loading
         limits = strength(self.geometry, histories, case.law, loading, steel)
         if allowance is None:
             end = end_under_peak(histories, limits, loading, case.load.design_exceedance)

@@ -15,8 +15,11 @@ from fe_pipeline.fatigue.growth.stages import BREAKTHROUGH, LEAK, Event
 from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable
 from fe_pipeline.geometry.cracks import ASPECTS
 from fe_pipeline.geometry.space import X
+from fe_pipeline.inputs.local_cases import LocalCases
 from fe_pipeline.materials import Material
 from fe_pipeline.sif.handbook.part_through_details import SurfaceCrackedPlate
+from fe_pipeline.sif.load_mixing import mixed
+from fe_pipeline.sif.local_loading import as_loaded
 from fe_pipeline.sif.numeric import transfer_functions
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.cracked.hulls import AnyHull, HullModel, moments_of
@@ -44,6 +47,7 @@ class HullCrack:
         size: tuple[float, float | None],
         final_length: float = np.inf,
         load_cases: LoadCases | None = None,
+        local: LocalCases | None = None,
     ) -> None:
         load_cases = load_cases or LoadCases()
         load_cases.check_on(hull)
@@ -59,7 +63,11 @@ class HullCrack:
                 error.key = f"{'crack' if error.key in ('length', 'depth') else 'detail'}.{error.key or 'position'}"
             raise
         self.thickness, self.tips = self.site.placed.thickness, self.site.tips
-        loads = {name: load for name, load in load_cases.on(model.structure).items() if name in self.load_cases}
+        fluids = model.fluid_loads(local)
+        self.load_cases += tuple(fluids)
+        loads = {
+            n: load for n, load in load_cases.on(model.structure, fluids).items() if fluids or n in self.load_cases
+        }
         self._solve_hull = partial(model.solve, material, [self.site], loads)
         self.solved: dict[tuple[float, float | None], TransferFunction] = {}
 
@@ -149,5 +157,8 @@ class HullCrack:
         key = (round(length, 6), depth and round(depth, 6))
         if key not in self.solved:
             solution = solve_crack(self.parent, self.detail.site(self.layout, length, depth), self.mesh)
-            (self.solved[key],) = transfer_functions([solution])
+            whole = as_loaded(transfer_functions([solution])[0], self.parent, solution.site)
+            self.solved[key] = mixed(
+                whole, self.load_cases, np.equal.outer(whole.load_cases, self.load_cases).astype(float)
+            )
         return self.solved[key]

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from fe_pipeline.errors import InputError
+from fe_pipeline.errors import InputError, warn
 from fe_pipeline.failure.leak import LITRES_AN_HOUR, Leak
 from fe_pipeline.fatigue.growth import CyclicStress
 from fe_pipeline.fatigue.growth.life import Life, StageLife
@@ -14,12 +14,14 @@ from fe_pipeline.fatigue.growth.stages import LEAK
 from fe_pipeline.report import Table
 from fe_pipeline.sif.crack_opening import with_opening
 from fe_pipeline.sif.handbook import CentreCrackedPanel, CrackedLongitudinal, Detail, EdgeCrackedPlate
+from fe_pipeline.sif.local_loading import plating_at
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.flaw.inputs import SavedTransfer
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.tables import GrowthTables
 from fe_pipeline.studies.growth.words import span
-from fe_pipeline.units import Floats
+from fe_pipeline.submodel.fluid_loads import head_across
+from fe_pipeline.units import Floats, Values
 
 _SHOWN = 6
 
@@ -29,7 +31,7 @@ class Openings:
     """At each row of a crack's course, (rows, 2): under the steady loads, and in the cycle that opens it most.
 
     `widths` are in mm and `areas` in mm², at mid-thickness; they are NaN while the crack is not through. `flows` are in
-    mm³/s under a difference of `pressure` in MPa, and 0 until it leaks.
+    mm³/s under a difference of `pressure` in MPa, and 0 until it leaks. The liquid has that `density`.
     """
 
     life: Life
@@ -37,25 +39,27 @@ class Openings:
     areas: Floats
     flows: Floats | None = None
     pressure: float | None = None
+    density: float | None = None
 
     @classmethod
     def of(cls, growing: Growing, life: Life) -> Self | None:
         """With every input at its median. None if no stage of that `life` has an opening."""
         found, flows = np.full((len(life.lengths), 2, 2), np.nan), np.zeros((len(life.lengths), 2))
-        leak, stages, loading = growing.case.leak, growing.geometry.stages, growing.median_stress
+        leak, stages, loading = _leak(growing), growing.geometry.stages, growing.median_stress
         pressure = None
         for stage in life.stages:
             if not (transfers := _transfers(growing, stage)):
                 continue
             lengths = life.lengths[stage.rows] - stages[stage.number].behind
-            found[stage.rows] = _opened(growing, loading, transfers, lengths)
+            rises = growing.wasting.rise(growing.stresses, life.elapsed[stage.rows]) if growing.wasting else 1.0
+            found[stage.rows] = _opened(growing, loading, transfers, lengths, rises)
             if leak and not any(LEAK in each.events for each in stages[stage.number :]):
-                pressure = _pressure(growing)
+                pressure = leak.difference or 0.0
                 thickness = _thickness(growing, stage) or 0.0
                 flows[stage.rows] = leak.flow(found[stage.rows, 0], lengths[:, None], thickness, pressure)
         if np.isnan(found).all():
             return None
-        return cls(life, found[:, 1], found[:, 0], None if pressure is None else flows, pressure)
+        return cls(life, found[:, 1], found[:, 0], None if pressure is None else flows, pressure, leak and leak.density)
 
     def columns(self) -> dict[str, Floats]:
         """For `growth.csv`."""
@@ -94,7 +98,7 @@ class Openings:
         if leak and self.flows is not None:
             rough = f", a friction factor of {leak.friction_factor:g}" if leak.friction_factor else ""
             yield (
-                f"The leak is a steady flow through a clean, elliptical slit, of a liquid of {leak.density:g} kg/m³ "
+                f"The leak is a steady flow through a clean, elliptical slit, of a liquid of {self.density:g} kg/m³ "
                 f"and {leak.viscosity:g} mm²/s, with laminar friction{rough} and a discharge coefficient of "
                 f"{leak.discharge_coefficient:g}. Roughness, rust and dirt lower it. The head does not change."
             )
@@ -120,14 +124,22 @@ def check_leak(case: GrowthTables) -> None:
     known = leak.thickness or getattr(detail, "thickness", None) or case.hull
     if leak.has_friction and not known:
         raise InputError("friction needs the plate's; add it, or set viscosity = 0", key="leak.thickness")
-    if leak.difference is None:
+    if leak.difference is None and case.local_loads is None:
         raise InputError("this is required, or else a pressure; add it, such as '20 m'", key="leak.head")
 
 
-def _pressure(growing: Growing) -> float:
-    """The difference across the plate, in MPa."""
-    assert growing.case.leak is not None and growing.case.leak.difference is not None
-    return growing.case.leak.difference
+def _leak(growing: Growing) -> Leak | None:
+    """The case's. Unless it has a head of its own, that is the greatest across the plating in any loading condition."""
+    leak, hull = growing.case.leak, growing.hull
+    if leak is None or leak.difference is not None or hull is None:
+        return leak
+    point, normal = plating_at(hull.layout.structure, hull.site.placed)
+    heads = [head_across(hull.parent.surface_loads, each, point, normal) for each in growing.stresses.held.values()]
+    if (head := max(filter(None, heads), key=lambda each: each.pressure, default=None)) is None:
+        warn("no liquid has a head across the plating at the crack, so nothing leaks; give leak.head if one may")
+        return None
+    density = leak.density if "density" in leak.model_fields_set else head.density
+    return leak.model_copy(update={"pressure": head.pressure, "density": density})
 
 
 def _thickness(growing: Growing, stage: StageLife) -> float | None:
@@ -161,8 +173,13 @@ def _transfers(growing: Growing, stage: StageLife) -> Sequence[TransferFunction]
     return [each for each in found if each.opening_area is not None]
 
 
-def _opened(growing: Growing, loading: CyclicStress, transfers: Sequence[TransferFunction], lengths: Floats) -> Floats:
-    """(lengths, area and width, steady and greatest). The load cases are combined first, and a closed crack has 0."""
+def _opened(
+    growing: Growing, loading: CyclicStress, transfers: Sequence[TransferFunction], lengths: Floats, rises: Values
+) -> Floats:
+    """(lengths, area and width, steady and greatest). The load cases are combined first, and a closed crack has 0.
+
+    By each length, corrosion has multiplied the primary stress by its entry of `rises`.
+    """
     from scipy.interpolate import PchipInterpolator
 
     known, first = np.unique(np.concatenate([each.lengths for each in transfers]), return_index=True)
@@ -173,18 +190,26 @@ def _opened(growing: Growing, loading: CyclicStress, transfers: Sequence[Transfe
         for tail in ("", "_residual")
     )
     combined = _combined(growing, loading, transfers[0].load_cases, per_load)
-    combined += np.ravel(loading.residual)[0] * per_residual[..., None]
+    residual = np.ravel(loading.residual)[0] * per_residual[..., None]
     powers = np.array([[2], [1]])
-    smooth = PchipInterpolator(known, combined / known[:, None, None] ** powers)(lengths.clip(known[0], known[-1]))
+    primary, secondary = (
+        PchipInterpolator(known, each / known[:, None, None] ** powers)(lengths.clip(known[0], known[-1]))
+        for each in (combined, residual)
+    )
+    smooth = primary * np.reshape(rises, (-1, 1, 1)) + secondary
     return np.asarray(np.maximum(smooth, 0.0) * lengths[:, None, None] ** powers)
 
 
 def _combined(growing: Growing, loading: CyclicStress, names: Sequence[str], values: Floats) -> Floats:
     """(..., steady and greatest), of `values` (..., load cases) per unit load."""
     stresses, exceedance = growing.stresses, growing.case.load.design_exceedance
-    steady = np.zeros(values.shape[:-1])
-    for name, amount in zip(stresses.static, loading.static, strict=True):
-        steady += np.ravel(amount)[0] * values[..., names.index(name)]
+    steady, conditions = np.zeros(values.shape[:-1]), []
+    for load, amount in zip(stresses.static, loading.static, strict=True):
+        if isinstance(load, str):
+            steady += np.ravel(amount)[0] * values[..., names.index(load)]
+        else:
+            conditions.append(np.ravel(amount)[0] * values @ [load.get(name, 0.0) for name in names])
+    steady += np.max(conditions, axis=0) if conditions else 0.0
     if stresses.combination:
         rise = np.ravel(loading.scale)[0] * np.apply_along_axis(stresses.combination.amplitude, -1, values)
         return np.stack([steady, steady + rise], axis=-1)

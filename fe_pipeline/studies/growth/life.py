@@ -20,6 +20,9 @@ def median_life(growing: Growing) -> Life:
 
 def _caution(life: Life, growing: Growing, outside: bool) -> None:
     case, length, geometry = growing.case, float(life.lengths[-1]), growing.geometry
+    if growing.wasting and (clock := growing.stresses.clock):
+        required = case.load.required(clock)
+        growing.wasting.name_gaps(life.cycles / clock.cycles(1.0), required and required / clock.cycles(1.0))
     if life.ending == "end_of_solution":
         warn(
             f"the solution for K ends at a length of {length:.4g} mm, before the crack fails or reaches its final "

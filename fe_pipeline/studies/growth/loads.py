@@ -11,6 +11,7 @@ from fe_pipeline.fatigue import rainflow
 from fe_pipeline.fatigue.growth import Blocks, CyclicStress
 from fe_pipeline.fatigue.growth.laws import Positive
 from fe_pipeline.inputs.history import read_history
+from fe_pipeline.inputs.local_cases import LocalCases
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.inputs.sea.sea_loads import HorizontalRatio
 from fe_pipeline.inputs.stresses.sources import StressHistory
@@ -145,6 +146,9 @@ class Load(Model):
     stress_ratio: Ratio | None = None
     steady: Stress | None = None
     still_water: Moment | None = None
+    steady_loads: dict[str, Annotated[float, Field(strict=True)]] = Field(
+        default={}, description="Further static loads: the amount of each load case, by name, in its bare unit"
+    )
     concentration: Annotated[Positive, Field(le=20)] = 1.0
     bending_ratio: Annotated[float, Field(ge=-100, le=100, strict=True)] = 0.0
     section_modulus: _Modulus | None = None
@@ -176,7 +180,7 @@ class Load(Model):
         for key in ("period", "at_sea", "voyage") if self.sea else ():
             if getattr(self, key) is not None:
                 raise InputError("comes from the sea and its profile; remove it here", key=key)
-        if self.sea and (self.sea.still_water or any(each.still_water for each in self.sea.conditions)):
+        if self.sea and self.sea.still_water:
             raise InputError("give it as load.still_water, which may be a distribution", key="sea.still_water")
         for key in ("whipping", "horizontal_modulus", "torsion_modulus"):
             if getattr(self, key) and not self.in_waves:
@@ -225,11 +229,16 @@ class Load(Model):
 
     @property
     def has_static(self) -> bool:
-        return self.steady is not None or self.still_water is not None
+        return self.steady is not None or self.still_water is not None or "vertical" in self.steady_loads
 
-    def stresses(self, crack: TransferFunction | Mapping[str, float], shear_centre: float | None = None) -> Stresses:
+    def stresses(
+        self,
+        crack: TransferFunction | Mapping[str, float],
+        shear_centre: float | None = None,
+        local: LocalCases | None = None,
+    ) -> Stresses:
         """See `stresses_of`."""
-        return stresses_of(self, crack, shear_centre)
+        return stresses_of(self, crack, shear_centre, local)
 
     def loading(self, stresses: Stresses, waves: Any, stress: Any) -> CyclicStress:
         """See `cyclic_stress`."""

@@ -40,6 +40,11 @@ def assumptions(growing: Growing, reliability: ReliabilityResult | None) -> Iter
         yield f"No wave load drives the load case{'s' * (len(loading.undriven) > 1)} {', '.join(loading.undriven)}."
     if growing.stresses.combination:
         yield "The load cases are combined at each size of the crack. Cycles are counted as at its initial size."
+    yield from growing.stresses.local.assumptions() if growing.stresses.local else ()
+    if len(growing.stresses.held) > 1:
+        yield "The crack must stand the waves of all loading conditions beside the steady loads of the worst."
+    if growing.wasting:
+        yield "As the steel corrodes, K and the stress rise at every size as K does at the initial crack."
     if case.load.sea:
         yield SEA_LOADS
     yield from of_assessment(case.assessment) if case.assessment else ["No assessment curve is used to end the life."]

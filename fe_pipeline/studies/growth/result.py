@@ -57,6 +57,11 @@ class GrowthResult(Result):
             **stage_fields(life, stresses.clock),
             **(self.openings.fields() if self.openings else {}),
         }
+        if wasting := self.growing.wasting:
+            found["corrosion"] = {
+                "followed_for": wasting.times[-1],
+                "stress_factor": float(wasting.rise(stresses, life.cycles)),
+            }
         if stresses.figures:
             found["rule"] = stresses.figures
         if self.fit:

@@ -8,7 +8,8 @@ import numpy as np
 
 from fe_pipeline.errors import InputError, blaming, leave_out, note, suggest, warn
 from fe_pipeline.fatigue.growth import Blocks, CyclicStress, Spectrum, WeibullRanges
-from fe_pipeline.fatigue.growth.combination import WaveCombination, has_nominal_stress, stress_cycles
+from fe_pipeline.fatigue.growth.combination import Static, WaveCombination, has_nominal_stress, stress_cycles
+from fe_pipeline.inputs.local_cases import LocalCases
 from fe_pipeline.inputs.moment_table import read_moment_exceedance
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.loads import Loading, MixedLoading, TableLoading
@@ -27,7 +28,9 @@ class Stresses:
     `influence` is the stress in MPa that a unit of each load case gives the initial crack, and a stress that the case
     gives is that of `load_case`. Either one load case is `cycled`, or several are in a `combination`; in a handbook
     detail all are in proportion. `static` names those held steady beside them. `block` is the cycles of a history.
-    `still_water` is a rule's moment in N mm, which acts unless the case gives a static load.
+    `still_water` is a rule's moment in N mm, which acts unless the case gives a static load. `held` has the amounts of
+    the `local` load cases, and of any still water of its own, in each loading condition; each distinct mix of them
+    ends `static`.
     """
 
     influence: Mapping[str, float]
@@ -37,19 +40,25 @@ class Stresses:
     figures: Mapping[str, float] = field(default_factory=dict)
     load_case: str = "vertical"
     cycled: str = "vertical"
-    static: tuple[str, ...] = ()
+    static: tuple[Static, ...] = ()
     loading: Loading | None = None
     combination: WaveCombination | None = None
     still_water: float | None = None
+    local: LocalCases | None = None
+    held: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
 
 def stresses_of(
-    load: "Load", crack: TransferFunction | Mapping[str, float], shear_centre: float | None = None
+    load: "Load",
+    crack: TransferFunction | Mapping[str, float],
+    shear_centre: float | None = None,
+    local: LocalCases | None = None,
 ) -> Stresses:
     """Read and compute what no sample changes.
 
     The `crack` is the transfer function at its initial size, or a handbook detail's stress per unit of each moment.
     `shear_centre` is the height of the hull's in mm, for a rule's torsion.
+    `local` are the load cases of the sea and tanks.
     """
     first = crack if isinstance(crack, TransferFunction) else None
     influence = dict(zip(first.load_cases, first.stress[0].tolist(), strict=True)) if first else crack
@@ -60,6 +69,11 @@ def stresses_of(
     if first and name not in influence:
         raise InputError(f"there is no load case {name!r}; {suggest(name, influence)}", key="load_case")
     found = Stresses(influence, Blocks.of(1.0) if load.is_constant else None, None, load_case=name, cycled=name)
+    for other in sorted(load.steady_loads.keys() - influence.keys()):
+        remedy = suggest(other, influence) if influence else "give load.steady"
+        raise InputError(f"there is no load case {other!r}; {remedy}", key="steady_loads")
+    if local:
+        found = replace(found, local=local, held={condition: local.steady(condition) for condition in local.draughts})
     period, at_sea, voyage = load.period, load.at_sea or 1.0, load.voyage
     if load.history:
         with blaming("history"):
@@ -96,11 +110,16 @@ def _in_waves(
         load.rule_waves.name_gaps("load", load.whipping, found.influence.get("vertical", 0.0))
     else:
         assert load.sea is not None
-        loading = _sea_loading(load.sea, names)
+        loading = _sea_loading(load.sea, names, found.local)
+        for each in (each for each in loading.conditions if found.local and each.still_water.source):
+            found = replace(
+                found, held={**found.held, each.condition: {**each.held, "vertical": each.still_water.moment}}
+            )
         expected = {name for each in loading.conditions for name in each.raos} | {"horizontal"}
     if load.whipping:
         loading = loading.with_factors(load.whipping.factors)
-    if not (driven := [name for name in names if name not in loading.undriven]):
+    expected |= {*load.steady_loads, *(found.local.units if found.local else ())}
+    if not (driven := [name for name, scale in zip(names, loading.scales, strict=True) if scale]):
         raise InputError(f"drives none of the load cases {', '.join(names)}; give loads of those names")
     if idle := [name for name in loading.undriven if name not in expected]:
         name_undriven(names, idle, "give sea loads with its RAO, as 0 if it does not act")
@@ -128,15 +147,25 @@ def _with_static(load: "Load", found: Stresses, first: TransferFunction) -> Stre
     for name in (*cycled, *stressed):
         if not found.influence[name] or not first.K[0, first.load_cases.index(name)].any():
             raise InputError(f"{name!r} gives no stress or no K at the crack; name another", key="load_case")
-    held = dict.fromkeys([*stressed, *["vertical"] * (load.still_water is not None)])
-    return replace(found, static=tuple(name for name in held if name not in cycled))
+    held = dict.fromkeys([*stressed, *["vertical"] * (load.still_water is not None), *load.steady_loads])
+    if not found.loading:
+        acting = (found.cycled, *held, *(found.local.units if found.local else ()))
+        name_undriven(
+            first.load_cases,
+            [each for each in first.load_cases if each not in acting],
+            "add it to load.steady_loads, as 0 if it does not act",
+        )
+    mixes = {tuple(each.items()): each for each in found.held.values()}
+    return replace(found, static=(*(name for name in held if name not in cycled), *mixes.values()))
 
 
 def cyclic_stress(load: "Load", stresses: Stresses, waves: Any, stress: Any) -> CyclicStress:
     """With factors on the cycles and on all the stress. Any number of the `load` may be a column of samples."""
     scale: Any = 1.0
     steady: Any = 0.0
-    static: dict[str, Any] = dict.fromkeys(stresses.static, 0.0)
+    static: dict[str, Any] = {name: 0.0 for name in stresses.static if isinstance(name, str)}
+    mixes = [each for each in stresses.static if not isinstance(each, str)]
+    alternatives = [sum(amount * stresses.influence[name] for name, amount in each.items()) for each in mixes]
     if load.steady is not None and stresses.load_case in static:
         static[stresses.load_case] = load.steady / stresses.influence[stresses.load_case]
     elif load.steady is not None:
@@ -147,6 +176,11 @@ def cyclic_stress(load: "Load", stresses: Stresses, waves: Any, stress: Any) -> 
         steady = steady + load.still_water * stresses.influence["vertical"]
     elif stresses.still_water is not None:
         steady = stresses.still_water * stresses.influence["vertical"]
+    for name, amount in load.steady_loads.items():
+        if name in static:
+            static[name] = static[name] + amount
+        else:
+            steady = steady + amount * stresses.influence[name]
     if load.is_constant:
         signed = load.stress_range
         if load.moment_range is not None:
@@ -154,7 +188,7 @@ def cyclic_stress(load: "Load", stresses: Stresses, waves: Any, stress: Any) -> 
         scale = np.abs(np.asarray(signed))
         if not load.has_static:
             ratio = 0.0 if load.stress_ratio is None else np.minimum(load.stress_ratio, 0.999)
-            steady = np.asarray(signed) * (1 + ratio) / (2 * (1 - ratio))
+            steady = steady + np.asarray(signed) * (1 + ratio) / (2 * (1 - ratio))
     spectrum = stresses.spectrum
     if spectrum is None:
         assert load.weibull is not None
@@ -165,8 +199,10 @@ def cyclic_stress(load: "Load", stresses: Stresses, waves: Any, stress: Any) -> 
         spectrum=spectrum,
         scale=scale * factor * waves,
         steady=steady * factor,
-        static=tuple(amount * factor for amount in static.values()),
-        static_stress=sum(amount * stresses.influence[name] for name, amount in static.items()) * factor,
+        static=tuple(amount * factor for amount in (*static.values(), *[1.0] * len(mixes))),
+        static_stress=(sum(a * stresses.influence[name] for name, a in static.items()) + max(alternatives, default=0.0))
+        * factor,
+        alternatives=tuple(each * factor for each in alternatives),
     )
 
 
@@ -195,13 +231,14 @@ def _table_loading(table: "MomentTable", load_cases: tuple[str, ...]) -> TableLo
     return TableLoading(**place, load_cases=load_cases, curves=row.curves, correlation=table.correlation)
 
 
-def _sea_loading(sea: SeaLoads, load_cases: tuple[str, ...]) -> MixedLoading:
+def _sea_loading(sea: SeaLoads, load_cases: tuple[str, ...], local: LocalCases | None) -> MixedLoading:
     segments = sea.compute()
     if len({each.segment for each in segments}) > 1:
         raise InputError("the RAOs have several, and a crack is in one; name it", key="segments")
     if not all(set(load_cases) & set(each.response.loads) for each in segments):
         raise InputError(f"there is no RAO of {' or '.join(load_cases)}; add one", key="response")
-    return MixedLoading.of([each.loading(load_cases) for each in segments])
+    conditions = [each.loading(load_cases) for each in segments]
+    return MixedLoading.of([local.added_to(each) for each in conditions] if local else conditions)
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -8,6 +8,9 @@ from pydantic import ConfigDict, Field, model_validator
 from fe_pipeline.errors import InputError, blaming
 from fe_pipeline.failure.leak import Leak
 from fe_pipeline.fatigue.growth import AnyLaw
+from fe_pipeline.geometry.corrosion import Progress
+from fe_pipeline.inputs.local_cases import LocalCases
+from fe_pipeline.inputs.local_loads import LocalLoads
 from fe_pipeline.model import Model
 from fe_pipeline.reliability import AnyVariable, Joint
 from fe_pipeline.sif.handbook import Detail
@@ -21,6 +24,7 @@ from fe_pipeline.studies.growth.inputs import Crack, CrackSize, Inspection, Mode
 from fe_pipeline.studies.growth.loads import Load
 from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.growth.uncertain import with_medians
+from fe_pipeline.studies.growth.wasting import PlateCorrosion
 from fe_pipeline.submodel.options import MeshOptions
 
 
@@ -42,6 +46,8 @@ class GrowthTables(Model):
     assessment: CaseAssessment | None = None
     hull: AnyHull | None = None
     load_cases: LoadCases | None = None
+    local_loads: LocalLoads | None = None
+    corrosion: PlateCorrosion | None = None
     mesh: MeshOptions | None = None
     model_error: ModelError = Field(default_factory=ModelError)
     uncertain: dict[str, AnyVariable] = Field(default_factory=dict)
@@ -61,6 +67,7 @@ class GrowthTables(Model):
         self._check_sizes()
         self._check_source()
         self._check_end()
+        self._check_conditions()
         if self.reliability and not self.fit:
             with blaming("reliability"):
                 Joint.of(self.uncertain, self.reliability.correlations)
@@ -85,6 +92,17 @@ class GrowthTables(Model):
     def minds_leak(self) -> bool:
         """Whether the case says that the plate holds back a liquid."""
         return self.leak is not None or self.crack.until == "leak"
+
+    def local_cases(self) -> LocalCases | None:
+        """The load cases of its [local_loads]."""
+        rule = self.load.rule or self.load.rule_waves
+        return self.local_loads and LocalCases.of(self.local_loads, self.load.sea, (), rule and rule.ship)
+
+    @property
+    def ongoing_corrosion(self) -> list[Progress]:
+        """Those of its tables of corrosion by which the steel goes on thinning."""
+        tables = (self.corrosion, *(self.hull.corrosion if self.hull else ()))
+        return [each for each in tables if each and (each.rate or each.law)]
 
     @property
     def is_corner(self) -> bool:
@@ -120,9 +138,11 @@ class GrowthTables(Model):
         for key in ("hull", "material") if in_hull else ():
             if getattr(self, key) is None:
                 raise InputError("a crack in a hull needs it; add it", key=key)
-        for key in () if in_hull else ("hull", "mesh", "load_cases"):
+        for key in () if in_hull else ("hull", "mesh", "load_cases", "local_loads"):
             if getattr(self, key) is not None:
                 raise InputError('is only for a detail of type = "hull"; remove it', key=key)
+        if in_hull and self.corrosion:
+            raise InputError("is for a detail with no hull; write [[hull.corrosion]]", key="corrosion")
         handbook = isinstance(self.detail, Detail)
         for key in (
             ("load_case",)
@@ -140,6 +160,15 @@ class GrowthTables(Model):
             raise InputError('growth solves girder = ["torsion"] alone; save the rest from a vessel', key="load_cases")
         if self.load_cases and self.load_cases.torsion_axis is not None:
             raise InputError("is for the horizontal shear; remove it", key="load_cases.torsion_axis")
+
+    def _check_conditions(self) -> None:
+        """Beside local loads, each loading condition may have its own still water."""
+        own = [each.still_water for each in self.load.sea.conditions] if self.load.sea else []
+        if any(own) and (self.local_loads is None or any(each and each.variation for each in own)):
+            raise InputError("give it as load.still_water, which may be a distribution", key="load.sea.still_water")
+        if any(own) and (None in own or self.load.still_water is not None):
+            message = "give one for every condition and no load.still_water, or that alone"
+            raise InputError(message, key="load.sea.conditions.still_water")
 
     def _check_end(self) -> None:
         own_end = self.law is not None and self.law.K_limit is not None

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from fe_pipeline.failure import Criteria
 from fe_pipeline.fatigue.growth.life import Life
-from fe_pipeline.loads import MixedLoading, StillWaterLoad
+from fe_pipeline.loads import Loading, MixedLoading, StillWaterLoad
 from fe_pipeline.loads.account import load_entries
 from fe_pipeline.loads.rao import STANDARD_LOADS
 from fe_pipeline.loads.usual import HORIZONTAL_RATIO, MODULUS_RATIO, STILL_WATER_RATIO, usual_still_water
@@ -38,7 +38,7 @@ def defaults(growing: Growing) -> list[Default]:
 def _static(growing: Growing) -> Iterator[Default]:
     """In the sense that opens the crack."""
     case, load, stresses = growing.case, growing.case.load, growing.stresses
-    if load.steady is not None or load.still_water is not None:
+    if load.has_static or any("vertical" in each for each in stresses.held.values()):
         return
     if (loading := stresses.loading) and "vertical" in loading.load_cases:
         waves = load.sea or load.rule_waves
@@ -177,15 +177,20 @@ def account(growing: Growing) -> LoadAccount:
     per_stress = factor * points[:, first.load_cases.index(stresses.load_case)]
     per_stress = per_stress / (first.stress[0, first.load_cases.index(stresses.load_case)] or np.inf)
     entries: list[LoadEntry] = []
-    loading, source = stresses.loading, "as given"
-    for each in loading.conditions if isinstance(loading, MixedLoading) else [loading]:
-        condition = each.condition if each else "service"
+    source, units = "as given", stresses.local.units if stresses.local else {}
+    for condition, each in _conditions(growing).items():
         if each:
-            still = StillWaterLoad() if load.still_water is None else StillWaterLoad(load.still_water, source=source)
+            still = each.still_water if load.still_water is None else StillWaterLoad(load.still_water, source=source)
             columns = [first.load_cases.index(name) for name in each.load_cases]
-            own, point = load_entries(each.with_still_water(still), condition, factor * points[:, columns], {})
+            own, point = load_entries(each.with_still_water(still), condition, factor * points[:, columns], units)
         else:
-            own, point = _without_waves(growing, first.load_cases, factor * points, per_stress)
+            own, point = _without_waves(growing, condition, first.load_cases, factor * points, per_stress)
+        own = [entry for entry in own if entry.use != "undriven" or entry.load not in (*units, *load.steady_loads)]
+        for name, amount in load.steady_loads.items():
+            effect = factor * amount * points[point, first.load_cases.index(name)]
+            own.append(
+                LoadEntry(condition, f"steady {name}", STANDARD_LOADS.get(name, ("",))[0], amount, None, source, effect)
+            )
         if load.steady is not None:
             effect = load.steady * per_stress[point]
             own.append(LoadEntry(condition, "steady stress", "MPa", load.steady, None, source, effect))
@@ -202,29 +207,48 @@ def account(growing: Growing) -> LoadAccount:
     )
 
 
-def _without_waves(growing: Growing, names: Sequence[str], points: Any, per_stress: Any) -> tuple[list[LoadEntry], int]:
+def _conditions(growing: Growing) -> dict[str, Loading | None]:
+    """The loading of each loading condition, where the cycles are waves."""
+    loading, local = growing.stresses.loading, growing.stresses.local
+    if isinstance(loading, MixedLoading):
+        return {each.condition: each for each in loading.conditions}
+    if local is None:
+        return {loading.condition if loading else "service": loading}
+    return {name: loading and local.added_to(replace(loading, condition=name)) for name in local.draughts}
+
+
+def _without_waves(
+    growing: Growing, condition: str, names: Sequence[str], points: Any, per_stress: Any
+) -> tuple[list[LoadEntry], int]:
     """Of cycles that one load case or a stress has alone. `points` is K per unit load, (points, load cases)."""
     load, stresses = growing.case.load, growing.stresses
     still = stresses.still_water if load.still_water is None else load.still_water
     held = {key: 0.0 for key in ("steady", "still_water") if getattr(load, key) is not None}
-    alone = load.model_copy(update=held | {"concentration": 1.0})
-    cycles = alone.loading(replace(stresses, still_water=None), 1.0, 1.0)
+    alone = load.model_copy(update=held | {"concentration": 1.0, "steady_loads": dict.fromkeys(load.steady_loads, 0.0)})
+    cycles = alone.loading(replace(stresses, still_water=None, static=()), 1.0, 1.0)
     low, high = (float(np.ravel(each)[0]) for each in cycles.extremes(load.design_exceedance))
     if stresses.cycled != stresses.load_case:
         per_stress = points[:, names.index(stresses.cycled)] / stresses.influence[stresses.cycled]
     cyclic = np.maximum(low * per_stress, high * per_stress)
     steady = still * points[:, names.index("vertical")] if still else 0 * cyclic
-    point = int((cyclic + steady).argmax())
+    pressures = {
+        name: amount * points[:, names.index(name)] for name, amount in stresses.held.get(condition, {}).items()
+    }
+    point = int((cyclic + steady + sum(pressures.values())).argmax())
     source = load.history.file.name if load.history else load.rule.edition.name if load.rule else "as given"
     name = f"stress of {stresses.cycled}" if stresses.influence else "stress"
-    entries = [LoadEntry("service", name, "MPa", (low + high) / 2, (high - low) / 2, source, cyclic[point])]
+    entries = [LoadEntry(condition, name, "MPa", (low + high) / 2, (high - low) / 2, source, cyclic[point])]
     if still is not None:
         source = source if load.still_water is None else "as given"
-        entries.append(LoadEntry("service", "still water", "N*mm", still, None, source, steady[point]))
-    used = {stresses.cycled, *stresses.static}
+        entries.append(LoadEntry(condition, "still water", "N*mm", still, None, source, steady[point]))
+    if local := stresses.local:
+        for name, words in local.sources(condition).items():
+            amount = stresses.held[condition][name]
+            entries.append(LoadEntry(condition, name, local.units[name], amount, None, words, pressures[name][point]))
+    used = [stresses.cycled, *stresses.static]
     idle = [name for name in stresses.influence if name not in used]
     return entries + [
-        LoadEntry("service", each, STANDARD_LOADS.get(each, ("",))[0], use="undriven") for each in idle
+        LoadEntry(condition, each, STANDARD_LOADS.get(each, ("",))[0], use="undriven") for each in idle
     ], point
 
 

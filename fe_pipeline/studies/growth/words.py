@@ -10,7 +10,7 @@ from fe_pipeline.report import Table
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
 from fe_pipeline.studies.growth.staging import happenings
-from fe_pipeline.units import MN_M
+from fe_pipeline.units import MN_M, YEAR
 
 DAY = 86400.0
 METHODS = {"importance_sampling": "importance sampling", "monte_carlo": "Monte Carlo", "form": "FORM", "sorm": "SORM"}
@@ -129,6 +129,9 @@ def details(
         )
     if life and len(life.stages) > 1 + bool(growing.geometry.part_through):
         found.append(_stage_table(life, growing.stresses.clock))
+    if wasting := growing.wasting:
+        rise = float(wasting.rise(growing.stresses, np.inf)) - 1
+        found.append(f"Corrosion raises the cyclic stress by {rise:.1%} in {wasting.times[-1] / YEAR:.3g} years.")
     if hull := growing.hull:
         error = max((check.error for check in hull.refiner.checks), default=np.inf)
         tested = f"good to {error:.1%}" if np.isfinite(error) else "not tested everywhere"

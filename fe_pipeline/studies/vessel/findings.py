@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fe_pipeline.failure import Target
 from fe_pipeline.geometry.hull import GirderSection
 from fe_pipeline.geometry.location import Location
+from fe_pipeline.inputs.local_cases import LocalCases
 from fe_pipeline.results import Result
 from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.transfer import TransferFunction
@@ -35,6 +36,7 @@ class VesselFindings(Result):
     fatigue_map: HullMap | None = None
     map_inputs: MapInputs | None = field(default=None, repr=False)
     welded: frozenset[tuple[str, str]] = frozenset()
+    local: LocalCases | None = field(default=None, repr=False)
     loads: VesselLoads | None = field(default=None, repr=False)
 
     @property

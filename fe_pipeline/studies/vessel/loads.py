@@ -8,6 +8,8 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from fe_pipeline.errors import InputError, blaming, leave_out, suggest, warn
 from fe_pipeline.inputs import read_moment_exceedance
+from fe_pipeline.inputs.local_cases import LocalCases
+from fe_pipeline.inputs.local_loads import LocalLoads
 from fe_pipeline.inputs.moment_table import MomentExceedance
 from fe_pipeline.inputs.raos.table import standard_name
 from fe_pipeline.inputs.sea import SeaLoads, Segment, StillWater
@@ -189,17 +191,27 @@ def whipping_of(loads: VesselLoads) -> Whipping | None:
     return loads.whipping if isinstance(loads, _CountedLoads | VibratingSea) else None
 
 
+def local_cases(table: LocalLoads, loads: VesselLoads) -> LocalCases:
+    """The `table` [local_loads] in the loading conditions of the `loads`."""
+    if isinstance(loads, SeaLoads):
+        return LocalCases.of(table, loads)
+    with blaming("loads"):
+        rows = read_moment_exceedance(loads.exceedance) if isinstance(loads, TableLoads) else ()
+    return LocalCases.of(table, None, [row.condition for row in rows] or ["service"], loads.ship)
+
+
 def loadings(
     loads: VesselLoads,
     load_cases: tuple[str, ...],
     local: Sequence[LocalLoad],
     wanted: Sequence[str],
     shear_centre: float | None = None,
+    fluids: LocalCases | None = None,
 ) -> tuple[Loading, ...]:
     """One for each loading condition and segment.
 
     Of the load cases, `local` are those that act on plating, and `wanted` the girder loads that were asked for.
-    `shear_centre` is the height of the hull's in mm, for a rule's torsion.
+    `shear_centre` is the height of the hull's in mm, for a rule's torsion. `fluids` are those of the sea and tanks.
     """
     with blaming("loads"):
         if isinstance(loads, TableLoads):
@@ -213,6 +225,8 @@ def loadings(
                 "a still-water moment with a variation is drawn afresh for each voyage; give its duration, as '30 day'",
                 key="profile.voyage" if isinstance(loads, SeaLoads) else "voyage",
             )
+    if fluids:
+        found = [fluids.added_to(each) for each in found]
     if whipping := whipping_of(loads):
         found = [each.with_factors(whipping.factors) for each in found]
     name_idle_loads(found, wanted)
@@ -227,6 +241,7 @@ def loadings(
 def name_idle_loads(found: Sequence[Loading], wanted: Sequence[str]) -> None:
     """The load cases that nothing drives, of those on plating or `wanted`; and the loads that drive nothing."""
     undriven = [name for name in found[0].load_cases if all(name in each.undriven for each in found)]
+    undriven = [name for name in undriven if name not in found[0].sources]  # In head seas, she does not roll.
     if idle := [name for name in undriven if name in wanted or name not in GIRDER_LOADS]:
         leave_out(f"the loads do not drive {_listed(idle)}, so no assessment holds that; give sea loads with its RAO")
     if unused := list(dict.fromkeys(name for each in found for name in each.unused)):

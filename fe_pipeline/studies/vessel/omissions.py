@@ -30,6 +30,11 @@ def name_omissions(transfers: Transfers, loadings: Sequence[Loading]) -> None:
     for each in best.values():
         if lost := ", ".join(repr(name) for name in driven if name not in each.load_cases):
             leave_out(f"cracks were assessed without {lost}, which the {each.route} route lacks; add the numeric route")
+        if each.route == "analytic" and any(loading.held for loading in loadings):
+            leave_out(
+                "cracks were assessed without the bending of frames and of a double hull under pressure, which the "
+                "analytic route lacks; add the hybrid route"
+            )
     whole = {(each.location, each.crack): each for each in solved if each.load_cases == loadings[0].load_cases}
     if ranges := {series: _wave_range(each, loadings) for series, each in whole.items()}:
         location, crack = least = min(ranges, key=ranges.__getitem__)

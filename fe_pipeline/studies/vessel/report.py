@@ -58,6 +58,7 @@ def assumptions(result: VesselFindings) -> Iterator[str]:
         yield f"No load drives the load case{'s' * (len(idle) > 1)} {', '.join(map(repr, idle))}."
     if isinstance(loading, SeaLoading) or result.fatigue_map:
         yield SEA_LOADS
+    yield from result.local.assumptions() if result.local else ()
     if result.flaw_map:
         yield (
             "The flaw map puts a through crack in each cell of the global model, or an edge crack on a free edge, "

@@ -1,33 +1,36 @@
 """The structural stage of a vessel: from its cracks to their transfer functions, by each route."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 
 import numpy as np
 
-from fe_pipeline.errors import FePipelineError
+from fe_pipeline.errors import FePipelineError, warn
 from fe_pipeline.execution.tasks import Outcome
 from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.geometry.girder_stress import GirderStress
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.sif import handbook_routes
 from fe_pipeline.sif.handbook.validity import OutOfRange
-from fe_pipeline.sif.handbook_routes import Series
+from fe_pipeline.sif.handbook_routes import LineStress, Series
 from fe_pipeline.sif.handbook_site import HandbookSite
 from fe_pipeline.sif.in_weld import in_weld
-from fe_pipeline.sif.load_mixing import mixed
+from fe_pipeline.sif.local_bending import local_stress
+from fe_pipeline.sif.local_loading import as_loaded, with_face_pressure
 from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies import stages
 from fe_pipeline.studies.cracked.solved import by_series, sorted_out
 from fe_pipeline.studies.vessel.sections import Member, Sections
-from fe_pipeline.submodel.hot_spot import HotSpotStress
+from fe_pipeline.submodel.fluid_loads import FluidLoad
+from fe_pipeline.submodel.hot_spot import HotSpot, HotSpotStress
 from fe_pipeline.submodel.hull_stress import HullStress
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
+from fe_pipeline.units import Floats
 
 CrackName = tuple[str, str, float]
 
@@ -58,10 +61,13 @@ def analytic_route(
     factors: Mapping[str, float],
     stress: GirderStress | None = None,
     youngs_modulus: float | None = None,
+    fluids: Mapping[str, FluidLoad] | None = None,
+    poisson_ratio: float = 0.3,
 ) -> list[Series]:
     """`factors` are the concentration factors of the locations that have one. The `stress` is by default of bending.
 
-    With `youngs_modulus`, in MPa, through cracks have their opening.
+    With `youngs_modulus`, in MPa, through cracks have their opening. The `fluids`, by load case, bend the plating and
+    its longitudinals.
     """
     section = stress or GirderStress.of(hull)
     face_flats = {f"{each.name} face flat" for each in (*hull.frames, *hull.bulkheads)}
@@ -73,10 +79,37 @@ def analytic_route(
             raise OutOfRange(
                 f"beam theory knows no detail {known.site.detail!r}, and the location has no concentration"
             )
-        found = handbook_routes.analytic(known, section, factors.get(known.site.location.name))
-        return found.opened(known.site, youngs_modulus) if youngs_modulus else found
+        crack, own, loads = known.site.placed, section, fluids or {}
+        if hull.corrosion:
+            _warn_of_patch(hull, known.site)
+            own = GirderStress.of(
+                hull, section.torsion and section.torsion.warping, poisson_ratio, crack.frame.origin[0]
+            )
+
+        def local(positions: Floats) -> LineStress:
+            values = local_stress(hull.structure(), crack, positions, list(loads.values()), poisson_ratio)
+            return LineStress(tuple(loads), positions, values)
+
+        found = handbook_routes.analytic(known, own, factors.get(known.site.location.name), local if loads else None)
+        found = found.opened(known.site, youngs_modulus) if youngs_modulus else found
+        return _each(found, partial(with_face_pressure, loads=loads, crack=crack))
 
     return list(_by_handbook("analytic", sites, solve, []))
+
+
+def _warn_of_patch(hull: Hull, site: Site) -> None:
+    """Beam theory strains thin and thick plating alike, which is so only if each runs a long way."""
+    point = site.placed.frame.origin
+    pieces = [
+        panel.thickness
+        for panel in hull.structure().plated().panels
+        if panel.name == site.placed.part and panel.bounds.grown(np.array([np.inf, 1, 1])).holds(point)
+    ]
+    if site.placed.thickness < 0.98 * max(pieces, default=0.0) and not site.surroundings.stiffener:
+        warn(
+            f"the plating at {site.location.name!r} is thinner than fore or aft of it, which may raise its stress by "
+            f"up to {max(pieces) / site.placed.thickness - 1:.0%} over the analytic route's; use the hybrid route"
+        )
 
 
 def tabulated_route(
@@ -108,11 +141,8 @@ def hybrid_route(
     """What cannot be solved is added to `failures`."""
 
     def solve(known: HandbookSite) -> Series:
-        found, x = (
-            handbook_routes.hybrid(known, parent, partial(stages.stress_on_line, options=options)),
-            known.site.placed.frame.origin[0],
-        )
-        return Series(found.asked and _separated(found.asked, parent, x), _separated(found.whole, parent, x))
+        found = handbook_routes.hybrid(known, parent, partial(stages.stress_on_line, options=options))
+        return _each(found, partial(as_loaded, parent=parent, site=known.site))
 
     return list(_by_handbook("hybrid", sites, solve, failures))
 
@@ -125,14 +155,22 @@ def numeric_route(
     failures += unsolved
     series = []
     for site, transfer in by_series(solutions):
-        separated = _separated(transfer, parent, site.placed.frame.origin[0])
+        separated = as_loaded(transfer, parent, site)
         welded = in_weld(separated, site, site.location)
         series.append(Series(welded, welded))
     return series, solutions
 
 
-def _separated(transfer: TransferFunction, parent: GlobalModel, x: float) -> TransferFunction:
-    return mixed(transfer, transfer.load_cases, parent.separation(np.array([x]))[0])
+def hot_spots_of(parent: GlobalModel, spots: Sequence[HotSpot]) -> tuple[HotSpotStress, ...]:
+    """With the girder loads that a load case brings with it taken out at each."""
+    found = stages.hot_spot_stresses(parent, spots)
+    return tuple(
+        replace(each, read_outs=each.read_outs @ parent.separation(each.frame.origin[:1])[0]) for each in found
+    )
+
+
+def _each(series: Series, change: Callable[[TransferFunction], TransferFunction]) -> Series:
+    return Series(series.asked and change(series.asked), change(series.whole))
 
 
 def _by_handbook(

@@ -154,11 +154,11 @@ class WhatIf:
             transfer = mixed(transfer, transfer.load_cases, waves * np.eye(len(transfer.load_cases)))
             load = StillWaterLoad(factor * given.moment, factor * given.deviation, factor * (given.shear or 0.0))
             own = steel(crack.assessment.steel) if steel else crack.assessment.steel
-            return self._excess(self._risk(transfer, own, [loading.with_still_water(load)]))
+            return self._excess(self._risk(transfer, own, [loading.with_still_water(load, factor)]))
 
         name = "Factor on the wave loads" if self.usual.wave_only else "Factor on the table's moments"
         yield Variable.about(name, "", 1.0).turning(met, lambda factor, item: excess(item, waves=factor), items)
-        if any(loading.still_water.moment for _, loading in items):
+        if any(loading.steady.any() for _, loading in items):
             variable = Variable("Factor on the still-water loads", "", 1.0, 0.0, 10.0, worse=0)
             yield variable.turning(met, lambda factor, item: excess(item, still=factor), items)
         steel = self._cracks[0].assessment.steel
