@@ -16,6 +16,8 @@ from fe_pipeline.geometry.hull import GirderSection, Hull
 from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks import DeckHull
+from fe_pipeline.inputs.local_cases import LocalCases
+from fe_pipeline.inputs.local_loads import LocalLoads
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.loads import Loading
 from fe_pipeline.rehearsal import before_slow_work
@@ -32,13 +34,28 @@ from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import TabulatedConcentration
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.load_cases import LoadCases
-from fe_pipeline.studies.vessel.loads import RuleWaveLoads, TableLoads, VesselLoads, loadings, name_idle_loads
+from fe_pipeline.studies.vessel.loads import (
+    RuleWaveLoads,
+    TableLoads,
+    VesselLoads,
+    loadings,
+    local_cases,
+    name_idle_loads,
+)
 from fe_pipeline.studies.vessel.maps import FatigueMap, FlawMap, MapInputs
 from fe_pipeline.studies.vessel.omissions import name_omissions
 from fe_pipeline.studies.vessel.places import ComponentLocation, HullLocation, Place
 from fe_pipeline.studies.vessel.result import VesselResult
-from fe_pipeline.studies.vessel.routes import Transfers, analytic_route, hybrid_route, numeric_route, tabulated_route
+from fe_pipeline.studies.vessel.routes import (
+    Transfers,
+    analytic_route,
+    hot_spots_of,
+    hybrid_route,
+    numeric_route,
+    tabulated_route,
+)
 from fe_pipeline.studies.vessel.sections import Sections
+from fe_pipeline.submodel.fluid_loads import FluidLoad
 from fe_pipeline.submodel.hot_spot import HotSpot, check_hot_spots
 from fe_pipeline.submodel.hull_stress import HullStress
 from fe_pipeline.submodel.options import MeshOptions
@@ -64,6 +81,7 @@ class VesselCase(Case[VesselResult]):
     hot_spots: tuple[HotSpot, ...] = ()
     load_cases: LoadCases = LoadCases()
     loads: VesselLoads
+    local_loads: LocalLoads | None = None
     assessment: CaseAssessment
     target: Target = Target()
     map: FlawMap | None = None
@@ -86,6 +104,7 @@ class VesselCase(Case[VesselResult]):
                 raise InputError(f"needs {needed}; give that instead", key=f"locations[{number}]")
         if self.fatigue and not isinstance(self.loads, SeaLoads):
             raise InputError("needs the stress's RAOs; give sea loads in place of the table", key="fatigue")
+        self._check_corrosion()
         if self.sections:
             self._check_without_hull()
         if self.locations:
@@ -95,7 +114,7 @@ class VesselCase(Case[VesselResult]):
     def _check_without_hull(self) -> None:
         if set(self.routes) != {"analytic"}:
             raise InputError('a table of sections has no finite elements; write ["analytic"]', key="routes")
-        for key in ("map", "fatigue", "hot_spots", "load_cases"):
+        for key in ("map", "fatigue", "hot_spots", "load_cases", "local_loads"):
             if getattr(self, key) not in (None, (), LoadCases()):
                 raise InputError("needs finite elements; remove it, or give a [hull]", key=key)
         for number, cracks in enumerate(self.cracks, 1):
@@ -113,6 +132,14 @@ class VesselCase(Case[VesselResult]):
         if self.hull is None:
             raise InputError("this needs a [hull]; add it", key="hull")
         return HullModel.of(self.hull, self._of_kind(HullLocation), longest(self.cracks), self.mesh)
+
+    @cached_property
+    def _local(self) -> LocalCases | None:
+        return self.local_loads and local_cases(self.local_loads, self.loads)
+
+    @cached_property
+    def _fluids(self) -> dict[str, FluidLoad]:
+        return self._model.fluid_loads(self._local) if self._local else {}
 
     def plated_hull(self) -> Hull:
         if isinstance(self.hull, DeckHull):
@@ -150,7 +177,9 @@ class VesselCase(Case[VesselResult]):
     def loadings(self) -> tuple[Loading, ...]:
         """The loads on each segment in each loading condition."""
         centre = shear_centre_of(self.hull) if isinstance(self.loads, RuleWaveLoads) else None
-        found = loadings(self.loads, tuple(self._load_units()), self.load_cases.local, self.load_cases.girder, centre)
+        found = loadings(
+            self.loads, tuple(self._load_units()), self.load_cases.local, self.load_cases.girder, centre, self._local
+        )
         if self.sections and isinstance(self.loads, TableLoads) and "horizontal" in found[0].unused:
             message = "has horizontal moments, and the components have no y; add that column"
             raise InputError(message, key="loads.exceedance")
@@ -160,7 +189,7 @@ class VesselCase(Case[VesselResult]):
         return found
 
     def _load_units(self) -> dict[str, str]:
-        units = self.load_cases.units
+        units = self.load_cases.units_beside(self._local.units if self._local else {})
         if self.sections and np.isnan(self.sections.frame_types()[0].section().horizontal_inertia):
             del units["horizontal"]
         if self.hull and "horizontal" not in moments_of(self.hull):
@@ -184,7 +213,7 @@ class VesselCase(Case[VesselResult]):
 
     def checks(self) -> Sequence[Callable[[], object]]:
         each_crack = series_checks(self._of_kind(HullLocation), self.cracks, self.sites)
-        return [lambda: self._judging(self.loadings()), *each_crack]
+        return [lambda: self._judging(self.loadings()), lambda: self._fluids, *each_crack]
 
     def analyse(self) -> VesselResult:
         # Whatever can be wrong with the input is found before the first solve.
@@ -205,6 +234,7 @@ class VesselCase(Case[VesselResult]):
         """What the later stages would refuse only once the global model is solved."""
         if self.hull:
             self.load_cases.check_on(self.hull)
+        _ = self._fluids
         if self.hot_spots:
             check_hot_spots(self.structure(), self.hot_spots)
         if self.hull and "analytic" in self.routes and self.cracks:
@@ -220,7 +250,7 @@ class VesselCase(Case[VesselResult]):
         if not (solved or self.map or self.fatigue or self.hot_spots):
             return None
         sites = (self.sites() if sites is None else sites) if solved else []
-        loads = self.load_cases.on(self.structure())
+        loads = self.load_cases.on(self.structure(), self._fluids)
         return self._model.solve(self.material, sites, {name: loads[name] for name in self._load_units()})
 
     def transfers(self, parent: GlobalModel | None, sites: Sequence[Site] | None = None) -> Transfers:
@@ -237,7 +267,15 @@ class VesselCase(Case[VesselResult]):
         if "analytic" in self.routes:
             factors = {each.name: each.factor for each in self.locations if each.concentration}
             stress = GirderStress.of(self.plated_hull(), self.load_cases.warping, self.material.poisson_ratio)
-            series += analytic_route(sites, self.plated_hull(), factors, stress, self.material.youngs_modulus)
+            series += analytic_route(
+                sites,
+                self.plated_hull(),
+                factors,
+                stress,
+                self.material.youngs_modulus,
+                fluids=self._fluids,
+                poisson_ratio=self.material.poisson_ratio,
+            )
         if parent is None:
             return Transfers(self._load_units(), tuple(series), sites=tuple(sites))
         if "hybrid" in self.routes:
@@ -246,7 +284,7 @@ class VesselCase(Case[VesselResult]):
             outcomes = stages.solve_cracks(parent, sites, self._model.options, self.method, self.tolerance)
             numeric, solutions = numeric_route(parent, sites, outcomes, failures)
             series += numeric
-        field, spots = HullStress.of(parent), stages.hot_spot_stresses(parent, self.hot_spots)
+        field, spots = HullStress.of(parent), hot_spots_of(parent, self.hot_spots)
         return Transfers(
             self._load_units(), tuple(series), field, parent, tuple(solutions), tuple(failures), spots, tuple(sites)
         )
@@ -261,6 +299,8 @@ class VesselCase(Case[VesselResult]):
         self._warn_of_gaps()
         name_idle_loads(loads, self.load_cases.girder)
         name_omissions(transfers, loads)
+        if self._local:
+            self._local.name_gaps()
         asked = [series.asked for series in transfers.series if series.asked]
         whole = [series.whole for series in transfers.series]
         if isinstance(self.loads, RuleWaveLoads):
@@ -282,6 +322,7 @@ class VesselCase(Case[VesselResult]):
             map_inputs=maps,
             welded=self._welded(transfers.sites),
             loads=self.loads,
+            local=self._local,
         )
         result.warn_of_scatter()
         return result
@@ -304,6 +345,15 @@ class VesselCase(Case[VesselResult]):
             steel.check()
             found[place.name] = steel, [each for each in loads if str(each.segment) in segments]
         return found
+
+    def _check_corrosion(self) -> None:
+        for number, each in enumerate(self.hull.corrosion if self.hull else (), 1):
+            has_loss = each.loss is not None or each.share is not None or each.gaugings
+            for key in ["rate"] * (each.rate is not None) + ["law"] * bool(each.law and has_loss):
+                raise InputError(
+                    "is for a growth case, as a vessel is assessed at one time; give any further loss as allowance",
+                    key=f"hull.corrosion[{number}].{key}",
+                )
 
     def _warn_of_gaps(self) -> None:
         if self.hull:
