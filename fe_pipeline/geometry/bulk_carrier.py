@@ -19,7 +19,7 @@ Point = tuple[float, float]
 class BulkCarrier(Corroding):
     """Holds with a double bottom, hopper and topside tanks, side frames and a hatch each, between plane bulkheads.
 
-    The deck is flat and the bilge square. A size that is left out follows the proportions of a handy-size ship, and
+    The deck is flat and the bilge square unless it has a radius. A size that is left out follows the proportions of a handy-size ship, and
     the scantlings default to those of SSC-430's. `hatch_length` and `hatch_width` are measured to the coamings.
     """
 
@@ -41,6 +41,9 @@ class BulkCarrier(Corroding):
     corner_radius: PositiveLength = 900.0
     coaming: Coaming | None = Coaming(height=1000, thickness=12)
     hatches: bool = True
+    bilge_radius: PositiveLength | None = Field(
+        default=None, description="Of a round bilge, which has no longitudinals"
+    )
 
     bottom_thickness: PositiveLength = 20.0
     side_thickness: PositiveLength = 18.0
@@ -63,6 +66,10 @@ class BulkCarrier(Corroding):
             "topside_height": (topside < hatch_z, "must be more than hatch_side_depth"),
             "hopper_width": ((self.hopper_width or 0) < 0.8 * side, "must be under 40 % of the breadth"),
             "hatch_width": (hatch_y < side - self.longitudinal_spacing, "must leave a strip of deck at each side"),
+            "bilge_radius": (
+                (self.bilge_radius or 0) < 0.8 * min(hopper, side - self._knuckles()[0][0]),
+                "must be under 0.8 of the hopper's height and width",
+            ),
             "hatch_length": (self._hatch_length < self._hold_length, "must be less than the hold's length"),
         }
         for key, (holds, remedy) in rules.items():
@@ -134,14 +141,21 @@ class BulkCarrier(Corroding):
         bays = round(toe[0] / spacing)
         girders = sorted({0.0, round(bays / 3) * spacing, round(2 * bays / 3) * spacing, toe[0]})
         lower, upper = self.bottom_longitudinal, self.deck_longitudinal
+        radius = self.bilge_radius or 0.0
+        bilge = (
+            [plate("bilge", (side - radius, 0), (side, radius), self.bottom_thickness).replace(radius=radius)]
+            if radius
+            else []
+        )
         return (
-            plate("bottom", (0, 0), (side, 0), self.bottom_thickness, row(lower)),
+            plate("bottom", (0, 0), (side - radius, 0), self.bottom_thickness, row(lower)),
             plate(
                 "inner bottom", (0, toe[1]), toe, self.bottom_thickness, row(self.inner_bottom_longitudinal, "outward")
             ),
             *(plate("girder", (y, 0), (y, toe[1]), self.girder_thickness) for y in girders),
             plate("hopper", toe, hopper, self.tank_thickness, row(lower, "outward")),
-            plate("lower side", (side, 0), hopper, self.side_thickness, row(lower)),
+            *bilge,
+            plate("lower side", (side, radius), hopper, self.side_thickness, row(lower)),
             plate("side", hopper, (side, deck), self.side_thickness),
             plate("topside", knuckle, topside, self.tank_thickness, row(upper, "outward")),
             plate("hatch side", knuckle, (knuckle[0], deck), self.tank_thickness),

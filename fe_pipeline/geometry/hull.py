@@ -104,7 +104,9 @@ class Hull(Corroding):
         return list(_laid_out(self.plates))
 
     def _builder(self) -> HullBuilder:
-        return HullBuilder(self.length, self.strakes, (*self.bulkheads, *self.frames), self.hatches)
+        return HullBuilder(
+            self.length, self.strakes, (*self.bulkheads, *self.frames), self.hatches, len(self.bulkheads)
+        )
 
     def structure(self) -> Structure:
         """The hull as panels and stiffeners, with its details."""
@@ -115,7 +117,9 @@ class Hull(Corroding):
         names = [each.name for each in (*self.plates, *self.frames, *self.bulkheads)]
         names += [f"{each.name} face flat" for each in (*self.frames, *self.bulkheads) if each.flange_width]
         names += ["coaming"] * any(each.coaming for each in self.hatches)
-        return Wastage.of(self.corrosion, names, [each.name for each in self.plates if each.longitudinals])
+        stiffened = [each.name for each in self.plates if each.longitudinals]
+        stiffened += [each.name for each in (*self.frames, *self.bulkheads) if each.stiffeners]
+        return Wastage.of(self.corrosion, names, stiffened)
 
     def deck_height(self, y: float) -> float | None:
         """Of the uppermost plate at y, unless that is in the section's lower half."""

@@ -12,9 +12,18 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.geometry.hull_members import Hatch, Transverse
 from fe_pipeline.geometry.obstacles import LOADED_END, Obstacles
 from fe_pipeline.geometry.panel import Panel
-from fe_pipeline.geometry.section import SNAP, SectionPoint, Strake, envelope, onto_plates, stiffener_places
+from fe_pipeline.geometry.section import (
+    SNAP,
+    SectionPoint,
+    Strake,
+    envelope,
+    following_curves,
+    onto_plates,
+    stiffener_places,
+)
 from fe_pipeline.geometry.space import Frame, X, Y, Z
 from fe_pipeline.geometry.structure import Stiffener, Structure
+from fe_pipeline.geometry.transverse_stiffeners import stiffeners_on
 from fe_pipeline.units import Floats
 
 
@@ -24,18 +33,37 @@ class HullBuilder:
     strakes: list[Strake]
     transverses: tuple[Transverse, ...]
     hatches: tuple[Hatch, ...]
+    bulkheads: int = 0
+    """How many of the `transverses`, the first, are bulkheads."""
 
     def structure(self) -> Structure:
         panels = self._whole_plates()
+        stiffeners = longitudinals = tuple(each for strake in self.strakes for each in self.stiffeners(strake))
         filled: dict[float, Any] = {}
         for member in self.transverses:
-            panels += self._transverses(member, filled)
+            own = list(self._transverses(member, filled))
+            panels += own
+            stiffeners += self._on_transverse(member, own, longitudinals)
         panels += [wall for hatch in self.hatches for wall in self._coaming(hatch)]
-        stiffeners = tuple(each for strake in self.strakes for each in self.stiffeners(strake))
         edges = np.concatenate([panel.edges() for panel in panels])
         ends = Obstacles.of(edges[self._on_an_end(edges)], LOADED_END)
         panels = [replace(each, barred=LOADED_END) if self._on_an_end(each.vertices) else each for each in panels]
         return Structure(tuple(panels), stiffeners, obstacles=ends)
+
+    def _on_transverse(
+        self, member: Transverse, panels: list[Panel], longitudinals: tuple[Stiffener, ...]
+    ) -> tuple[Stiffener, ...]:
+        if (row := member.stiffeners) is None:
+            return ()
+        webs = [each for each in panels if each.name == member.name]
+        webs = [each for each in webs if 2 * row.height < each.frame.origin[0] < self.length - 2 * row.height]
+        if not (found := tuple(each for web in webs for each in stiffeners_on(web, row, self.strakes, longitudinals))):
+            raise InputError(
+                f"none of the stiffeners of {member.name!r} has a place on it between the model's ends; move or remove "
+                "them",
+                key="frames" if member in self.transverses[self.bulkheads :] else "bulkheads",
+            )
+        return found
 
     def _on_an_end(self, points: Floats) -> Any:
         """Whether all of some points (..., n, 3) lie on one end of the model."""
@@ -121,7 +149,7 @@ class HullBuilder:
         def mirrored(ring: tuple[SectionPoint, ...]) -> Any:
             return shapely.Polygon(ring).union(shapely.Polygon(np.multiply(ring, [-1, 1])))
 
-        shape = mirrored(member.outline) if member.outline else self._envelope
+        shape = following_curves(mirrored(member.outline), self.strakes) if member.outline else self._envelope
         if member.depth:
             strips = [
                 shapely.Polygon([*ends, *(ends[::-1] + member.depth * strake.inward)])

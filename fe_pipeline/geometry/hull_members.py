@@ -1,17 +1,28 @@
 """What a hull has besides its longitudinal plates: transverse members, and hatches."""
 
-from typing import Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import shapely
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.geometry.panel import Opening
-from fe_pipeline.geometry.section import SectionPoint
+from fe_pipeline.geometry.section import SectionPoint, StiffenerRow
 from fe_pipeline.geometry.space import Frame
 from fe_pipeline.model import Model
 from fe_pipeline.units import Floats, Length, PositiveLength
+
+
+class TransverseStiffeners(StiffenerRow):
+    """Stiffeners of transverse plating. Vertical ones are placed from the centreline, and mirrored; others from z = 0.
+
+    With a `spacing` they start at zero, unless `first` is given. One in line with a longitudinal ends on its top.
+    """
+
+    positions: tuple[Annotated[Length, Field(ge=0)], ...] = ()
+    direction: Literal["vertical", "horizontal"] = Field(default="vertical", description="The way that they run")
+    side: Literal["fore", "aft"] = Field(default="fore", description="The face on which they stand")
 
 
 class Transverse(Model):
@@ -32,6 +43,7 @@ class Transverse(Model):
     depth: PositiveLength | None = None
     flange_width: PositiveLength | None = None
     flange_thickness: PositiveLength | None = None
+    stiffeners: TransverseStiffeners | None = Field(default=None, description="On all but those at the model's ends")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

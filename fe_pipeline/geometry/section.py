@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby, pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -22,19 +23,16 @@ SNAP = 2.0
 """Plates closer than this, in mm, meet: coordinates are typed to the millimetre."""
 _NEAR_MISS = 0.02
 """A free end closer than this share of the section's size to another plate is taken for a slip."""
+_SAG, _FACET = 1.5, np.radians(7.5)
+"""The most by which a flat piece of a curved plate lies inside it, in mm, and the most that it spans."""
 
 
-class Longitudinals(Profile):
-    """Stiffeners along a plate: every `spacing` from `first`, or at `positions`, measured from the plate's `from` end.
-
-    They stand on the side towards the middle of the section, unless `side` is "outward". None is put where another
-    plate joins, or is in its way.
-    """
+class StiffenerRow(Profile):
+    """Stiffeners of one profile: every `spacing` from `first`, or at `positions`."""
 
     spacing: PositiveLength | None = None
     first: PositiveLength | None = None
     positions: tuple[PositiveLength, ...] = ()
-    side: Literal["inward", "outward"] = "inward"
 
     @model_validator(mode="after")
     def _check_places(self) -> Self:
@@ -48,6 +46,16 @@ class Longitudinals(Profile):
         return self
 
 
+class Longitudinals(StiffenerRow):
+    """Stiffeners along a plate: every `spacing` from `first`, or at `positions`, measured from the plate's `from` end.
+
+    They stand on the side towards the middle of the section, unless `side` is "outward". None is put where another
+    plate joins, or is in its way.
+    """
+
+    side: Literal["inward", "outward"] = "inward"
+
+
 class Plate(Model):
     """A strake that runs the model's length, between two points of the port half. In a case file: `from` and `to`."""
 
@@ -56,11 +64,16 @@ class Plate(Model):
     end: SectionPoint = Field(alias="to")
     thickness: PositiveLength
     longitudinals: Longitudinals | None = None
+    radius: PositiveLength | None = Field(
+        default=None, description="Of a round bilge or gunwale, which bulges outwards"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        width = float(np.linalg.norm(np.subtract(self.end, self.start)))
-        if width <= max(self.thickness, 2 * SNAP):
+        if self.radius and self.radius < 0.55 * self._chord:
+            message = f"is too small for ends that are {self._chord:.0f} mm apart; give at least 0.55 of that, in mm"
+            raise InputError(message, key="radius")
+        if (width := self.width) <= max(self.thickness, 2 * SNAP):
             raise InputError(
                 f"the plate is {width:g} mm wide and {self.thickness:g} thick; lengths are in mm", key="to"
             )
@@ -68,14 +81,53 @@ class Plate(Model):
             raise InputError(f"they must lie within the plate's width of {width:g} mm", key="longitudinals")
         return self
 
+    @property
+    def _chord(self) -> float:
+        return float(np.linalg.norm(np.subtract(self.end, self.start)))
+
+    @property
+    def width(self) -> float:
+        """In mm, round any curve."""
+        return float(2 * self.radius * np.arcsin(self._chord / 2 / self.radius)) if self.radius else self._chord
+
+    def stations(self, width: float) -> Floats:
+        """How far its longitudinals are from its start, in mm, if it is laid out with this `width`."""
+        row = self.longitudinals
+        if row is None or not row.spacing:
+            return np.array(row.positions if row else [], float)
+        return np.arange(row.first or row.spacing, width, row.spacing)
+
+    def facets(self, middle: Floats) -> tuple[Floats, Floats]:
+        """The corners (n, 2) of its flat pieces, and how far each is from its start. It bulges from the `middle` (2).
+
+        Each longitudinal stands in the middle of a piece, and so square to the true curve.
+        """
+        ends = np.array([self.start, self.end], float)
+        if not self.radius:
+            return ends, np.array([0, self.width])
+        along, step = unit(ends[1] - ends[0]), min(np.sqrt(8 * _SAG * self.radius), _FACET * self.radius)
+        out = along[::-1] * [1, -1] * (np.sign(along[::-1] * [1, -1] @ (ends.mean(axis=0) - middle)) or 1)
+        stations = np.sort(self.stations(self.width))
+        half = min(step / 2, np.diff([0, *stations, self.width]).min() / 3)
+        breaks = [0, *np.add.outer(stations, [-half, half]).ravel(), self.width]
+        pieces = [np.linspace(a, b, int(np.ceil((b - a) / step - 1e-9)), endpoint=False) for a, b in pairwise(breaks)]
+        places = np.concatenate([*pieces, [self.width]])
+        angles = (places - self.width / 2) / self.radius
+        arc = np.outer(np.sin(angles), along) + np.outer(np.cos(angles) - np.cos(angles[0]), out)
+        return np.vstack([ends[0], ends.mean(axis=0) + self.radius * arc[1:-1], ends[1]]), places
+
 
 @dataclass(frozen=True)
 class Strake:
-    """One side's copy of a plate. `ends` is (2, 2); `inward` is the unit normal towards the section's middle."""
+    """One side's copy of a plate. `ends` is (2, 2); `inward` is the unit normal towards the section's middle.
+
+    A curved plate has one for each flat piece, which starts `start` mm round it.
+    """
 
     plate: Plate
     ends: Floats
     inward: Floats
+    start: float = 0.0
 
     @property
     def width(self) -> float:
@@ -92,7 +144,15 @@ class Strake:
 
 def lay_out(plates: Sequence[Plate]) -> list[Strake]:
     """Both halves of the section, with the ends drawn exactly onto the plates that they meet."""
-    ends = np.array([[plate.start, plate.end] for plate in plates], float)
+    heights = [z for plate in plates for _, z in (plate.start, plate.end)]
+    middle = np.array([0, (min(heights) + max(heights)) / 2])
+    pieces = [
+        (plate, pair, float(start))
+        for plate in plates
+        for corners, places in [plate.facets(middle)]
+        for pair, start in zip(pairwise(corners), places, strict=False)
+    ]
+    ends = np.array([pair for _, pair, _ in pieces])
     ends[..., 0] *= ends[..., 0] > SNAP / 2
     points = ends.reshape(-1, 2)
     for i, point in enumerate(points):
@@ -103,14 +163,13 @@ def lay_out(plates: Sequence[Plate]) -> list[Strake]:
                 if SNAP < line.project(shapely.Point(point)) < line.length - SNAP:
                     nearest = shapely.get_coordinates(shapely.shortest_line(line, shapely.Point(point)))[0]
                     point[:] = nearest if np.linalg.norm(nearest - point) <= SNAP else point
-    middle = np.array([0, (points[:, 1].min() + points[:, 1].max()) / 2])
     strakes = []
-    for plate, pair in zip(plates, ends, strict=True):
+    for (plate, _, start), pair in zip(pieces, ends, strict=True):
         normal = unit(pair[1] - pair[0])[::-1] * [1, -1]
         normal *= np.sign(normal @ (middle - pair[0])) or np.sign(normal.sum())
-        strakes.append(Strake(plate, pair, normal))
+        strakes.append(Strake(plate, pair, normal, start))
         if pair[:, 0].any():
-            strakes.append(Strake(plate, pair * [-1, 1], normal * [-1, 1]))
+            strakes.append(Strake(plate, pair * [-1, 1], normal * [-1, 1], start))
     _check_meeting(strakes, plates)
     return strakes
 
@@ -146,8 +205,11 @@ def stiffener_places(strake: Strake, strakes: Sequence[Strake]) -> list[Floats]:
     given = strake.plate.longitudinals
     if given is None:
         return []
-    along = np.arange(given.first or given.spacing, strake.width, given.spacing) if given.spacing else given.positions
-    others = shapely.MultiLineString([other.line for other in strakes if other is not strake])
+    along, rest = strake.plate.stations(strake.width), [other for other in strakes if other is not strake]
+    if strake.plate.radius:
+        along = strake.plate.stations(strake.plate.width) - strake.start
+        along, rest = along[(along > 0) & (along < strake.width)], [each for each in rest if each.plate != strake.plate]
+    others = shapely.MultiLineString([other.line for other in rest])
     room = given.thickness + strake.plate.thickness + given.flange[0]
     places = [strake.ends[0] + distance * strake.direction for distance in along]
     web = given.height * strake.inward * (1 if given.side == "inward" else -1)
@@ -166,6 +228,28 @@ def envelope(strakes: Sequence[Strake]) -> Any:
     if inside.geom_type != "Polygon" or inside.is_empty:
         return lines.convex_hull
     return onto_plates(inside, strakes)
+
+
+def following_curves(outline: Any, strakes: Sequence[Strake]) -> Any:
+    """A polygon of the section without what lies outside a curved plate, and filled out to one whose chord it has."""
+    for _, group in groupby(sorted(strakes, key=_side_of), key=_side_of):
+        own = list(group)
+        if radius := own[0].plate.radius:
+            arc, normals = (
+                np.array([own[0].ends[0], *(each.ends[1] for each in own)]),
+                [own[0].inward, *(each.inward for each in own)],
+            )
+            if shapely.dwithin(outline, shapely.points([arc[0], arc[-1], (arc[0] + arc[-1]) / 2]), SNAP).all():
+                outline = outline.union(
+                    shapely.Polygon([*arc, (arc[0] + arc[-1]) / 2 + 5 * SNAP * normals[len(own) // 2]])
+                )
+            outline = outline.difference(shapely.Polygon([*arc, *(arc - 2 * radius * np.array(normals))[::-1]]))
+    return outline
+
+
+def _side_of(strake: Strake) -> tuple[tuple[float, float], tuple[float, float], bool]:
+    """What the pieces of one side's copy of a plate share."""
+    return strake.plate.start, strake.plate.end, bool(strake.ends[:, 0].sum() > 0)
 
 
 def _opening_at_top(strakes: Sequence[Strake]) -> Floats:

@@ -176,8 +176,8 @@ class Wastage:
 
 
 def plate_of(stiffener: Stiffener) -> str:
-    """The name of the plate on which a generated hull's longitudinal stands."""
-    return stiffener.name.rpartition(" longitudinal")[0]
+    """The name of the plate on which a generated hull's stiffener stands."""
+    return stiffener.name.rpartition(" at ")[0].rpartition(" ")[0]
 
 
 def _patches(number: int, table: Corrosion) -> Iterator[_Patch]:

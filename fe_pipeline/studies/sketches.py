@@ -4,17 +4,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-import shapely
-
 from fe_pipeline.errors import InputError
 from fe_pipeline.geometry import Hull, Location, Structure
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.space import Frame
-from fe_pipeline.geometry.traces import traces_of
 from fe_pipeline.plotting import new_figure
 from fe_pipeline.plotting.figures import literal
 from fe_pipeline.results import Case
+from fe_pipeline.studies.cracked.drawings import edges_along, in_its_plane
 from fe_pipeline.units import Floats
 
 
@@ -40,18 +37,6 @@ def sketch(case: Case[Any]) -> Any:
     return _hull(structure, locations, dict(list(cracks.items())[:6]))
 
 
-def _outline(axes: Any, structure: Structure, view: Sequence[int], scale: float = 1.0, **style: Any) -> None:
-    """The edges of the panels, seen along the axis that `view` leaves out."""
-    from matplotlib.collections import LineCollection
-
-    edges = np.concatenate([panel.edges() for panel in structure.panels])[..., view] / scale
-    edges = np.unique(np.round(edges, 6), axis=0)
-    options: dict[str, Any] = {"colors": "0.15", "linewidths": 0.9, **style}
-    axes.add_collection(LineCollection(list(edges), **options))
-    axes.set_aspect("equal")
-    axes.autoscale_view()
-
-
 def _crack_outline(crack: PlacedCrack) -> Floats:
     return crack.frame.to_outer(crack.outline if crack.course is None else crack.course)
 
@@ -65,16 +50,16 @@ def _hull(structure: Structure, locations: Sequence[Location], cracks: dict[str,
     across = Structure(tuple(panel for panel in plated.panels if abs(panel.normal[0]) > 0.5))
     along = Structure(tuple(panel for panel in plated.panels if abs(panel.normal[0]) <= 0.5))
     if across.panels:
-        _outline(section, across, (1, 2), 1000, colors="C0", linewidths=0.5)
-    _outline(section, along, (1, 2), 1000)
+        edges_along(section, across, (1, 2), 1000, colors="C0", linewidths=0.5)
+    edges_along(section, along, (1, 2), 1000)
     section.set(
         title="The section, looking aft, with transverse members in blue", xlabel="y, to port [m]", ylabel="z [m]"
     )
     low, high = plated.bounds.low[2], plated.bounds.high[2]
     upper = [panel for panel in plated.panels if panel.bounds.high[2] > low + 0.85 * (high - low)]
-    _outline(plan, Structure(tuple(upper)), (0, 1), 1000, colors="0.7", linewidths=0.4)
+    edges_along(plan, Structure(tuple(upper)), (0, 1), 1000, colors="0.7", linewidths=0.4)
     if decks := tuple(panel for panel in upper if abs(panel.normal[2]) > 0.9):
-        _outline(plan, Structure(decks), (0, 1), 1000)
+        edges_along(plan, Structure(decks), (0, 1), 1000)
     plan.set(title="The deck, from above", xlabel="x, forward [m]", ylabel="y [m]")
     for number, location in enumerate(locations):
         for axes, view in ((section, [1, 2]), (plan, [0, 1])):
@@ -91,7 +76,7 @@ def _hull(structure: Structure, locations: Sequence[Location], cracks: dict[str,
             )
     for column, (title, crack) in enumerate(cracks.items()):
         axes = figure.add_subplot(grid[2, column])
-        _in_its_plane(axes, plated, crack)
+        in_its_plane(axes, plated, crack)
         axes.set_title(literal(title), fontsize="medium")
         axes.tick_params(labelsize="x-small")
     return figure
@@ -102,28 +87,9 @@ def _specimen(structure: Structure, crack: PlacedCrack) -> Any:
     drilled = crack.drilled(structure.plated().seen_from(crack.frame))
     outer = Frame(-crack.frame.axes @ crack.frame.origin, crack.frame.axes.T)
     plated, outline = drilled.seen_from(outer).faceted(), _crack_outline(crack)
-    _outline(face, plated, (0, 1))
+    edges_along(face, plated, (0, 1))
     face.plot(*outline[:, :2].T, color="C3", linewidth=2)
     face.set(title="The body and its crack", xlabel="x [mm]", ylabel="y [mm]")
-    _in_its_plane(section, plated, crack)
+    in_its_plane(section, plated, crack)
     section.set(title="The crack, close up" if crack.path else "The crack, in its own plane")
     return figure
-
-
-def _in_its_plane(axes: Any, plated: Structure, crack: PlacedCrack) -> None:
-    """The crack, on the section of a plated and faceted structure. One that turns is seen from above."""
-    box = crack.bounds.grown(max(crack.bounds.size / 2, min(crack.thickness, 3 * crack.bounds.size)))
-    if crack.path:
-        _outline(axes, plated.near(box, crack.frame).seen_from(crack.frame), (0, 1))
-        axes.plot(*crack.lines[..., :2].T, color="C3", linewidth=2)
-        axes.set(xlim=(box.low[0], box.high[0]), ylim=(box.low[1], box.high[1]))
-        axes.set(xlabel="Along it [mm]", ylabel="Across it [mm]")
-        return
-    for trace in traces_of(
-        plated.near(box.grown(crack.thickness), crack.frame).seen_from(crack.frame).panels, 1e-6 * box.size
-    ):
-        axes.fill(*shapely.get_coordinates(trace.line.buffer(trace.width / 2, cap_style="flat")).T, color="0.8")
-    for region in shapely.get_parts(crack.region):
-        axes.fill(*shapely.get_coordinates(region).T, color="C3", alpha=0.8)
-    axes.set(xlim=(box.low[0], box.high[0]), ylim=(box.low[2], box.high[2]), aspect="equal")
-    axes.set(xlabel="Along it [mm]", ylabel="Across it [mm]")

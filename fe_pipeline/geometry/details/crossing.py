@@ -77,6 +77,16 @@ class Crossing:
         kept = level & (steps[0] <= frames) & (steps[1] <= stiffeners) & (steps[0] + steps[1] > 0)
         return [each for each, is_kept in zip(alike, kept, strict=True) if is_kept]
 
+    def bars(self, structure: Structure) -> dict[int, Stiffener]:
+        """The frame's own flat bars that stand on the stiffener's top, by their side of the frame, ±1 along x."""
+        heel, (along, _, up) = self.point(0, self.top), self.frame.axes
+        return {
+            round(each.frame.axes[2] @ along): each
+            for each in structure.stiffeners
+            if abs(each.frame.axes[0] @ up) > 0.9999 and each.profile.profile == "flat_bar"
+            if np.linalg.norm(each.ends - heel, axis=1).min() < TOUCH
+        }
+
     def distance(self, point: Floats) -> float:
         """From a point (3) to the stiffener's web in the frame's plane."""
         x, y, z = self.frame.to_local(point)

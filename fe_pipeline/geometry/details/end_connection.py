@@ -91,8 +91,6 @@ class EndConnection(WeldedDetail):
         for key in sorted(self.lug.model_fields_set - set(used.get(self.support, ()))):
             if getattr(self.lug, key) is not None:
                 raise InputError(f"has no effect with support = {self.support!r}; remove it", key=f"lug.{key}")
-        if self.support == "none" and not (self.web_stiffener or self.bracket or self.backing_bracket):
-            raise InputError("nothing would carry the longitudinal; add a web_stiffener, or a lug", key="support")
         return self
 
     def lay(self, structure: Structure) -> tuple[Structure, LaidDetail]:
@@ -128,11 +126,12 @@ class EndConnection(WeldedDetail):
         """Lay the slot with its lugs or collar. Returns the z of its top."""
         (left, right, top), web, radius = self._slot(at), at.web, self.slot.radius
         section, ligament = Section.of(parts.structure, at.plane, 3 * top, web.body), 2 * web.thickness
+        own = [at.stiffener.name, *(each.name for each in at.bars(parts.structure).values())]
         for key, value, window in (
             ("slot.height", top - at.face, rectangle(-1, at.face, 1, top + ligament)),
             ("slot.width", right - left, rectangle(left - ligament, at.face, right + ligament, top + ligament)),
         ):
-            section.require_plating(section.flat(at.on_web(window)), web.name, key, value, [at.stiffener.name])
+            section.require_plating(section.flat(at.on_web(window)), web.name, key, value, own)
         corners, thickness = at.on_web(rectangle(left, 0, right, top)), self.lug.thickness or web.thickness
         parts.corners += [corners, at.on_web(np.array([[0, at.top], [0, at.top / 2]]))]
         sizes = {"slot.width": between(left, top, right, top), "slot.height": between(right, at.face, right, top)}
@@ -184,7 +183,12 @@ class EndConnection(WeldedDetail):
         origin, (along, _, up), gap = at.point(0, at.top), at.frame.axes, at.web.thickness / 2
         parts.views.append(View("The longitudinal", Frame.of(origin, along, up), sizes))
         rise = unit(at.point(0, at.top + 1) - origin)  # Up the frame, which may lean.
-        ends: dict[int, tuple[float, float]] = {}  # To either side, the length and the thickness of what is attached.
+        # To either side, the length and the thickness of what is attached.
+        ends = {way: (each.depth, each.profile.thickness) for way, each in at.bars(parts.structure).items()}
+        if self.web_stiffener and 1 in ends:
+            raise InputError(f"{at.web.name!r} has a stiffener of its own there; remove this one", key="web_stiffener")
+        if self.support == "none" and not (ends or self.web_stiffener or self.bracket or self.backing_bracket):
+            raise InputError("nothing would carry the longitudinal; add a web_stiffener, or a lug", key="support")
         if self.web_stiffener:
             with blaming("web_stiffener"):
                 outline = self._stiffener(parts, at, Frame.of(origin, along, up), rise, slot_top)
@@ -194,20 +198,26 @@ class EndConnection(WeldedDetail):
             if bracket is None:
                 continue
             start = ends.get(way, (0.0, 0.0))[0]
-            frame = Frame.of(origin + start * along, way * along, up)
+            frame = Frame.of(origin + way * start * along, way * along, up)
             section = Section.of(parts.structure, frame, 2 * (bracket.length + bracket.height), at.web.body)
             faces = at.face + at.height - at.top, 0.0 if start else gap
             with blaming(key):
                 if not start and bracket.height < (least := slot_top - at.top + 4 * at.web.thickness):
                     raise misfit("height", bracket.height, "hardly clears the slot", f"give at least {least:.0f} mm")
-                names = at.stiffener.name, f"{self.name} web stiffener" if start else at.web.name
+                names = at.stiffener.name, "the web stiffener" if start else at.web.name
                 outline = bracket.fitted(section, float(np.arccos(way * along @ rise)), faces, names, slot_top - at.top)
             name = f"{self.name} {key.replace('_', ' ')}"
             parts.add(Panel(name, frame, shapely.Polygon(outline), bracket.thickness, body=at.web.body))
             parts.corners.append(frame.to_outer(outline))
             ends[way] = start + bracket.length, bracket.thickness
-            for label, line in bracket.dimensions(outline, faces[0]).items():
-                sizes[f"{key}.{label}"] = line * [way, 1] + [start, 0]
+            lines = {
+                label: line * [way, 1] + [way * start, 0]
+                for label, line in bracket.dimensions(outline, faces[0]).items()
+            }
+            sizes |= {
+                f"{key}.{label}": lines[label]
+                for label in (("length", "height") if way > 0 or not sizes else ["length"])
+            }
         for name, way in (("heel", -1), ("toe", 1)):
             parts.spots.append(self._on_top(name, at, way, ends))
 

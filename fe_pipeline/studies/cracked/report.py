@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fe_pipeline.report import Figure, Item, Table
 from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.studies import front_plot
-from fe_pipeline.studies.cracked import fronts
+from fe_pipeline.studies.cracked import drawings, fronts
 from fe_pipeline.studies.cracked.scenes import RESIDUAL
 from fe_pipeline.studies.cracked.solved import SolvedCracks
 from fe_pipeline.studies.cracked.tables import ERROR_HEADINGS, error_cells
@@ -24,6 +24,8 @@ def local_models(cracks: SolvedCracks) -> Iterator[Item]:
         [row for each in cracks.solutions for row in _error_rows(each)],
     )
     for name, solutions in cracks.series().items():
+        if solutions[-1].site.detail:
+            yield Figure(f"detail_{name}", f"{drawings.CAPTION} In red is {solutions[-1].site}.")
         yield Figure(f"submodel_{name}", f"The shell submodel of {solutions[-1].site}, the longest of its series.")
         yield Figure(f"crack_{name}", f"The solid model of {solutions[-1].site}. The colours stop short of the peak.")
 

@@ -18,6 +18,7 @@ from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.transfer import ERROR_PARTS, TransferFunction
 from fe_pipeline.studies.cracked import fronts, scenes
 from fe_pipeline.studies.cracked.amounts import Amount
+from fe_pipeline.studies.cracked.drawings import detail_drawing
 from fe_pipeline.studies.cracked.files import heading, named, unrolled
 from fe_pipeline.studies.cracked.tables import site_table
 from fe_pipeline.submodel.parent import GlobalModel
@@ -112,6 +113,9 @@ class SolvedCracks:
             pictures[f"submodel_{name}"] = partial(scenes.submodel, last, self.parent, amount)
             pictures[f"crack_{name}"] = partial(scenes.crack, last, self.parent, amount)
             pictures[f"fronts_{name}"] = partial(fronts.plot, solutions, self.transfer_functions, self.amounts)
+            if last.site.detail:
+                cracks = [each.site.placed for each in solutions[:1] + solutions[1:][-1:]]
+                pictures[f"detail_{name}"] = partial(detail_drawing, self.parent.structure, last.site.detail, cracks)
         return pictures
 
 
