@@ -19,8 +19,8 @@ Point = tuple[float, float]
 class BulkCarrier(Corroding):
     """Holds with a double bottom, hopper and topside tanks, side frames and a hatch each, between plane bulkheads.
 
-    The deck is flat and the bilge square unless it has a radius. A size that is left out follows the proportions of a handy-size ship, and
-    the scantlings default to those of SSC-430's. `hatch_length` and `hatch_width` are measured to the coamings.
+    The deck is flat. A size that is left out follows the proportions of a handy-size ship, and the
+    scantlings default to those of SSC-430's. `hatch_length` and `hatch_width` are measured to the coamings.
     """
 
     generator: Literal["bulk_carrier"] = "bulk_carrier"

@@ -22,7 +22,7 @@ class Toe:
 
     `section` (n, 2) is its (y, z), with z from the plate's mid-surface: the toe first, and then the top of its face.
     One that `turns` round the end of an attachment goes on as the prisms `beside` it. `footprint` is the width in mm
-    over which it disturbs the plate.
+    over which it disturbs the plate. Where there is no weld, the section is the toe alone.
     """
 
     section: Floats
@@ -36,6 +36,8 @@ class Toe:
 
         A rosette cannot lie on the corner where a weld turns, so that is moved by up to 2 mm from the crack's end.
         """
+        if len(self.section) == 1:
+            return (), {"flank": 0.0}
         (low, high), (run, rise), half = self.span, self.section[1] - self.section[0], length / 2
         overlap, flank = min(_LEAST_OVERLAP, run / 2), rise / run
         if self.turns:
@@ -46,6 +48,11 @@ class Toe:
         room = abs(min(-low, high) - half)
         prism = np.insert(self.section, 0, low, axis=1), (high - low) * X
         return (prism, *self.beside), {"room": min(room, run) if flank else room, "flank": flank}
+
+
+def plain_face(thickness: float) -> Toe:
+    """Of a plate of this `thickness`, in mm, on which nothing stands."""
+    return Toe(np.array([[0, thickness / 2]]), (0.0, 0.0), 0.0)
 
 
 def fillet_toe(thickness: float, leg: float, width: float, span: tuple[float, float]) -> Toe:

@@ -97,24 +97,32 @@ class Plate(Model):
             return np.array(row.positions if row else [], float)
         return np.arange(row.first or row.spacing, width, row.spacing)
 
-    def facets(self, middle: Floats) -> tuple[Floats, Floats]:
+    def facets(self, middle: Floats, others: Floats) -> tuple[Floats, Floats]:
         """The corners (n, 2) of its flat pieces, and how far each is from its start. It bulges from the `middle` (2).
 
-        Each longitudinal stands in the middle of a piece, and so square to the true curve.
+        Each longitudinal stands in the middle of a piece, and so square to the true curve. Any of the points
+        `others` (k, 2) that lies on the curve is a corner.
         """
         ends = np.array([self.start, self.end], float)
         if not self.radius:
             return ends, np.array([0, self.width])
         along, step = unit(ends[1] - ends[0]), min(np.sqrt(8 * _SAG * self.radius), _FACET * self.radius)
         out = along[::-1] * [1, -1] * (np.sign(along[::-1] * [1, -1] @ (ends.mean(axis=0) - middle)) or 1)
+        centre = ends.mean(axis=0) - out * self.radius * np.cos(self.width / 2 / self.radius)
+        arms = others - centre
+        joints = self.width / 2 + self.radius * np.arctan2(arms @ along, arms @ out)
+        on_it = abs(np.linalg.norm(arms, axis=1) - self.radius) <= SNAP
+        on_it &= (joints > SNAP) & (joints < self.width - SNAP)
+        fixed = dict(zip([0.0, self.width, *joints[on_it].round()], [*ends, *others[on_it]], strict=True))
         stations = np.sort(self.stations(self.width))
         half = min(step / 2, np.diff([0, *stations, self.width]).min() / 3)
-        breaks = [0, *np.add.outer(stations, [-half, half]).ravel(), self.width]
+        beside = np.add.outer(stations, [-half, half]).ravel()
+        breaks = sorted([*fixed, *beside[abs(beside[:, None] - list(fixed)).min(axis=1) > half / 2]])
         pieces = [np.linspace(a, b, int(np.ceil((b - a) / step - 1e-9)), endpoint=False) for a, b in pairwise(breaks)]
         places = np.concatenate([*pieces, [self.width]])
         angles = (places - self.width / 2) / self.radius
-        arc = np.outer(np.sin(angles), along) + np.outer(np.cos(angles) - np.cos(angles[0]), out)
-        return np.vstack([ends[0], ends.mean(axis=0) + self.radius * arc[1:-1], ends[1]]), places
+        arc = centre + self.radius * (np.outer(np.sin(angles), along) + np.outer(np.cos(angles), out))
+        return np.array([fixed.get(place, point) for place, point in zip(places, arc, strict=True)]), places
 
 
 @dataclass(frozen=True)
@@ -144,12 +152,12 @@ class Strake:
 
 def lay_out(plates: Sequence[Plate]) -> list[Strake]:
     """Both halves of the section, with the ends drawn exactly onto the plates that they meet."""
-    heights = [z for plate in plates for _, z in (plate.start, plate.end)]
-    middle = np.array([0, (min(heights) + max(heights)) / 2])
+    given = np.array([end for plate in plates for end in (plate.start, plate.end)], float)
+    middle = np.array([0, (given[:, 1].min() + given[:, 1].max()) / 2])
     pieces = [
         (plate, pair, float(start))
         for plate in plates
-        for corners, places in [plate.facets(middle)]
+        for corners, places in [plate.facets(middle, given)]
         for pair, start in zip(pairwise(corners), places, strict=False)
     ]
     ends = np.array([pair for _, pair, _ in pieces])

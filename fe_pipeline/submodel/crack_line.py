@@ -11,7 +11,7 @@ from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.space import GLOBAL, Box, Frame, X, unit
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.sizing import Sizing
-from fe_pipeline.submodel.options import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions, among_details
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.submodel.shell_submodel import ShellSubmodel
 from fe_pipeline.units import Floats
@@ -53,6 +53,7 @@ def stress_on_line(
     but no finer than the plate is thick.
     """
     logging.getLogger(__name__).info("Solving the uncracked submodel of the %s", crack.part)
+    crack = among_details(parent.structure, crack)
     points, options = np.outer(positions, X), options or MeshOptions()
     margin = max(options.submodel_scale * np.ptp(positions), options.shell_margin(0, crack.thickness, crack.web_depth))
     sizing = Sizing(min(margin / 6, crack.web_depth or np.inf), 0.15).finer(

@@ -9,7 +9,7 @@ from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.sizing import Sizing
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
-from fe_pipeline.submodel.options import MeshOptions
+from fe_pipeline.submodel.options import MeshOptions, among_details
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
 
 
@@ -29,6 +29,7 @@ def solve_hull(
         deck = hull.deck_height(half[1]) or 0.0
         corners = [[hatch.centre + x * half[0], y * half[1], deck] for x in (-1, 1) for y in (-1, 1)]
         sizing = sizing.finer(corners, hatch.corner_radius / 5)
+    structure = hull.structure()
     for crack in cracks:
-        sizing = options.resolving(sizing, crack)
-    return GlobalModel.solve(hull.structure(), material, sizing, loads, plane_ends=True)
+        sizing = options.resolving(sizing, among_details(structure, crack))
+    return GlobalModel.solve(structure, material, sizing, loads, plane_ends=True)

@@ -1,11 +1,13 @@
 """How large a crack's submodels are, and how fine."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from fe_pipeline.errors import InputError
+from fe_pipeline.geometry.details.members import NEAR
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.space import Box
 from fe_pipeline.geometry.structure import Structure
@@ -73,6 +75,15 @@ class MeshOptions(Model):
         cube = self.cube(crack)
         grid = np.stack(np.meshgrid(*np.linspace(cube.low, cube.high, 9).T), axis=-1).reshape(-1, 3)
         return sizing.finer(crack.frame.to_outer(grid), self.margins(crack)[0] / CELLS_TO_THE_CUT)
+
+
+def among_details(structure: Structure, crack: PlacedCrack) -> PlacedCrack:
+    """The crack with the web depth of any detail by it.
+
+    The load that a stiffener brings to a detail is only right if the submodel holds its bays to either side.
+    """
+    near = [each for each in structure.details if each.bounds(crack.frame).meets(crack.bounds.grown(NEAR))]
+    return replace(crack, web_depth=max([crack.web_depth, *(each.web_depth for each in near)]))
 
 
 def least_margin(crack: PlacedCrack) -> float:

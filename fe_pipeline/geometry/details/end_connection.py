@@ -13,7 +13,7 @@ from fe_pipeline.geometry.details.bracket import BracketPlate, at_end
 from fe_pipeline.geometry.details.crossing import Crossing
 from fe_pipeline.geometry.details.edits import added, pierced, plan_on, replated
 from fe_pipeline.geometry.details.members import Section, between, misfit, rectangle
-from fe_pipeline.geometry.laid_detail import LaidDetail, Spot, View, fillet_toe
+from fe_pipeline.geometry.laid_detail import LaidDetail, Spot, View, fillet_toe, plain_face
 from fe_pipeline.geometry.panel import Opening, Panel
 from fe_pipeline.geometry.space import Frame, Vector, unit
 from fe_pipeline.geometry.structure import Structure
@@ -265,7 +265,7 @@ class EndConnection(WeldedDetail):
         if spot.on_edge or (length and self.support != "collar"):
             return spot
         if self.support != "collar":
-            return replace(spot, toe=None)
+            return replace(spot, toe=plain_face(host.thickness))
         low, high = np.sort(np.array(at.edges) * (spot.frame.axes[0] @ at.frame.axes[1]))
         spot = at_end(name, host, origin, away, up, np.array([leg, width, length, thickness / 2]))
         return replace(spot, toe=fillet_toe(host.thickness, leg, thickness, (low, high)))

@@ -12,7 +12,7 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.geometry.details.base import InsertPlate, WeldedDetail
 from fe_pipeline.geometry.details.edits import added, extended, plan_on, replated
 from fe_pipeline.geometry.details.members import TOUCH, Joint, Section, across, between, member, misfit
-from fe_pipeline.geometry.laid_detail import LaidDetail, Spot, Toe, View
+from fe_pipeline.geometry.laid_detail import LaidDetail, Spot, Toe, View, plain_face
 from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.sheets import GENTLE
 from fe_pipeline.geometry.space import Box, Frame, unit
@@ -180,24 +180,14 @@ class Knuckle(WeldedDetail):
         clear = np.linalg.norm(middles - arcs[0][-1], axis=1) > (girder.thickness if girder else 0)
         row = max(int(clear.sum()) - 1, 0)
         chord = unit(arcs[0][row] - arcs[0][row + 1])
-        spots = (
-            replace(
-                corner.spot(
-                    "first_tangent", plates[0].name, arcs[0][0] + 1e-2 * corner.ways[0], corner.ways[0], corner.faces[0]
-                ),
-                joint=0.0,
-            ),
-            corner.spot("bend", plates[0].name, middles[row], chord, chord[::-1] * [-1, 1]),
-            replace(
-                corner.spot(
-                    "second_tangent",
-                    plates[1].name,
-                    arcs[1][-1] + 1e-2 * corner.ways[1],
-                    corner.ways[1],
-                    corner.faces[1],
-                ),
-                joint=0.0,
-            ),
+        places = {
+            "first_tangent": (plates[0], arcs[0][0] + 1e-2 * corner.ways[0], corner.ways[0], corner.faces[0], 0.0),
+            "bend": (plates[0], middles[row], chord, chord[::-1] * [-1, 1], None),
+            "second_tangent": (plates[1], arcs[1][-1] + 1e-2 * corner.ways[1], corner.ways[1], corner.faces[1], 0.0),
+        }
+        spots = tuple(
+            replace(corner.spot(name, plate.name, place, away, face), joint=joint, toe=plain_face(plate.thickness))
+            for name, (plate, place, away, face, joint) in places.items()
         )
         extent = np.vstack([corner.swept(np.outer([0, 2 * tangent], way), (-radius, radius)) for way in corner.ways])
         views = (View("The section", corner.frame, {"radius": np.array([[tangent, radius], arcs[0][-1]])}),)

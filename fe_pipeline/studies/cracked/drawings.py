@@ -20,7 +20,7 @@ _LABEL = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
 
 
 def detail_drawing(structure: Structure, name: str, cracks: Sequence[PlacedCrack] = ()) -> Any:
-    """A Matplotlib figure of the `structure`'s detail of that `name`, with any `cracks`, of which the last is longest."""
+    """A Matplotlib figure of the `structure`'s detail of that `name`, with any `cracks`, the longest last."""
     detail = next(each for each in structure.details if each.name == name)
     count = len(detail.views) + bool(cracks)
     figure, _ = new_figure(1, count, (5.4 * count if count > 1 else 6.5, 5.4))
@@ -119,7 +119,7 @@ def edges_along(axes: Any, structure: Structure, view: Sequence[int], scale: flo
 
 
 def in_its_plane(axes: Any, plated: Structure, crack: PlacedCrack, earlier: Sequence[PlacedCrack] = ()) -> None:
-    """The crack, on the section of a plated structure, with the `earlier` ones darker. One that turns is seen from above."""
+    """The crack on the section of a plated structure, with `earlier` ones darker. One that turns is seen in plan."""
     box = crack.bounds.grown(max(crack.bounds.size / 2, min(crack.thickness, 3 * crack.bounds.size)))
     near = plated.near(box.grown(crack.thickness), crack.frame).seen_from(crack.frame).faceted(degrees=2)
     axes.set(xlabel="Along it [mm]", ylabel="Across it [mm]")
