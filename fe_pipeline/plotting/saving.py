@@ -13,6 +13,8 @@ from fe_pipeline.storage import atomic
 
 def save_pictures(pictures: Mapping[str, Callable[[], Any]], folder: Path) -> None:
     """Write `NAME.png` for each. Scenes that cannot be rendered are left out with a warning."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     made = {folder / f"{name}.png": make() for name, make in pictures.items()}
     scenes = {path: picture for path, picture in made.items() if isinstance(picture, Scene)}
     for path in scenes:
@@ -21,7 +23,7 @@ def save_pictures(pictures: Mapping[str, Callable[[], Any]], folder: Path) -> No
         rendered = waiting.submit(render, scenes)
         for path in made.keys() - scenes.keys():
             with atomic(path) as scratch:
-                made.pop(path).savefig(scratch)
+                FigureCanvasAgg(made.pop(path)).print_png(scratch)  # It draws once, and `savefig` twice.
     missing, reason = rendered.result()
     if missing:
         warn(

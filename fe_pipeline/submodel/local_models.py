@@ -49,7 +49,7 @@ class LocalModels:
         shell, solid, material, cases = meshes.shell, meshes.solid, parent.material, len(parent.load_cases) + 1
         mesh, pressure = shell.mesh, unit_pressure(cases - 1)
         self.parent, self.cut, self.solid_cut, self.interface = parent, shell.cut, solid.cut, meshes.interface
-        patches = refined_patches(parent, crack.frame.origin, crack.frame.to_outer(mesh.points[self.cut]))
+        patches = refined_patches(parent, crack.frame, crack.frame.to_outer(mesh.points[self.cut]))
         self.uncracked = DrivenShell(parent, shell.uncracked(), crack.frame, self.cut, patches, spare=1)
         self.drives, on_cells, self.details = self.uncracked.drives, self.uncracked.on_cells, None
         if meshes.bare:
@@ -79,6 +79,7 @@ class LocalModels:
 
         self.unknowns = 6 * (len(self.cut) + len(self.joined)) + (len(self.details.settled) if self.details else 0)
         self.scale = np.repeat([1.0, 1 / crack.thickness], 3)[:, None]  # Moments count as forces on that arm.
+        self._last = np.zeros(0), np.zeros(0)  # Forces on the parent and its response, which every level shares.
 
     def sweep(self, corrections: Floats, level: int = -1) -> State:
         """Solve each model in turn under the corrections.
@@ -91,7 +92,9 @@ class LocalModels:
         pushes = self.uncracked.returned(on_cut)
         if self.details:
             pushes += self.details.on_parent(self.details.settled + on_details)
-        yielded = self.parent.solver.solve(pushes) if pushes.any() else None
+        if pushes.any() and not np.array_equal(pushes, self._last[0]):
+            self._last = pushes, self.parent.solver.solve(pushes)
+        yielded = self._last[1] if pushes.any() else None
 
         uncracked = self.uncracked.solve(yielded, level)
         driven, forces = np.zeros_like(self.shell_forces), self.shell_forces.copy()

@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fe_pipeline.fem import ShellMesh, Solver, assemble
+from fe_pipeline.geometry.space import Frame
 from fe_pipeline.submodel.cell_loads import at_nodes
 from fe_pipeline.submodel.edges import cell_edges, edge_keys, on_plating
 from fe_pipeline.submodel.parent import GlobalModel
@@ -22,39 +23,44 @@ _LEAST_CELLS = 2000
 _COARSE = 0.6
 """Cells that are larger than this share of their distance from the crack are split twice."""
 _TINY = 1e-300
-_STEP = 1.25
-"""A patch lies round a node, and reaches beyond the cut to a whole power of this in mm, so that cuts can share it."""
+_STEP, _BEYOND = 1.25, 1.08
+"""A patch holds a cube round a node. That reaches this far beyond the cut, and then on to a whole power of the step in
+mm, so that cuts can share it."""
 _KEPT = 8
 
 Level = tuple[ShellMesh, Floats]
 """A mesh of the parent's plating, and its displacements (nodes, 6, load cases)."""
 
 
-def refined_patches(parent: GlobalModel, centre: Floats, cut: Floats) -> list[Level]:
-    """The parent, and then ever finer patches of it round a point (3) and beyond the points of a `cut` (n, 3), in mm.
+def refined_patches(parent: GlobalModel, frame: Frame, cut: Floats) -> list[Level]:
+    """The parent, and then ever finer patches of it round a frame's origin and beyond a `cut` (n, 3), in mm.
 
-    There are two patches if the first is still coarse beside the cut, and otherwise one.
+    The cut is a box along the frame's axes. There are two patches if the first is still coarse beside it, or else one.
     """
-    is_coarse = len(cut) and (parent.cell_sizes(cut) > _COARSE * np.linalg.norm(cut - centre, axis=1)).any()
-    node = int(np.linalg.norm(parent.mesh.points - centre, axis=1).round(3).argmin())
-    centre, levels, kept = parent.mesh.points[node], [(parent.mesh, parent.displacements)], parent.refined_patches
-    reach = _STEP ** np.ceil(np.log(np.linalg.norm(cut - centre, axis=1).max(initial=1)) / np.log(_STEP))
+    is_coarse = len(cut) and (parent.cell_sizes(cut) > _COARSE * np.linalg.norm(cut - frame.origin, axis=1)).any()
+    node = int(np.linalg.norm(parent.mesh.points - frame.origin, axis=1).round(3).argmin())
+    frame, kept = replace(frame, origin=parent.mesh.points[node]), parent.refined_patches
+    reach = _STEP ** np.ceil(np.log(_BEYOND * abs(frame.to_local(cut)).max(initial=1)) / np.log(_STEP))
+    levels = [(parent.mesh, parent.displacements)]
+    key: tuple[int, ...] = (node,)
     for _ in range(2 if is_coarse else 1):
-        cells = _round(levels[-1][0], centre, reach)
-        key = (node, *(len(mesh.thickness) for mesh, _ in levels), int(cells.sum()))
-        kept[key] = kept.pop(key) if key in kept else _refined(parent, *levels[-1], cells, centre)
+        cells = _round(levels[-1][0], frame, reach)
+        key = (*key, hash(cells.tobytes()))
+        kept[key] = kept.pop(key) if key in kept else _refined(parent, *levels[-1], cells, frame.origin)
         levels.append(kept[key])
     for key in list(kept)[:-_KEPT]:
         del kept[key]
     return levels
 
 
-def _round(mesh: ShellMesh, centre: Floats, reach: float) -> Mask:
-    corners = mesh.points[mesh.corners]
+def _round(mesh: ShellMesh, frame: Frame, reach: float) -> Mask:
+    """The cells that may meet the cube of that half-side, and the nearest ones besides."""
+    corners = frame.to_local(mesh.points)[mesh.corners]
     middles = corners.mean(axis=1)
     radii = np.linalg.norm(corners - middles[:, None], axis=2).max(axis=1)
-    distances = np.linalg.norm(middles - centre, axis=1) - radii
-    return distances <= max(reach, np.sort(distances)[:_LEAST_CELLS][-1]) * (1 + 1e-6)
+    distances = np.linalg.norm(middles, axis=1) - radii
+    nearest = distances <= np.sort(distances)[:_LEAST_CELLS][-1] * (1 + 1e-6)
+    return nearest | (abs(middles).max(axis=1) - radii <= reach)
 
 
 def _refined(parent: GlobalModel, mesh: ShellMesh, displacements: Floats, cells: Mask, centre: Floats) -> Level:

@@ -63,7 +63,7 @@ class ShellSubmodel:
         sizing = replace(sizing, largest=min(sizing.largest, _longest_edge(parent.mesh, box, frame)))
         local = mesh_submodel(parent, structure, frame, box, sizing, lines, degrees=ARC_DEGREES)
         centre, on_cut = frame.to_outer((region.low + region.high) / 2), local.points[box.on_faces(local.points)]
-        patch = refined_patches(parent, centre, frame.to_outer(on_cut))[-1:]
+        patch = refined_patches(parent, replace(frame, origin=centre), frame.to_outer(on_cut))[-1:]
 
         def driven(mesh: ShellMesh) -> DrivenShell:
             return DrivenShell(parent, turned(mesh, frame), GLOBAL, driven_nodes(parent, mesh, box), patch, loads)
