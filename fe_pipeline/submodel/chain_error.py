@@ -19,6 +19,8 @@ HELD_CUT = 1.5
 """A cut at R that does not yield lowers K of a crack of half-length a by about this times (a/R)²."""
 RIGID_JOINT = 0.5
 """Shells bend right up to the line where they meet, but real plates are all but rigid for this many thicknesses."""
+STRAY_STRESS = 0.003
+"""The share of its neighbours' high stress that a lightly stressed member may wrongly get from the cuts."""
 _DIRECTIONS = 12
 
 

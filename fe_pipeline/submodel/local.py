@@ -19,7 +19,7 @@ from fe_pipeline.fem import ContinuumMesh, ShellMesh, shell_stresses, von_mises
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.cracked import CrackMesh
-from fe_pipeline.submodel.chain_error import FEEDBACK_DOUBT, LEFT_IN_PARENT, held_back, soft_joints
+from fe_pipeline.submodel.chain_error import FEEDBACK_DOUBT, LEFT_IN_PARENT, STRAY_STRESS, held_back, soft_joints
 from fe_pipeline.submodel.chain_error import HELD_CUT as HELD_CUT
 from fe_pipeline.submodel.coupling import Feedback
 from fe_pipeline.submodel.crack_line import stress_at
@@ -31,8 +31,10 @@ from fe_pipeline.units import Floats
 
 SETTLED = 3e-4
 MOST_SWEEPS = 30
-SLIGHT = 0.25
-"""A K under this share of what the stress round the crack could give is near a cancellation, and errors are of that."""
+SLIGHT = 0.25, 0.1
+"""A K under these shares of what the stress round the crack, or the high stress in its submodel, could give is near a
+cancellation, and errors are of that."""
+_SAMPLED_CELLS = 400
 
 Intensity = Callable[[CrackMesh[ContinuumMesh], Floats, Material], Floats]
 """The values of K (n, cases) that must settle, from a solid, its displacements and its material."""
@@ -73,7 +75,8 @@ def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, i
     first = state = models.sweep(corrections)
     history = [intensity(meshes.solid, state.solid, meshes.material)]
     per_stress = abs(history[0][:, -1]).max()
-    least = SLIGHT * per_stress * _stress_round(parent, meshes, first.uncracked)
+    possible = per_stress * _stresses_round(parent, meshes, first.uncracked)
+    least = (np.array(SLIGHT)[:, None] * possible).max(axis=0)
 
     def change(before: Floats, after: Floats) -> Floats:
         return abs(after - before).max(axis=0) / np.maximum(abs(history[-1]).max(axis=0), least)
@@ -101,6 +104,8 @@ def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, i
     fed_back, scale = change(history[0], history[-1]), np.maximum(abs(history[-1]).max(axis=0), least)
     stress = stress_at(meshes.shell.uncracked(), parent.material, first.uncracked, crack, crack.stress_point[None])
     from_joints = soft_joints(meshes, crack) * per_stress * np.hypot(*stress[0, 1, ::2]) / scale
+    from_cuts = unsettled + FEEDBACK_DOUBT * fed_back + held_back(parent, crack, on_cut)
+    from_neighbours = STRAY_STRESS * np.maximum(possible[1] / scale - 1, 0)
     return LocalSolution(
         meshes.shell,
         meshes.solid,
@@ -112,7 +117,7 @@ def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, i
         scale=scale,
         feedback=fed_back,
         unsettled=unsettled,
-        boundary_error=unsettled + FEEDBACK_DOUBT * fed_back + held_back(parent, crack, on_cut) + from_joints,
+        boundary_error=from_cuts + from_joints + from_neighbours,
         parent_error=np.max(
             [share * change(*step) for share, step in zip(LEFT_IN_PARENT, steps, strict=False)], axis=0
         ),
@@ -120,8 +125,13 @@ def solve_local(parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, i
     )
 
 
-def _stress_round(parent: GlobalModel, meshes: LocalMeshes, uncracked: Floats) -> Floats:
-    """The typical von Mises stress, at the surface, of the cells that the solid replaces, for each load case."""
-    cells = shell_stresses(meshes.shell.uncracked(), parent.material, uncracked, meshes.replaced)
-    both = sum(von_mises(np.moveaxis(each, 3, 1)) for each in (cells.membrane, cells.bending))
-    return np.maximum(np.median(both, axis=0), np.finfo(float).tiny ** 0.5)
+def _stresses_round(parent: GlobalModel, meshes: LocalMeshes, uncracked: Floats) -> Floats:
+    """Von Mises stress at the surface, (2, load cases): the median of the cells that the solid replaces, and the ninth
+    decile of the whole submodel."""
+    order, whole, found = np.arange(len(meshes.replaced)), meshes.shell.uncracked(), []
+    for chosen, level in ((order[meshes.replaced], 50), (order, 90)):
+        sample = np.isin(order, chosen[:: len(chosen) // _SAMPLED_CELLS + 1])
+        cells = shell_stresses(whole, parent.material, uncracked, sample)
+        both = sum(von_mises(np.moveaxis(each, 3, 1)) for each in (cells.membrane, cells.bending))
+        found.append(np.percentile(both, level, axis=0))
+    return np.maximum(found, np.finfo(float).tiny ** 0.5)

@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.measuring import STEEL
 from benchmarks.placed_cracks import drawn
 
-from fe_pipeline.errors import InputError, collecting_warnings
+from fe_pipeline.errors import FePipelineError, InputError, collecting_warnings
 from fe_pipeline.geometry.hull import Hull
 from fe_pipeline.sif.numeric import CrackSolution, solve_crack
 from fe_pipeline.sif.refinement import DOUBTFUL
@@ -21,7 +21,7 @@ from fe_pipeline.submodel.hull_model import solve_hull
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.surface_loads import Pressure
 
-SEEDS = range(400, 430)
+SEEDS = range(500, 530)
 """No constant of the estimate was chosen with these."""
 TRUTH = MeshOptions(size=90, submodel_scale=2)
 
@@ -32,8 +32,8 @@ def run(seeds: Sequence[int] = SEEDS) -> list[dict]:
         try:
             with collecting_warnings():
                 true, estimated, words = _trial(np.random.default_rng(seed))
-        except InputError as error:
-            print(f"Seed {seed} is refused: {error}")
+        except FePipelineError as error:
+            print(f"Seed {seed} {'is refused' if isinstance(error, InputError) else 'FAILED'}: {error}", flush=True)
             continue
         rows += zip(true, estimated, strict=True)
         pairs = "  ".join(f"{100 * a:5.2f}{'<' if a <= b else '>'}{100 * b:<6.2f}" for a, b in rows[-len(true) :])
