@@ -57,8 +57,12 @@ class Refiner:
             lengths = sorted(known)
             return ThroughTable.through(lengths, np.stack([known[each] for each in lengths], axis=-1), tips)
 
-        while (last := max(known)) < longest and (len(known) < 2 or not enough(table())) and not self._spent:
-            trials = dict.fromkeys(min(last * factor, longest) for factor in (2, 1.5, 1.2))
+        while (last := max(known)) < longest and (len(known) < 2 or not enough(table())) and not self.is_spent:
+            # A step that would leave only a stub goes to the end.
+            trials = dict.fromkeys(
+                longest if 1.3 * last * factor > longest and factor == 2 else min(last * factor, longest)
+                for factor in (2, 1.5, 1.2)
+            )
             found = self._first(solve, list(trials))
             if found is None:
                 break
@@ -115,7 +119,7 @@ class Refiner:
                 if not moved:
                     return
                 for depth in moved:
-                    if self._spent and depth in levels:
+                    if self.is_spent and depth in levels:
                         warn(f"the crack's shape had not settled after {self.solutions} solutions; allow more")
                         return
                     add(depth, shapes[depth], self._count(solve(depth / shapes[depth], depth)))
@@ -141,7 +145,8 @@ class Refiner:
         return table()
 
     @property
-    def _spent(self) -> bool:
+    def is_spent(self) -> bool:
+        """Whether it has used all its solutions."""
         return self.solutions >= self.most_solutions
 
     def _count(self, values: Floats) -> Floats:
@@ -162,7 +167,7 @@ class Refiner:
         self, sizes: list[float], test: Callable[[float, float], tuple[float, float] | None], what: str
     ) -> None:
         pending, done = [Check(low, high, np.inf) for low, high in pairwise(sizes)], []
-        while pending and not self._spent:
+        while pending and not self.is_spent:
             worst = max(pending, key=lambda check: check.error)
             pending.remove(worst)
             found = test(worst.low, worst.high)

@@ -11,7 +11,8 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.fatigue.growth import Geometry
 from fe_pipeline.fatigue.growth.refinement import Refiner, corrected_table
 from fe_pipeline.fatigue.growth.sources import part_through_table
-from fe_pipeline.fatigue.growth.stages import BREAKTHROUGH, LEAK, Event
+from fe_pipeline.fatigue.growth.spans import Span, Spans
+from fe_pipeline.fatigue.growth.stages import Event
 from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable
 from fe_pipeline.geometry.cracks import ASPECTS
 from fe_pipeline.geometry.space import X
@@ -21,10 +22,12 @@ from fe_pipeline.sif.handbook.part_through_details import SurfaceCrackedPlate
 from fe_pipeline.sif.load_mixing import mixed
 from fe_pipeline.sif.local_loading import as_loaded
 from fe_pipeline.sif.numeric import transfer_functions
+from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.cracked.hulls import AnyHull, HullModel, moments_of
 from fe_pipeline.studies.cracked.layout import Layout
 from fe_pipeline.studies.cracked.load_cases import LoadCases
+from fe_pipeline.studies.growth.members import Members
 from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.stages import solve_crack
 from fe_pipeline.submodel.options import MeshOptions
@@ -36,7 +39,9 @@ _WHOLE_SHIP = 1e6
 
 
 class HullCrack:
-    """A crack that fits its hull, which is solved on first need. `solved` gathers every solution."""
+    """A crack that fits its hull, which is solved on first need. `solved` gathers every solution,
+    by its whole length and its depth. Once it is through, it grows in the `spans` of its `members`.
+    """
 
     def __init__(
         self,
@@ -57,11 +62,16 @@ class HullCrack:
         self.hull_size = model.size
         self.mesh, self.layout = model.options, Layout(model.structure, X, model.options)
         try:
-            self.site = detail.site(self.layout, *size)
+            self.members = Members.of(detail, self.layout, *size)
         except InputError as error:
             if not (error.key or "").startswith("mesh."):
                 error.key = f"{'crack' if error.key in ('length', 'depth') else 'detail'}.{error.key or 'position'}"
             raise
+        self.site = self.members.first
+        self.spans = Spans.from_length(
+            self.members.spans, 2.6 * self.site.placed.thickness if size[1] else size[0], not size[1]
+        )
+        self._deepest = np.inf
         self.thickness, self.tips = self.site.placed.thickness, self.site.tips
         fluids = model.fluid_loads(local)
         self.load_cases += tuple(fluids)
@@ -92,35 +102,34 @@ class HullCrack:
 
         `combined(transfer, has_depth)` gives the values to tabulate, with the load cases combined.
         """
-        surface = None
+        surface, widest = None, self.members.widest or np.inf
 
-        def solve(length: float, depth: float | None = None) -> Floats:
-            if depth is not None:
-                length = float(np.clip(length, 2 * depth / ASPECTS[1], 2 * depth / ASPECTS[0]))
-            return combined(self._solve(length, depth), depth is not None)[..., 0]
+        def solve(length: float, depth: float) -> Floats:
+            length = float(np.clip(min(length, widest), 2 * depth / ASPECTS[1], 2 * depth / ASPECTS[0]))
+            return combined(self._solve(length, depth), True)[..., 0]
+
+        def solve_through(span: Span, length: float) -> Floats:
+            return combined(self._solve(length, None, span), False)[..., 0]
 
         if self.detail.depth_key:
+            if self.members.widest:  # It is taken to break through where it nears an edge of its flange.
+                self._deepest = max(float(path(self._handbook())[1][-1]), 1.2 * (self.size[1] or 0.0))
             surface = self.refiner.part_through(solve, self._handbook(), path, smallest)
-            if enough(Geometry(None, surface)):
-                return Geometry(None, surface)
             # No crack is shorter than twice its depth, and breaking through adds the thickness.
             smallest = max(0.9 * path(surface)[0][-1], 1.6 * self.thickness) + self.thickness
-
-        def whole(table: ThroughTable) -> Geometry:
-            return Geometry(table) if surface is None else Geometry.breaking_through(surface, table)
-
-        longest = max(final_length, 1.1 * smallest)
-        return whole(self.refiner.through(solve, smallest, longest, self.tips, lambda table: enough(whole(table))))
+        self.spans = Spans.from_length(self.members.spans, smallest, surface is None)
+        return self.spans.refined(self.refiner, solve_through, surface, final_length, enough)
 
     def retabulated(self, combined: Callable[[TransferFunction, bool], Floats]) -> Geometry:
         """Through the sizes that are already solved, with the load cases `combined` in another way."""
-        values = {size: combined(each, size[1] is not None)[..., 0] for size, each in self.solved.items()}
-        lengths = sorted(length for length, depth in values if depth is None)
-        deep = {(length, depth): each for (length, depth), each in values.items() if depth is not None}
-        through = None
-        if lengths:
-            through = ThroughTable.through(lengths, np.stack([values[each, None] for each in lengths], -1), self.tips)
-        return Geometry(through, corrected_table(self._handbook(), deep) if deep else None)
+        deep = {(length, depth): combined(each, True)[..., 0] for (length, depth), each in self.solved.items() if depth}
+        tables = []
+        for span in self.spans.spans:
+            if len(solved := self._solved_in(span)) < 2:
+                break
+            values = np.concatenate([combined(each, False) for each in solved], axis=-1)
+            tables.append(ThroughTable.through([each.lengths[0] for each in solved], values, span.tips))
+        return self.spans.geometry(corrected_table(self._handbook(), deep) if deep else None, tables)
 
     def solutions(self) -> list[TransferFunction]:
         """By length, those with a depth first."""
@@ -129,19 +138,25 @@ class HullCrack:
     @property
     def events(self) -> tuple[Event, ...]:
         """Those that it can meet."""
-        return (BREAKTHROUGH, LEAK) if self.detail.depth_key else ()
+        spans = Spans.from_length(self.members.spans, 0.0, False)
+        return spans.before * bool(self.detail.depth_key) + tuple(e for each in spans.spans for e in each.events)
+
+    def span_of(self, stage: int) -> Span | None:
+        """That of a stage of its geometry, counted from 0; or None while it is part-through."""
+        number = stage - bool(self.detail.depth_key)
+        return None if number < 0 else self.spans.spans[number]
 
     def solutions_in(self, stage: int) -> list[TransferFunction]:
-        """Those of the through crack in the plating."""
-        return [] if self.site.surroundings.stiffener else [each for each in self.solutions() if each.depths is None]
+        """Those of the through crack in a stage, by rising length."""
+        return self._solved_in(span) if (span := self.span_of(stage)) and self.members.in_plating(span) else []
 
     def thickness_in(self, stage: int) -> float:
-        return self.thickness
+        return span.thickness if (span := self.span_of(stage)) else self.thickness
 
     def transfer_function(self) -> TransferFunction | None:
-        """All the solutions as one, unless the crack changes its kind or its number of fronts on the way."""
-        parts = self.solutions()
-        if self.detail.depth_key or len({part.K.shape for part in parts}) > 1:
+        """The solutions of its first stage as one, unless it changes its kind or its number of fronts there."""
+        parts = [] if self.detail.depth_key else self._solved_in(self.spans.spans[0])
+        if len({part.K.shape for part in parts}) != 1:
             return None
         names = [name for name, value in vars(parts[0]).items() if isinstance(value, np.ndarray)]
         joined: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
@@ -151,14 +166,23 @@ class HullCrack:
         """A plain plate's, within the shapes that can be meshed."""
         table = part_through_table(SurfaceCrackedPlate(thickness=self.thickness))
         kept = table.shapes >= ASPECTS[0] / 2
-        return replace(table, shapes=table.shapes[kept], values=table.values[..., kept])
+        rows = slice(np.searchsorted(table.depths, self._deepest * (1 + 1e-6)))
+        sizes = {"depths": table.depths[rows], "shapes": table.shapes[kept]}
+        return replace(
+            table, **sizes, values=table.values[:, :, rows][..., kept], longest=self.members.widest or table.longest
+        )
 
-    def _solve(self, length: float, depth: float | None) -> TransferFunction:
-        key = (round(length, 6), depth and round(depth, 6))
+    def _solved_in(self, span: Span) -> list[TransferFunction]:
+        low, high = span.behind + span.shortest * (span is not self.spans.spans[0]), span.behind + span.longest
+        keys = [key for key in self.solved if key[1] is None and low - 1e-5 <= key[0] <= high + 1e-5]
+        return [self.solved[key] for key in sorted(keys)]
+
+    def _solve(self, length: float, depth: float | None, span: Span | None = None) -> TransferFunction:
+        key = (round(length + (span.behind if span else 0.0), 6), depth and round(depth, 6))
         if key not in self.solved:
-            solution = solve_crack(self.parent, self.detail.site(self.layout, length, depth), self.mesh)
-            whole = as_loaded(transfer_functions([solution])[0], self.parent, solution.site)
-            self.solved[key] = mixed(
-                whole, self.load_cases, np.equal.outer(whole.load_cases, self.load_cases).astype(float)
-            )
+            self.solved[key] = self._transfer(self.members.site(span, length, depth))
         return self.solved[key]
+
+    def _transfer(self, site: Site) -> TransferFunction:
+        whole = as_loaded(transfer_functions([solve_crack(self.parent, site, self.mesh)])[0], self.parent, site)
+        return mixed(whole, self.load_cases, np.equal.outer(whole.load_cases, self.load_cases).astype(float))
