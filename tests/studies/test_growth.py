@@ -394,6 +394,7 @@ def test_a_surface_crack_in_a_hull_breaks_through_as_the_handbooks_does(monkeypa
 
     monkeypatch.setattr(hull.HullModel, "solve", lambda *arguments: None)
     monkeypatch.setattr(hull, "solve_crack", lambda parent, site, mesh: site)
+    monkeypatch.setattr(hull, "as_loaded", lambda transfer, parent, site: transfer)
     monkeypatch.setattr(hull, "transfer_functions", transfer_functions)
     frames = [{"name": "web", "thickness": 12, "positions": [30100], "plates": ["deck"], "depth": 300}]
     common = {"crack": {"length": 10, "depth": 2}, "load": {"moment_range": None, "stress_range": 80}}

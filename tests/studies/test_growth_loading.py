@@ -190,6 +190,7 @@ def test_a_surface_crack_in_a_hull_takes_both_moments_and_still_water(monkeypatc
 
     monkeypatch.setattr(hull.HullModel, "solve", lambda *arguments: None)
     monkeypatch.setattr(hull, "solve_crack", lambda parent, site, mesh: site)
+    monkeypatch.setattr(hull, "as_loaded", lambda transfer, parent, site: transfer)
     monkeypatch.setattr(hull, "transfer_functions", transfer_functions)
     case = load_case(Path(__file__).parents[2] / "cases" / "box_girder_growth.toml")
     load = {"exceedance": table(tmp_path, vertical=1200, horizontal=900), "still_water": 4e11}
