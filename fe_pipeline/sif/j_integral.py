@@ -44,7 +44,10 @@ def front_integrals(
         field = continuum_field(model.mesh, front, u, material, not model.law.plane_stress)
         line, nodes, values = FrontLine(field), np.unique(field.cells), []
         released = np.einsum("ni,ni->n", forces[nodes], front.frames[front.place[nodes], 0, : model.mesh.dimension])
-        for inner, outer in domains(field):
+        rings = int(front.ring.max())
+        # A plane rosette has many more rings, for the opening, and those at the tip are the least accurate.
+        bands = domains(field) if field.solid else [(rings - 3 * each - 3, rings - 3 * each) for each in range(3)]
+        for inner, outer in bands:
             weight = np.clip((outer - front.ring[nodes]) / (outer - inner), 0, 1)
             total = (line.hats[:, front.place[nodes]] * weight) @ released
             if pressure is not None:

@@ -24,12 +24,14 @@ from fe_pipeline.submodel.crack_faces import face_forces
 from fe_pipeline.units import Floats, PositiveLength, PositiveStress, Stress
 
 _LOG = logging.getLogger(__name__)
-_PLANE = Resolution(sectors=20, rings=18, ratio=1.6, growth=0.25)
+_PLANE = Resolution(sectors=28, rings=20, ratio=1.45, growth=0.25)
 _SOLID = Resolution(sectors=12, rings=7, ratio=1.7, growth=0.6, degrees=20.0)
 """Coarser than those for K, as each is solved many times, but with smaller cells at the tip, for its opening."""
 _STRIDE, _FALL, _LEAST_STRIDE = 0.25, 0.75, 0.025
 """A step is at most the first in Lr. It is halved, down to the last, while Kr falls to under the second of itself."""
 _DOUBTFUL = 0.02
+_OPENED = 2.0
+"""A collapse that passes through the crack opens it by more than this many times its elastic opening."""
 
 
 class Plasticity(Model):
@@ -169,7 +171,7 @@ def solve_plastic(
     )
     held = _residual_factor(model, cracked, residual) if residual else 0.0
     _LOG.info("Finding the limit load, with %d unknowns", cracked.mesh.points.size)
-    limit = float(model.limit_state(strength).factors[0])
+    limit = _limit_factor(model, cracked, strength)
     # By the limit theorems, the highest stress of the curve fixes the load of collapse.
     collapse = limit * hardening.stress[-1] / strength
     last, stopped = 1.0, None
@@ -194,6 +196,22 @@ def solve_plastic(
         displacements=state.displacements,
         strains=model.plastic_strains(state).mean(axis=1),
     )
+
+
+def _limit_factor(model: PlasticContinuum, cracked: CrackMesh[Any], strength: float) -> float:
+    """That of collapse at the yield `strength`. It warns if the crack takes no part in that."""
+    state = model.limit_state(strength)
+    faces = cracked.doubled, np.arange(len(cracked.mesh.points))[-len(cracked.doubled) :]
+    plastic, elastic = (
+        np.linalg.norm(each.displacements[faces[1]] - each.displacements[faces[0]], axis=1).max()
+        for each in (state, model.elastic_state(state.factors))
+    )
+    if plastic < _OPENED * elastic:
+        warn(
+            "the body collapses away from the crack, as under a roller, so its limit load is not the ligament's; give "
+            "plastic.reference_stress for Lr"
+        )
+    return float(state.factors[0])
 
 
 def _residual_factor(model: PlasticContinuum, cracked: CrackMesh[Any], residual: ResidualField) -> float:

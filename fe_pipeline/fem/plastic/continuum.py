@@ -1,7 +1,7 @@
 """A plane or solid mesh in deformation plasticity, under a load that rises beside an initial stress."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -19,6 +19,8 @@ from fe_pipeline.fem.supports import minimal_supports, rigid_modes
 from fe_pipeline.materials import Material
 from fe_pipeline.units import Floats, Indices
 
+_PATIENCE = 12
+"""The residual at a crack's tip rises for some iterations while the plastic zone finds its shape."""
 _LIMIT_TOLERANCE, _LIMIT_RESIDUAL, _LIMIT_STRIDE, _LIMIT_STEPS = 3e-3, 1e-3, 2.5, 12
 """The limit is reached when the load rises by less than the first while the displacement grows by the third."""
 
@@ -213,7 +215,8 @@ class PlasticContinuum:
             relative = np.linalg.norm(self._scale * trial.residual) / (abs(trial.factors) @ self._load_sizes or 1.0)
             return float(relative), _LIMIT_RESIDUAL if factors is None else self.tolerance
 
-        found, residuals = equilibrate(guess.ravel(), lambda each: self._trial(each, factors), direction, imbalance)
+        evaluate = partial(self._trial, factors=factors)
+        found, residuals = equilibrate(guess.ravel(), evaluate, direction, imbalance, _PATIENCE)
         reached = found.factors if found else state.factors if factors is None else factors
         steps = (*state.steps, Step(reached, residuals, found is not None))
         return self._state(found, steps) if found else replace(state, steps=steps)

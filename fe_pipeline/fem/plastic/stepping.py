@@ -11,9 +11,6 @@ from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem.factorisation import PivotError
 from fe_pipeline.units import Floats
 
-MOST_ITERATIONS = 20
-_PATIENCE = 6
-"""A step is given up when so many iterations have not halved its residual."""
 LEAST_STEP = 1e-3
 """As a share of the way from one load to the next."""
 SMALL_STRAIN = 0.05
@@ -77,6 +74,7 @@ def equilibrate(
     evaluate: Callable[[Floats], T],
     direction: Callable[[T], Floats],
     imbalance: Callable[[T], tuple[float, float] | None],
+    patience: int = 6,
 ) -> tuple[T | None, tuple[float, ...]]:
     """The trial that is in equilibrium, if one is found, and the relative residual at each iteration.
 
@@ -85,14 +83,15 @@ def equilibrate(
         evaluate: Makes the trial of some unknowns.
         direction: Solves the tangent equations of a trial.
         imbalance: A trial's relative residual and the largest that is accepted; or None if it has run away.
+        patience: It is given up when so many iterations have not halved the residual, or after thrice as many in all.
     """
     trial, residuals = evaluate(start), list[float]()
     while found := imbalance(trial):
         residuals.append(found[0])
         if found[0] <= found[1]:
             return trial, tuple(residuals)
-        stalled = len(residuals) > _PATIENCE and min(residuals[-_PATIENCE:]) > min(residuals[:-_PATIENCE]) / 2
-        if stalled or len(residuals) > MOST_ITERATIONS:
+        stalled = len(residuals) > patience and min(residuals[-patience:]) > min(residuals[:-patience]) / 2
+        if stalled or len(residuals) > 3 * patience + 2:
             break
         try:
             trial = _searched(trial, direction(trial), evaluate)
