@@ -67,3 +67,15 @@ def test_an_embedded_flaw_by_finite_elements_through_the_chain():
 def test_refusals_before_any_solve(cracks, weld, message):
     with pytest.raises(InputError, match=message):
         ship(cracks, "numeric", **weld).sites()
+
+
+def test_a_running_crack_reaches_the_arrest_toughness_where_a_brittle_one_would_start():
+    """With no plasticity to speak of, the critical length is where K is the toughness."""
+    material = {"youngs_modulus": 2e5, "yield_strength": 1e5}
+    assessment = {"K": 4000, "residual": 50, "interaction": "none"}
+    case = ship({"type": "through", "lengths": [40]}, "analytic")
+    with collecting_warnings():
+        found = case.replace(material=material, assessment=assessment, arrest={"toughness": 4000}).analyse().fields()
+    assert found["arrest"][0]["longest"] == approx(
+        min(row["critical_length"] for row in found["critical_lengths"]), rel=5e-3
+    )

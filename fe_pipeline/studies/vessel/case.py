@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError, blaming, suggest, warn
 from fe_pipeline.failure import Criteria, Target
+from fe_pipeline.failure.arrest import Arrest
 from fe_pipeline.geometry.crack_series import AnyCracks, ThroughCracks
 from fe_pipeline.geometry.girder_stress import GirderStress
 from fe_pipeline.geometry.hull import GirderSection, Hull
@@ -32,6 +33,8 @@ from fe_pipeline.studies.cracked.hulls import AnyHull, HullModel, moments_of, sh
 from fe_pipeline.studies.cracked.layout import Layout, longest, series_by_location, series_checks
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import TabulatedConcentration
+from fe_pipeline.studies.flaw.reported import warn_of_idle_shape
+from fe_pipeline.studies.vessel.arrest import Arrests
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.load_cases import LoadCases
 from fe_pipeline.studies.vessel.loads import (
@@ -84,6 +87,7 @@ class VesselCase(Case[VesselResult]):
     local_loads: LocalLoads | None = None
     assessment: CaseAssessment
     target: Target = Target()
+    arrest: Arrest | None = None
     map: FlawMap | None = None
     fatigue: FatigueMap | None = None
     mesh: MeshOptions = MeshOptions()
@@ -197,6 +201,8 @@ class VesselCase(Case[VesselResult]):
         return units
 
     def warn_of_slips(self, key: str) -> None:
+        for number, place in enumerate(self.locations, 1):
+            warn_of_idle_shape(place, f"locations[{number}]", self.assessment)
         if self.hull and self.loads.ship:
             table = "loads.rule_waves" if isinstance(self.loads, RuleWaveLoads) else "loads"
             self.loads.ship.warn_of_hull(f"{table}.ship", self._model.size)
@@ -310,13 +316,15 @@ class VesselCase(Case[VesselResult]):
         if transfers.stress and (self.map or self.fatigue):
             width = self._panel_width(self.map) if self.map else 0.0
             maps = MapInputs(transfers.stress, self.map, self.fatigue, common, loads, self.target, width)
+        lengths = tuple(VesselLengths.of(each, *judging[each.location], self.target) for each in whole)
         result = VesselResult(
             transfers=transfers,
             locations=tuple(self._of_kind(HullLocation)),
             sections=self._girder_sections(),
             target=self.target,
             assessments=tuple(VesselAssessment.of(each, *judging[each.location]) for each in asked),
-            critical_lengths=tuple(VesselLengths.of(each, *judging[each.location], self.target) for each in whole),
+            critical_lengths=lengths,
+            arrests=self.arrest and Arrests.of(self.arrest, lengths, self.target),
             flaw_map=maps.flaw_map() if maps else None,
             fatigue_map=maps.fatigue_map() if maps else None,
             map_inputs=maps,

@@ -12,6 +12,7 @@ from fe_pipeline.sif.numeric import CrackSolution
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.cracked.solved import SolvedCracks
 from fe_pipeline.studies.vessel import summary
+from fe_pipeline.studies.vessel.arrest import Arrests
 from fe_pipeline.studies.vessel.assessment import VesselAssessment, VesselLengths
 from fe_pipeline.studies.vessel.loads import VesselLoads
 from fe_pipeline.studies.vessel.maps import HullMap, MapInputs
@@ -35,6 +36,7 @@ class VesselFindings(Result):
     flaw_map: HullMap | None = None
     fatigue_map: HullMap | None = None
     map_inputs: MapInputs | None = field(default=None, repr=False)
+    arrests: Arrests | None = None
     welded: frozenset[tuple[str, str]] = frozenset()
     local: LocalCases | None = field(default=None, repr=False)
     loads: VesselLoads | None = field(default=None, repr=False)

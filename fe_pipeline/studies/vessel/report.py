@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from fe_pipeline.failure.arrest import ASSUMPTION
 from fe_pipeline.loads import SeaLoading, TableLoading
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.sif.handbook.weld_features import Welded
@@ -39,6 +40,7 @@ def assumptions(result: VesselFindings) -> Iterator[str]:
         yield "Residual stress is uniform, unless a weld shapes it. Lr is from the whole stress on the net section."
     for place in (each for each in result.locations if isinstance(each, Welded)):
         yield from (f"At {place.name!r}: {each}" for each in place.weld_assumptions())
+    yield from [ASSUMPTION] * bool(result.arrests)
     for cracks in getattr(result.case, "cracks", ()):
         if cracks.sizing_error:
             yield f"The {cracks.label} cracks are enlarged by {cracks.sizing_error}; all results are of those sizes."

@@ -54,6 +54,7 @@ class VesselResult(VesselFindings):
             "overall": [row for each in self.assessments for row in each.overall_rows()],
             "target": self.target.model_dump(),
             "critical_lengths": [row for each in self.critical_lengths for row in each.rows()],
+            **({"arrest": self.arrests.rows()} if self.arrests else {}),
             **{name: {"basis": each.basis, "places": list(each.rows())} for name, each in self._maps().items()},
         }
 
@@ -76,6 +77,8 @@ class VesselResult(VesselFindings):
         if self.critical_lengths:
             said.append(summary.lengths(self.critical_lengths, self.target))
             said.append("Best is the highest toughness with the least residual stress, and worst the reverse.")
+        if self.arrests and self.arrests.each:
+            said.append(self.arrests.table())
         if self.transfers.hot_spots:
             said.append(summary.hot_spots(self.transfers.hot_spots))
         return said + [summary.places(each) for each in self._maps().values()]
