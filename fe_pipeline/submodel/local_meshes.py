@@ -19,7 +19,7 @@ from fe_pipeline.meshing.region import parted
 from fe_pipeline.meshing.sizing import SOLID, Sizing
 from fe_pipeline.meshing.solid import mesh_solid_region
 from fe_pipeline.submodel.cut import clear_of_edges, cut_box, nearest_obstacle
-from fe_pipeline.submodel.options import MeshOptions, least_margin
+from fe_pipeline.submodel.options import MeshOptions, among_details, least_margin
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.submodel.region import driven_nodes, holding_details, mesh_bare, mesh_submodel, surroundings
 from fe_pipeline.units import Indices, Mask
@@ -46,6 +46,7 @@ class LocalMeshes:
     @classmethod
     def of(cls, parent: GlobalModel, crack: PlacedCrack, options: MeshOptions) -> Self:
         """Raises `InputError` if an obstacle leaves them no room."""
+        crack = among_details(parent.structure, crack)
         bounds, cell = crack.bounds, float(parent.cell_sizes(crack.frame.to_outer(crack.stress_point[None]))[0])
         (shell_margin, solid_margin), cube = options.margins(crack, cell), options.cube(crack, cell)
         cube = cube if options.submodel_size else holding_details(parent, crack.frame, bounds, cube)

@@ -11,7 +11,17 @@ from pathlib import Path
 from fe_pipeline.storage import atomic, plain
 
 FOLDER = Path(__file__).parent
-SLOW = ("chain_estimates", "embedded", "estimates", "placed_cracks", "random_cracks", "scaling", "sensitivity")
+SLOW = (
+    "detail_factors",
+    "random_details",
+    "chain_estimates",
+    "embedded",
+    "estimates",
+    "placed_cracks",
+    "random_cracks",
+    "scaling",
+    "sensitivity",
+)
 
 
 def main() -> int:

@@ -57,7 +57,10 @@ def factors() -> None:
 
 
 def _factors(profile: dict, keys: dict, spot: str) -> np.ndarray:
-    """The hot-spot stress over the nominal, under the hull's bending and under pressure, in a box with stiff frames."""
+    """The hot-spot stress over the nominal, under the hull's bending and under pressure, in a box with stiff frames.
+
+    The deck has the same pressure as the bottom, so that it does not bend the box.
+    """
     corners = {"bottom": ([0, 0], [2000, 0]), "side": ([2000, 0], [2000, 2400]), "deck": ([0, 2400], [2000, 2400])}
     plates = [{"name": name, "from": a, "to": b, "thickness": PLATE} for name, (a, b) in corners.items()]
     plates[0]["longitudinals"] = profile | {"spacing": SPACING, "first": SPACING / 2}
@@ -65,10 +68,10 @@ def _factors(profile: dict, keys: dict, spot: str) -> np.ndarray:
     floors = {"name": "floor", "thickness": 12, "spacing": SPAN}
     hull = Hull.parse({"length": 6 * SPAN, "plates": plates, "frames": [floors], "details": [detail]})
     structure = hull.structure()
-    loads = {"vertical": UNIT_MOMENTS["vertical"], "sea": Pressure(name="sea", plates=("bottom",)).on(structure)}
+    loads = {"vertical": UNIT_MOMENTS["vertical"], "sea": Pressure(name="sea", plates=("bottom", "deck")).on(structure)}
     parent = solve_hull(hull, STEEL, [], MeshOptions(size=200), loads)
     found = hot_spot_stress(parent, HotSpot(name=f"detail/{spot}", rule="dnv_b", submodel_size=2.5 * SPAN))
-    stress = found.stress[0] @ parent.separation(np.array([3 * SPAN]))[0]
+    stress = found.stress[0]
 
     # The span ends half-way along what is attached to the flange.
     attached = abs(found.frame.origin[0] - 3 * SPAN)
