@@ -173,6 +173,19 @@ class PlacedCrack:
         return np.reshape(found, (-1, 3))
 
     @property
+    def run_ends(self) -> Floats:
+        """The tips and mouths (n, 3) of a through crack's run along the plating."""
+        if self.course is not None:
+            return self.course[[0, -1]]
+        return in_space(np.reshape([] if self.ends is None else self.ends, (-1, 2)))
+
+    @property
+    def mouths(self) -> Floats:
+        """Those of the `run_ends` that have neither a front nor a stop hole."""
+        ends, tips = self.run_ends, np.vstack([self.tips, *(hole.frame.origin for hole in self.stop_holes)])
+        return ends[np.linalg.norm(ends[:, None] - tips, axis=2).min(axis=1, initial=np.inf) > 1e-3 * self.thickness]
+
+    @property
     def outline(self) -> Floats:
         """The corners (n, 3) of the regions of all its stretches."""
         corners = [each.frame.to_outer(in_space(shapely.get_coordinates(each.region))) for each in self.stretches]
@@ -185,13 +198,11 @@ class PlacedCrack:
     @property
     def span(self) -> float:
         """The length over which it disturbs the stress. A crack from an edge acts as half of one twice as long."""
-        return self.bounds.size * (2 if self.through and len(self.fronts) == 1 else 1)
+        return self.bounds.size * (2 if (len(self.mouths) if self.path else self.through and len(self.fronts) == 1) else 1)
 
     def severs(self, points: Floats) -> Any:
         """Whether it cuts a bar that passes each point (n, 3) of its cuts. One at its mouth is cut in any case."""
-        slack, ends = 1e-3 * self.thickness, in_space(np.reshape([] if self.ends is None else self.ends, (-1, 2)))
-        mouths = ends[np.linalg.norm(ends[:, None] - self.tips, axis=2).min(axis=1, initial=np.inf) > slack]
-        at_mouth = (np.linalg.norm(points[:, None] - mouths, axis=2) < slack).any(axis=1)
+        at_mouth = (np.linalg.norm(points[:, None] - self.mouths, axis=2) < 1e-3 * self.thickness).any(axis=1)
         return at_mouth | (self.crossing == "broken")
 
     def covers(self, points: Floats, slack: float) -> Any:

@@ -10,7 +10,7 @@ import shapely
 from fe_pipeline.errors import InputError, warn
 from fe_pipeline.geometry.cutting import LEAST_ROOM, Cutter
 from fe_pipeline.geometry.fronts import Crossing, PlacedCrack, StraightFront, Stretch, distances_to, in_space
-from fe_pipeline.geometry.panel import Panel
+from fe_pipeline.geometry.panel import Opening, Panel
 from fe_pipeline.geometry.plating import Plating, length_of
 from fe_pipeline.geometry.space import Box, Frame, unit
 from fe_pipeline.geometry.structure import Structure
@@ -18,6 +18,10 @@ from fe_pipeline.units import Floats
 
 _OVERRUN = 0.02
 """In radii: how far a cut runs on into an opening, so that it reaches any polygon that stands for the arc."""
+
+
+class NoTip(InputError):
+    """A crack runs from edge to edge."""
 
 
 def shown(point: Floats, dimension: int = 3) -> str:
@@ -55,7 +59,7 @@ def traced(plating: Plating, sketch: Floats) -> Floats:
         corners += list(route.points[1:])
         numbers += [number] * (len(route.points) - 1)
     found = np.array(corners)
-    if crossing := _first_crossing(plating, found):
+    if crossing := first_crossing(plating, found):
         row, place = crossing
         raise refusal(numbers[row], f"makes the path cross or touch itself, at {shown(place, dimension)}; move it")
     for end, before in ((0, 1), (-1, -2)):
@@ -86,8 +90,8 @@ def _foot(plating: Plating, point: Floats, spacing: float, dimension: int) -> tu
     return foot, ""
 
 
-def _first_crossing(plating: Plating, corners: Floats) -> tuple[int, Floats] | None:
-    """The first stretch that meets an earlier one, and where."""
+def first_crossing(plating: Plating, corners: Floats) -> tuple[int, Floats] | None:
+    """The first stretch between the `corners` (n, 3) on the `plating` to meet an earlier one, and where."""
     slack = 1e-6 * length_of(corners)
     for row in range(1, len(corners) - 1):
         frame, _ = _frame(plating, corners[row], corners[row + 1])
@@ -120,13 +124,12 @@ def lay_path(
     corners: Floats,
     crossing: Crossing = "intact",
     branches: Sequence[Floats] = (),
-    frame: Frame | None = None,
 ) -> PlacedCrack:
     """The crack along `corners` (n, 3), each of whose stretches is in one plane of the `plating`.
 
     A stiffener that it passes is `crossing`, intact or broken. `branches` are further polylines, each of which starts
-    on the crack and runs into a member. Unless a `frame` is given, that of the crack lies along its chord. Raises
-    `InputError` if it has no tip, or one with no room.
+    on the crack and runs into a member. The crack's frame lies along its chord, at its mouth or else half-way along it.
+    Raises `InputError` if it has no tip, or one with no room.
     """
     courses, length = [straightened(each) for each in (corners, *branches)], length_of(corners)
     pieces = [
@@ -137,9 +140,7 @@ def lay_path(
     entered = [[point, panel.normal] for start, end, _, panel, _ in pieces for point in (start, end)]
     stiffeners = frozenset(each.name for each in plating.whole.stiffeners)
     depth = max((each.depth for each in plating.whole.stiffeners), default=0.0)
-    middle = courses[0][_middle(courses[0]) :][:2]
-    frame = frame or _along_chord(courses[0], _frame(plating, *middle)[0])
-    stretches, fronts, tips = [], [], []
+    found = []
     for start, end, own, panel, bends in pieces:
         size = float(np.linalg.norm(end - start))
         near = plating.structure.near(Box.around([start, end]).grown(size + depth + 4 * panel.thickness))
@@ -152,58 +153,49 @@ def lay_path(
             )
         except InputError as error:
             raise InputError(f"between {shown(start)} and {shown(end)}, {error.message}", key="points") from None
-        seen_frame = own.seen_from(frame)
+        found.append((laid, size, bends))
+    outer = np.vstack([laid.frame.to_outer(laid.tips) for laid, _, _ in found])
+    if not len(outer):
+        raise NoTip("the path runs from edge to edge, so it has no tip; end it in the plating", key="points")
+    is_mouth = np.linalg.norm(courses[0][[0, -1], None] - outer, axis=2).min(axis=1) > 100 * plating.touch
+    course = courses[0][::-1] if is_mouth[1] and not is_mouth[0] else courses[0]
+    frame, panel = _along_chord(plating, course, bool(is_mouth.any()))
+    stretches, fronts, tips = list[Stretch](), list[StraightFront](), []
+    for laid, size, bends in found:
+        seen_frame = laid.frame.seen_from(frame)
+        tips += [(len(stretches), tip) for tip in seen_frame.to_outer(laid.tips)]
         stretches.append(_into_openings(plating.whole, laid, size, bends, seen_frame))
         fronts += [replace(each, frame=seen_frame) for each in laid.fronts if isinstance(each, StraightFront)]
-        tips += [(len(stretches) - 1, tip) for tip in seen_frame.to_outer(laid.tips)]
-    if not fronts:
-        raise InputError("the path runs from edge to edge, so it has no tip; end it in the plating", key="points")
     lines = [each.frame.to_outer(in_space(each.cuts)) for each in stretches]
     for number, (row, tip) in enumerate(tips):
         gap = min((distances_to(each, tip).min() for other, each in enumerate(lines) if other != row), default=np.inf)
         fronts[number] = replace(fronts[number], room=min(fronts[number].room, float(gap) / 2))
-    course = frame.to_local(courses[0])
-    mouths = [end for end in course[[0, -1]] if min(np.linalg.norm(tip - end) for _, tip in tips) > 100 * plating.touch]
-    point = mouths[0] if mouths else frame.to_local(halfway(courses[0]))
-    panel = plating.under(frame.to_outer(point), unit(middle[1] - middle[0]))
     return PlacedCrack(
         frame,
         shapely.Polygon(),
         tuple(fronts),
         np.zeros((0, 2, 2)),
         panel.name,
-        point,
+        np.zeros(3),
         panel.thickness,
         crossing=crossing,
         body=panel.body,
-        member=plating.whole.member_at(frame.to_outer(point), panel.name),
+        member=plating.whole.member_at(frame.origin, panel.name),
         path=tuple(stretches),
-        course=course,
+        course=frame.to_local(course),
     )
 
 
-def along(corners: Floats, distances: Floats) -> Floats:
-    """The points (..., 3) at `distances` (...) in mm along the polyline through `corners` (n, 3)."""
+def _along_chord(plating: Plating, corners: Floats, from_mouth: bool) -> tuple[Frame, Panel]:
+    """A crack's frame, at the first of its `corners` or else half-way along them; and the panel there."""
     arc = np.concatenate([[0], np.linalg.norm(np.diff(corners, axis=0), axis=1).cumsum()])
-    return np.stack([np.interp(distances, arc, each) for each in corners.T], axis=-1)
-
-
-def halfway(corners: Floats) -> Floats:
-    """The point half-way along the polyline through `corners` (n, 3)."""
-    return along(corners, np.array(length_of(corners) / 2))
-
-
-def _middle(corners: Floats) -> int:
-    """The stretch that holds the half-way point."""
-    arc = np.linalg.norm(np.diff(corners, axis=0), axis=1).cumsum()
-    return int(np.searchsorted(arc, arc[-1] / 2))
-
-
-def _along_chord(corners: Floats, middle: Frame) -> Frame:
-    across = np.cross(middle.axes[2], corners[-1] - corners[0])
-    if np.linalg.norm(across) < 0.05 * length_of(corners):
-        across = middle.axes[1]
-    return Frame.of(halfway(corners), np.cross(across, middle.axes[2]), across)
+    place = 0.0 if from_mouth else arc[-1] / 2
+    row = max(int(np.searchsorted(arc, place)) - 1, 0)
+    own, panel = _frame(plating, corners[row], corners[row + 1])
+    across = np.cross(panel.normal, corners[-1] - corners[0])
+    if np.linalg.norm(across) < 0.05 * arc[-1]:
+        across = own.axes[1]
+    return Frame.of(own.to_outer([place - arc[row], 0]), np.cross(across, panel.normal), across), panel
 
 
 def _into_openings(whole: Structure, laid: PlacedCrack, size: float, bends: tuple[bool, bool], frame: Frame) -> Stretch:
@@ -213,14 +205,28 @@ def _into_openings(whole: Structure, laid: PlacedCrack, size: float, bends: tupl
         here = np.array([end * size, 0.0])
         if bend or (np.linalg.norm(laid.tips[:, ::2] - here, axis=1) < 1e-6 * size).any():
             continue
-        point = laid.frame.to_outer(in_space(here))
-        for opening in (each for panel in whole.near(Box(point, point).grown(1e-3)).panels for each in panel.openings):
-            inner = np.array([opening.length, opening.width]) / 2 - opening.radius
-            arm = np.maximum(abs(opening.frame.to_local(point)[:2]) - inner, 0)
-            if opening.radius and abs(np.linalg.norm(arm) / opening.radius - 1) < 1e-3:
-                there = here + np.array([way * _OVERRUN * opening.radius, 0])
-                cuts[0, end] = there
-                (low, high), half = sorted([here[0], there[0]]), 0.5 * laid.thickness + min(size, laid.thickness) / 10
-                region = region.union(shapely.box(low, -half, high, half)).simplify(1e-9 * size)
-                break
+        if opening := opening_at(whole, laid.frame.to_outer(in_space(here))):
+            there = here + np.array([way * _OVERRUN * opening.radius, 0])
+            cuts[0, end] = there
+            (low, high), half = sorted([here[0], there[0]]), 0.5 * laid.thickness + min(size, laid.thickness) / 10
+            region = region.union(shapely.box(low, -half, high, half)).simplify(1e-9 * size)
     return Stretch(frame, region, cuts)
+
+
+def opening_at(structure: Structure, point: Floats) -> Opening | None:
+    """That of a `structure` on whose edge a `point` lies, if any."""
+    for opening in (each for panel in structure.near(Box(point, point).grown(1e-3)).panels for each in panel.openings):
+        inner = np.array([opening.length, opening.width]) / 2 - opening.radius
+        arm = np.maximum(abs(opening.frame.to_local(point)[:2]) - inner, 0)
+        if opening.radius and abs(np.linalg.norm(arm) / opening.radius - 1) < 1e-3:
+            return opening
+    return None
+
+
+def course_of(plating: Plating, crack: PlacedCrack) -> Floats:
+    """The corners (n, 3) on the `plating` of any through `crack` that has one run in it, in the plating's axes."""
+    if crack.course is not None:
+        return crack.frame.to_outer(crack.course)
+    if crack.ends is None or len(crack.ends) > 1:
+        raise InputError("only one crack through the thickness can grow along a path; use another type", key="type")
+    return traced(plating, crack.frame.to_outer(in_space(crack.ends[0])))

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
 from fe_pipeline.geometry.fronts import distances_to
 from fe_pipeline.geometry.panel import Panel
+from fe_pipeline.geometry.sheets import GENTLE
 from fe_pipeline.geometry.space import Box, unit
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.units import Floats
@@ -115,6 +117,25 @@ class Plating:
             distance = float(np.hypot(along, aside))
             direction = unit(along * direction + aside * np.cross(panel.normal, direction))
         return Walk(found.points, found.direction, found.normal, found.panel, stopped=True)
+
+    def member_on(self, walk: Walk) -> tuple[float, float]:
+        """In mm: how far along a `walk` it first meets a member or a knuckle, and how far a tip must keep from that."""
+        behind = 0.0
+        for start, end in pairwise(walk.points):
+            if (length := float(np.linalg.norm(end - start))) < self.touch:
+                continue
+            way, found = (end - start) / length, []
+            plate = self.under((start + end) / 2, way)
+            for other in self.structure.near(Box.around([start, end]).grown(self.touch)).panels:
+                if abs(other.normal @ plate.normal) < np.cos(GENTLE) and abs(slope := other.normal @ way) > 1e-3:
+                    along = float(other.normal @ (other.frame.origin - start) / slope)
+                    if 0 < along < length + self.touch and other.distance(start + along * way) < 10 * self.touch:
+                        clear = (other.thickness + plate.thickness) / 2 + abs(other.offset)
+                        found.append((behind + along, clear / max(abs(slope), 0.2)))
+            if found:
+                return min(found)
+            behind += length
+        return np.inf, 0.0
 
     def _ahead(self, panel: Panel, point: Floats, direction: Floats) -> float:
         spans = panel.spans(point, direction, 1e-3 * self.touch)

@@ -23,7 +23,7 @@ def with_stop_holes(structure: Structure, crack: PlacedCrack, diameter: float) -
 
     A front in a member that it has entered stays. Raises `InputError` if a hole does not fit.
     """
-    ends = in_space(crack.ends.reshape(-1, 2)) if crack.ends is not None else np.asarray(crack.course)[[0, -1]]
+    ends = crack.run_ends
     radius, holes, kept = diameter / 2, list[Opening](), []
     plating = Plating.round(structure, crack.frame.to_outer(ends), diameter, crack.body)
     for front, tip in zip(crack.fronts, crack.tips, strict=True):

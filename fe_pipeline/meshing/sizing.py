@@ -121,4 +121,7 @@ class Resolution:
 
 PLANE = Resolution(sectors=32, rings=9, ratio=1.35, growth=0.2)
 SHELL = Resolution(sectors=48, rings=48, ratio=1.18, growth=0.1)
+PLANE_PATH = Resolution(sectors=20, rings=5, ratio=1.5, growth=0.3, arc=4.0)
+SHELL_PATH = Resolution(sectors=32, rings=36, ratio=1.22, growth=0.16, arc=4.0)
+"""Lighter ones, for the many steps of a growing crack, whose K is by the interaction integral."""
 SOLID = Resolution(sectors=16, rings=5, ratio=1.7, growth=0.4)

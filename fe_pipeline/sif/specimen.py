@@ -86,19 +86,28 @@ class Specimen:
         tractions = self.load.tractions(self.body, replace(boundary, shares=boundary.shares * outer[:, None]))
         return boundary.forces((tractions * outer[:, None])[..., None]) + face_forces(cracked, self.pressure)
 
-    def solve(self, cracked: CrackMesh[Any], material: Material) -> Floats:
-        """Displacements, free of any rigid motion: (nodes, dofs, 1)."""
-        mesh, forces = cracked.mesh, self.forces(cracked)
-        _LOG.info("Solving a %s model of %d unknowns", self.body.model.replace("_", " "), forces.size)
+    def solve(self, cracked: CrackMesh[Any], material: Material, forces: Floats | None = None) -> Floats:
+        """Displacements (nodes, dofs, load cases), free of any rigid motion, under its load or else these `forces`."""
+        mesh, forces = cracked.mesh, self.forces(cracked) if forces is None else forces
+        _LOG.log(
+            logging.DEBUG if self.resolution else logging.INFO,
+            "Solving a %s model of %d unknowns",
+            self.body.model.replace("_", " "),
+            forces[..., 0].size,
+        )
         stiffness = assemble(mesh, material, plane_strain=self.body.model == "plane_strain")
         u, modes = Solver(stiffness, minimal_supports(mesh)).solve(forces), rigid_modes(mesh)
         # The supports only stop rigid motion. Moments count as forces at the body's size.
         lever = np.where(np.arange(forces.shape[1]) < 3, 1, 1 / np.ptp(mesh.points))[:, None]
-        carried = abs((stiffness @ u - forces) * lever).sum() / abs(forces * lever).sum()
+        carried = (abs((stiffness @ u - forces) * lever).sum(axis=(0, 1)) / abs(forces * lever).sum(axis=(0, 1))).max()
         if not carried < 0.01:
             raise AnalysisError(f"the loads are {carried:.1%} out of balance on this body; refine the mesh")
         moved = slice(0, 3)
-        return u - modes @ np.linalg.lstsq(modes[:, moved].reshape(-1, modes.shape[2]), u[:, moved].reshape(-1, 1))[0]
+        return (
+            u
+            - modes
+            @ np.linalg.lstsq(modes[:, moved].reshape(-1, modes.shape[2]), u[:, moved].reshape(-1, u.shape[2]))[0]
+        )
 
     def closing(self, cracked: CrackMesh[Any], u: Floats, fronts: Sequence[FrontFactors]) -> str | None:
         """Where the faces overlap, in words, if they do."""

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from fe_pipeline.errors import warn
 from fe_pipeline.fem import Beams, ShellMesh
@@ -13,8 +12,10 @@ from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.laid_detail import LaidDetail
 from fe_pipeline.geometry.space import Box, Frame
 from fe_pipeline.geometry.structure import Structure
-from fe_pipeline.meshing.region import mesh_region
-from fe_pipeline.meshing.sizing import Sizing
+from fe_pipeline.meshing.cracked import CrackMesh
+from fe_pipeline.meshing.region import mesh_region, with_beams_parted
+from fe_pipeline.meshing.shell import mesh_cracked_shell
+from fe_pipeline.meshing.sizing import Resolution, Sizing
 from fe_pipeline.submodel.cut import farthest
 from fe_pipeline.submodel.edges import on_plating
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
@@ -92,8 +93,32 @@ def mesh_submodel(
     Stiffeners become shells, and the parent's other bars stay beams. One that a `crack` leaves intact bridges it.
     `lines`, `degrees` and `imprint` are as `mesh_region` takes them.
     """
+    segments, bars = _bars_in(parent, structure, frame, box)
+    drawn = segments if lines is None else np.concatenate([lines, segments])
+    mesh = mesh_region(structure, box, _finer_at_details(parent, frame, box, sizing), drawn, degrees, imprint)
+    return _completed(parent, mesh, frame, segments, bars, crack)
+
+
+def mesh_with_rosettes(
+    parent: GlobalModel, structure: Structure, box: Box, sizing: Sizing, crack: PlacedCrack, resolution: Resolution
+) -> CrackMesh[ShellMesh]:
+    """As `mesh_submodel`, in the frame of a through `crack`, parted along it and with a rosette at each tip."""
+    segments, bars = _bars_in(parent, structure, crack.frame, box)
+    sizing = _finer_at_details(parent, crack.frame, box, sizing)
+    cracked = mesh_cracked_shell(structure, crack, sizing, resolution, box=box, lines=segments)
+    whole = _completed(parent, cracked.uncracked(), crack.frame, segments, bars, crack)
+    mesh = replace(cracked.mesh, parts=whole.parts, beams=whole.beams, materials=whole.materials)
+    return replace(cracked, mesh=with_beams_parted(mesh, cracked.doubled), cut=driven_nodes(parent, whole, box))
+
+
+def _finer_at_details(parent: GlobalModel, frame: Frame, box: Box, sizing: Sizing) -> Sizing:
     for detail in _details_in(parent, frame, box):
         sizing = sizing.finer(frame.to_local(detail.fine), detail.cell)
+    return sizing
+
+
+def _bars_in(parent: GlobalModel, structure: Structure, frame: Frame, box: Box) -> tuple[Floats, Beams]:
+    """The parent's bars that are no stiffeners, with their parts (n, 2, 3) in the box."""
     own, names = parent.mesh, {panel.name for panel in structure.panels}
     named = np.isin(own.parts, list(names))
     stiffeners = np.isin(own.parts, [each.name for each in parent.structure.stiffeners])
@@ -101,11 +126,14 @@ def mesh_submodel(
     rows = rows[on_plating(own, named[own.part])[rows]] if len(rows) else rows
     segments, inside = box.clip(frame.to_local(own.points[own.beams.nodes[rows]]))
     long = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1) > 1e-5 * box.size
-    segments, bars = segments[long], own.beams[rows[inside][long]]
+    return segments[long], own.beams[rows[inside][long]]
 
-    mesh = mesh_region(
-        structure, box, sizing, segments if lines is None else np.concatenate([lines, segments]), degrees, imprint
-    )
+
+def _completed(
+    parent: GlobalModel, mesh: ShellMesh, frame: Frame, segments: Floats, bars: Beams, crack: PlacedCrack | None
+) -> ShellMesh:
+    """An uncracked mesh, with the parent's materials and its `bars` along the `segments`."""
+    own = parent.mesh
     if len(segments):
         parts = tuple(dict.fromkeys([*mesh.parts, *(own.parts[part] for part in bars.part)]))
         bars = replace(bars, part=np.array([parts.index(own.parts[part]) for part in bars.part]))
@@ -145,9 +173,8 @@ def _bridging(points: Floats, beams: Beams, crack: PlacedCrack, frame: Frame) ->
 
     Held at the crack's very faces, it would pin them shut. That length stands for the shear lag into a real web.
     """
-    cuts = shapely.multilinestrings(crack.cuts)
     ends = points[beams.nodes]
-    distances = np.hypot(shapely.distance(cuts, shapely.points(ends[..., ::2])), ends[..., 1])
+    distances = crack.distances(ends)
     meets = distances < 1e-3 * crack.thickness
     meets[meets] = ~crack.severs(ends[meets])
     crossed = meets.any(axis=1)

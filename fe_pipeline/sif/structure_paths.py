@@ -1,0 +1,59 @@
+"""A hull or a deck in which a crack grows along a path: K at its tips from the shell submodel, and its ligament."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fe_pipeline.geometry.fronts import Crossing, PlacedCrack
+from fe_pipeline.geometry.plating import Plating
+from fe_pipeline.geometry.structure import Structure
+from fe_pipeline.sif.factors import front_factors, largest_error
+from fe_pipeline.sif.path_solution import METHOD, PathSolution
+from fe_pipeline.sif.site import Site
+from fe_pipeline.submodel.crack_line import stress_at
+from fe_pipeline.submodel.cracked_shell import CrackedShell
+from fe_pipeline.submodel.local_models import unit_pressure
+from fe_pipeline.submodel.options import MeshOptions
+from fe_pipeline.submodel.parent import GlobalModel
+from fe_pipeline.units import Floats
+
+
+@dataclass(frozen=True)
+class StructurePaths:
+    """A `PathModel` of the crack that starts at a `site` of a `structure`, whose solved model `parent()` gives."""
+
+    structure: Structure
+    site: Site
+    parent: Callable[[], GlobalModel]
+    options: MeshOptions
+
+    @property
+    def crossing(self) -> Crossing:
+        return self.site.placed.crossing
+
+    def plating(self, points: Floats, reach: float) -> Plating:
+        return Plating.round(self.structure, points, reach + 10 * self.site.placed.thickness, self.site.placed.body)
+
+    def solve(self, crack: PlacedCrack, length: float) -> PathSolution:
+        site, parent = self.site.grown(self.structure, crack, length), self.parent()
+        solved = CrackedShell.solve(parent, crack, self.options)
+        pressure = unit_pressure(len(parent.load_cases))
+        fronts = front_factors(solved.shell, solved.displacements, parent.material, pressure=pressure)
+        points = np.vstack([crack.stress_point, site.section.points])
+        uncracked = stress_at(solved.shell.uncracked(), parent.material, solved.uncracked[..., :-1], crack, points)
+        solution = PathSolution.of(
+            crack,
+            solved.shell,
+            crack.frame.axes,
+            fronts,
+            location=site.location.name,
+            member=site.member,
+            tips=self.site.tips,
+            load_cases=parent.load_cases,
+            lengths=np.array([length]),
+            stress=uncracked[:1, 0, 0],
+            ligament_stress=site.section.stress(uncracked[1:])[None],
+            error=np.array([largest_error(fronts, METHOD) + solved.boundary_error]),
+        )
+        return replace(solution, transfer=solution.transfer)
