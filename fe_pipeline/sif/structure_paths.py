@@ -1,14 +1,16 @@
 """A hull or a deck in which a crack grows along a path: K at its tips from the shell submodel, and its ligament."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from fe_pipeline.geometry.fronts import Crossing, PlacedCrack
+from fe_pipeline.geometry.path_surroundings import round_path
 from fe_pipeline.geometry.plating import Plating
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.sif.factors import front_factors, largest_error
+from fe_pipeline.sif.net_section import net_section
 from fe_pipeline.sif.path_solution import METHOD, PathSolution
 from fe_pipeline.sif.site import Site
 from fe_pipeline.submodel.crack_line import stress_at
@@ -36,13 +38,14 @@ class StructurePaths:
         return Plating.round(self.structure, points, reach + 10 * self.site.placed.thickness, self.site.placed.body)
 
     def solve(self, crack: PlacedCrack, length: float) -> PathSolution:
-        site, parent = self.site.grown(self.structure, crack, length), self.parent()
+        site, parent, (around, across) = self.site, self.parent(), round_path(self.structure, crack)
+        section = net_section(around, crack.thickness, across, width=site.cracks.panel_width)
         solved = CrackedShell.solve(parent, crack, self.options)
         pressure = unit_pressure(len(parent.load_cases))
         fronts = front_factors(solved.shell, solved.displacements, parent.material, pressure=pressure)
-        points = np.vstack([crack.stress_point, site.section.points])
+        points = np.vstack([crack.stress_point, section.points])
         uncracked = stress_at(solved.shell.uncracked(), parent.material, solved.uncracked[..., :-1], crack, points)
-        solution = PathSolution.of(
+        return PathSolution.of(
             crack,
             solved.shell,
             crack.frame.axes,
@@ -53,7 +56,6 @@ class StructurePaths:
             load_cases=parent.load_cases,
             lengths=np.array([length]),
             stress=uncracked[:1, 0, 0],
-            ligament_stress=site.section.stress(uncracked[1:])[None],
+            ligament_stress=section.stress(uncracked[1:])[None],
             error=np.array([largest_error(fronts, METHOD) + solved.boundary_error]),
         )
-        return replace(solution, transfer=solution.transfer)

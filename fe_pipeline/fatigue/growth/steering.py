@@ -56,6 +56,13 @@ class Steering:
         """Of a `solution`. A tip that kinks grows by the K that it then has."""
         return self._worked_out(solution)[1]
 
+    def peaks(self, solution: PathSolution, front: int) -> tuple[float, float]:
+        """In MPa √mm, at one `front` of a `solution` in the largest cycle: the greatest K_I, and the largest K_II."""
+        assert solution.transfer.K_II is not None
+        opening, sliding = (each[0, :, front].T for each in (solution.transfer.K, solution.transfer.K_II))
+        greatest = opening @ self.means + self._range(opening)
+        return float(greatest.max()), float(abs(sliding[1] @ self.means) + self._range(sliding[1]))
+
     def table(self, solutions: Sequence[PathSolution], end: float = 0.0) -> ThroughTable:
         """Against the whole length, through the `solutions` and on to any `end` beyond them, in mm.
 

@@ -7,7 +7,7 @@ halves the angle between the two tangents: it is predicted from the last curvatu
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -32,11 +32,15 @@ _MOST_REJECTIONS = 4
 
 @dataclass(frozen=True)
 class Trail:
-    """The `points` (n, 3) that one tip passed, the crack's whole `lengths` (n) at each, and its first `member`."""
+    """The `points` (n, 3) that one tip passed, the crack's whole `lengths` (n) at each, and its first `member`.
+
+    `fronts` has the number of each solution that has this tip, with that of its front there.
+    """
 
     points: Floats
     lengths: Floats
     member: str
+    fronts: tuple[tuple[int, int], ...] = ()
 
     def until(self, length: float) -> "Trail":
         """As far as it had come when the crack had that whole `length`, in mm."""
@@ -44,7 +48,7 @@ class Trail:
             return self
         kept = self.lengths < length
         end = [np.interp(length, self.lengths, each) for each in self.points.T]
-        return Trail(np.vstack([self.points[kept], end]), np.append(self.lengths[kept], length), self.member)
+        return replace(self, points=np.vstack([self.points[kept], end]), lengths=np.append(self.lengths[kept], length))
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,7 @@ class _Tip:
     step: float
     direction: Floats = field(default_factory=lambda: np.zeros(3))
     normal: Floats = field(default_factory=lambda: np.zeros(3))
+    fronts: list[tuple[int, int]] = field(default_factory=list)
     pace: float = 0.0
     size: float = 0.0
     curvature: float = 0.0
@@ -118,7 +123,7 @@ def grow_path(
             end = "hole" if any(opening_at(whole, each) for each in ends) else "edge"
         except FePipelineError as error:
             end, reason = "stuck", getattr(error, "message", str(error))
-    trails = (Trail(np.array(tip.points), np.array(tip.lengths), tip.member) for tip in growth.tips)
+    trails = (Trail(np.array(tip.points), np.array(tip.lengths), tip.member, tuple(tip.fronts)) for tip in growth.tips)
     return GrownPath(tuple(growth.solutions), tuple(trails), growth.length, end, reason)
 
 
@@ -299,6 +304,7 @@ class _Growth:
         for front, point in enumerate(solution.tips):
             tip = known.get(front) or self._new_tip(solution, front, point)
             tip.pace, tip.size = float(reading.paces[front]), float(reading.sizes[front])
+            tip.fronts.append((len(self.solutions) - 1, front))
             if tip not in (moved or ()):
                 advance, _, tip.normal = solution.frames[front]
                 tip.direction, tip.curvature = _turned(advance, tip.normal, reading.turns[front]), 0.0
