@@ -13,11 +13,18 @@ from fe_pipeline.geometry.flaws import SizingError
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.origins import Origin
+from fe_pipeline.geometry.paths import lay_path, traced
+from fe_pipeline.geometry.plating import Plating, length_of
 from fe_pipeline.geometry.space import Vector as Vector
 from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.model import Model
-from fe_pipeline.units import Floats, PositiveLength
+from fe_pipeline.units import Floats, Length, PositiveLength
+
+SketchPoints = Annotated[
+    tuple[tuple[Length, Length, Length], ...],
+    Field(min_length=2, max_length=500, description="The x, y and z of each corner of a path."),
+]
 
 
 def _array(vector: Vector | None) -> Floats | None:
@@ -95,7 +102,9 @@ class _ThroughThickness(CrackSeries):
     stiffener: Crossing = "intact"
 
     def lay(self, structure: Structure, origin: Origin, length: float) -> PlacedCrack:
-        crack = origin.lay(structure, length, crossing=self.stiffener)
+        return self._checked(origin.lay(structure, length, crossing=self.stiffener), origin)
+
+    def _checked(self, crack: PlacedCrack, origin: Origin) -> PlacedCrack:
         crosses = len(crack.fronts) > (1 if origin.on_edge else 2) and (origin.severed or crack.web is None)
         if crosses and "stiffener" not in self.model_fields_set:
             warn(
@@ -262,8 +271,42 @@ class EmbeddedCracks(CrackSeries):
         return origin.bury(structure, length, self.depth(length), self.ligament)
 
 
+class PathCracks(_ThroughThickness):
+    """One crack through the plating, along the polyline through its `points`. An end on a free edge is its mouth.
+
+    Its length is that of the polyline. A `stiffener` that it crosses is intact, or broken.
+    """
+
+    type: Literal["path"] = "path"
+    points: SketchPoints
+    lengths: tuple[PositiveLength, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_path(self) -> Self:
+        for key in sorted({"lengths", "direction", "sizing_error"} & self.model_fields_set):
+            raise InputError("is set by the `points` of a path; remove it", key=key)
+        vars(self)["lengths"] = (length_of(np.array(self.points)),)
+        return self
+
+    def origin(self, structure: Structure, location: Location, axis: Floats | None = X) -> Origin:
+        gap = np.linalg.norm(np.subtract(self.points, location.position), axis=1).min()
+        if gap > 2 * self.lengths[0]:
+            message = f"the path lies {gap:.0f} mm away; name the one location that is on it"
+            raise InputError(message, key="locations")
+        crack = self._laid(structure)
+        return Origin(crack.frame, crack.part, crack.thickness, len(crack.mouths) > 0, body=crack.body)
+
+    def lay(self, structure: Structure, origin: Origin, length: float) -> PlacedCrack:
+        return self._checked(self._laid(structure), origin)
+
+    def _laid(self, structure: Structure) -> PlacedCrack:
+        sketch = np.array(self.points)
+        plating = Plating.round(structure, sketch, 2 * self.lengths[0] + 100)
+        return lay_path(plating, traced(plating, sketch), self.stiffener)
+
+
 AnyCracks = Annotated[
-    ThroughCracks | EdgeCracks | HatchCornerCracks | WeldToeCracks | DirectedCracks | EmbeddedCracks,
+    ThroughCracks | EdgeCracks | HatchCornerCracks | WeldToeCracks | DirectedCracks | EmbeddedCracks | PathCracks,
     Field(discriminator="type"),
 ]
 SERIES: dict[str, type[CrackSeries]] = {

@@ -198,7 +198,9 @@ class PlacedCrack:
     @property
     def span(self) -> float:
         """The length over which it disturbs the stress. A crack from an edge acts as half of one twice as long."""
-        return self.bounds.size * (2 if (len(self.mouths) if self.path else self.through and len(self.fronts) == 1) else 1)
+        return self.bounds.size * (
+            2 if (len(self.mouths) if self.path else self.through and len(self.fronts) == 1) else 1
+        )
 
     def severs(self, points: Floats) -> Any:
         """Whether it cuts a bar that passes each point (n, 3) of its cuts. One at its mouth is cut in any case."""

@@ -76,7 +76,7 @@ class Flattened:
         if moved.any():
             corners = np.vstack([_triangles(flat, face, planes[own]) for face, own in zip(faces, sheet, strict=True)])
             warp = Warp(flat[corners], points[corners], 0.7 * max(face.panel.thickness for face in faces))
-            if crack.through:
+            if crack.through and not crack.path:  # A path lies in the first sheet, which is flat and stays.
                 crack = Cutter(Structure(tuple(laid)), GLOBAL, crack.bounds.size, stiffeners).again(crack)
 
         joints = [

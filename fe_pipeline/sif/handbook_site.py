@@ -37,6 +37,8 @@ class HandbookSite:
     def of(cls, site: Site) -> Self:
         """From the shortest crack of the series. Raises `OutOfRange` where the handbook has nothing for any length."""
         around, placed, panel_width = site.surroundings, site.placed, site.cracks.panel_width
+        if placed.path:
+            raise OutOfRange("the handbook has no crack that turns")
         if around.stiffener:
             bar = _longitudinal(around.stiffener, panel_width)
             return cls(site, bar, bar.lengths()[-1], "the solution's range ends")

@@ -9,6 +9,7 @@ from fe_pipeline.geometry.crack_series import CrackSeries
 from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.origins import Origin
+from fe_pipeline.geometry.path_surroundings import round_path
 from fe_pipeline.geometry.space import X
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.geometry.surroundings import Surroundings
@@ -54,8 +55,12 @@ class Site:
         location = location.placed(structure)
         origin = origin or cracks.origin(structure, location, axis)
         placed, depth = cracks.lay(structure, origin, length), cracks.depth(length)
-        around = Surroundings.of(structure, origin, placed, length)
-        section = net_section(around, placed.thickness, length, depth, cracks.panel_width, cracks.below_face)
+        around, across = (
+            round_path(structure, placed)
+            if placed.path
+            else (Surroundings.of(structure, origin, placed, length), length)
+        )
+        section = net_section(around, placed.thickness, across, depth, cracks.panel_width, cracks.below_face)
         detail = next((each.name for each in structure.details if each.holds(origin.frame.origin)), None)
         at_joint = (spot := location.spot(structure)) is not None and spot.joint is not None
         return cls(location, cracks, length, placed, section, depth, around, detail, at_joint)

@@ -77,6 +77,11 @@ class WaveCombination:
             return 0.0
         return float(self.loading.standard_deviation(driver)) * self._amplitude(self.loading.waves(driver)[0])
 
+    @property
+    def nominal(self) -> Floats:
+        """The nominal stress in MPa per unit of each load case."""
+        return self._nominal
+
     def values(
         self,
         transfer: TransferFunction,

@@ -9,6 +9,7 @@ import numpy as np
 from fe_pipeline.failure import Flaws, Method, critical_load
 from fe_pipeline.failure.arrays import Values
 from fe_pipeline.failure.curves import cutoff
+from fe_pipeline.failure.diagram import Points, assess
 from fe_pipeline.failure.ligament import ligament_fields, reference_stress
 from fe_pipeline.fatigue.growth.histories import Histories, Leg, side_by_side
 from fe_pipeline.fatigue.growth.integration import NEVER, CyclicStress, mean_of_exponential
@@ -101,6 +102,30 @@ def _least(conditions: list[tuple[CyclicStress, Strength]], loading: CyclicStres
             )
         sides += [limit, collapse]
     return Strength(*sides)
+
+
+def assessment_course(
+    geometry: Geometry, lengths: Floats, loading: CyclicStress, steel: SampledSteel, peak: float
+) -> tuple[Points, Points]:
+    """The points on the diagram of one through crack at these `lengths` under a `peak` stress; and those of the curve.
+
+    They are in the wave, and the loading condition, in which each is farthest from the origin.
+    """
+    found = []
+    for wave, own in product(geometry.waves, loading.in_each_condition() or [loading]):
+        assert wave.through is not None
+        front = Front.of(wave.through.at(lengths[None]), lengths[None])
+        flaws = replace(
+            _flaws(front, 0, front.K[0] * own.K_factor, own, steel), **_static(front, 0, 1, own, wave.is_parallel)
+        )
+        found.append(assess(flaws, steel.method, peak - loading.static_stress))
+    worst = np.argmax([np.hypot(each.Lr, each.Kr) for each in found], axis=0)
+    points = Points(*(np.choose(worst, [vars(each)[name] for each in found])[0] for name in vars(found[0])))
+    plain = replace(
+        _flaws(front, 0, np.zeros(()), loading, steel), K_II=0.0, K_III=0.0, K_residual=0.0, reference_stress=1.0
+    )
+    loads = np.linspace(0, 1.001, 400) * np.ravel(cutoff(plain, steel.method) * plain.yield_strength)[0]
+    return points, assess(plain, steel.method, loads)
 
 
 def end_under_peak(histories: Histories, limits: Strength, loading: CyclicStress, exceedance: Values = 1e-8) -> End:

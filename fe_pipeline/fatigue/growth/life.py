@@ -14,7 +14,16 @@ from fe_pipeline.fatigue.growth.stages import BREAKTHROUGH, Event
 from fe_pipeline.units import Floats
 
 Ending = Literal[
-    "fracture", "collapse", "final_size", "event", "end_of_solution", "already_critical", "below_threshold", "arrested"
+    "fracture",
+    "collapse",
+    "final_size",
+    "event",
+    "edge",
+    "hole",
+    "end_of_solution",
+    "already_critical",
+    "below_threshold",
+    "arrested",
 ]
 _ROWS = 200
 _STEPS, _EXACT_STEPS, _TOLERANCE = (32, 64, 128, 256), 1024, 0.002

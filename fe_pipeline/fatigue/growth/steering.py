@@ -82,7 +82,9 @@ class Steering:
                 further = np.zeros((LIGAMENT.stop - RATE_FACTOR, values.shape[1]))
                 further[:2] = 1
                 values = np.vstack([values, further])
-            values[RATE_FACTOR] *= reading.paces.sum() / (worst if worst > 0 and reading.rates.any() else reading.paces.max()) / tips
+            values[RATE_FACTOR] *= (
+                reading.paces.sum() / (worst if worst > 0 and reading.rates.any() else reading.paces.max()) / tips
+            )
             self._known[id(solution)] = solution, reading, values
         return self._known[id(solution)]
 

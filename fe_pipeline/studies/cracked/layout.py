@@ -48,6 +48,16 @@ def series_checks(
     return [partial(sites, only=(name, number)) for name, series in tried.items() for number in series]
 
 
+def _for_solid(site: Site) -> Site:
+    course = site.placed.course
+    if course is not None and abs(course[:, 2]).max() > 1e-3 * site.placed.thickness:
+        raise InputError(
+            'a solid takes a path in flat plating alone; give it to a "growth" case, whose shell follows a knuckle',
+            key="points",
+        )
+    return site
+
+
 @dataclass(frozen=True)
 class Layout:
     """A `structure` that takes cracks. `axis` runs along the ship, and is None for a structure that is none.
@@ -81,7 +91,7 @@ class Layout:
                 if only not in (None, (location.name, number)):
                     continue
                 try:
-                    yield from [self.site(location, series, length) for length in sorted(series.lengths)]
+                    yield from [_for_solid(self.site(location, series, length)) for length in sorted(series.lengths)]
                 except InputError as error:
                     key = error.key or ""
                     if not key.startswith("mesh."):

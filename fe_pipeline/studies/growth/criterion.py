@@ -48,7 +48,7 @@ class Criterion:
         life, clock = self.life, self.growing.stresses.clock
         voyage = clock.voyage * clock.rate if clock and clock.voyage else 0.0
         if life.ending == "already_critical" or life.cycles < max(self.required or 0.0, voyage):
-            return None if life.ending == "end_of_solution" else False
+            return None if life.ending in ("end_of_solution", "hole") else False
         return True if self.required else None
 
     @property

@@ -33,6 +33,8 @@ from fe_pipeline.studies.flaw.inputs import SavedTransfer
 from fe_pipeline.studies.growth.hull import HullCrack
 from fe_pipeline.studies.growth.inputs import CrackSize
 from fe_pipeline.studies.growth.loads import Stresses
+from fe_pipeline.studies.growth.paths import PARTED, CrackPath, PathStart
+from fe_pipeline.studies.growth.specimen import SpecimenDetail
 from fe_pipeline.studies.growth.staging import check_event
 from fe_pipeline.studies.growth.tables import GrowthTables
 from fe_pipeline.studies.growth.uncertain import sampled
@@ -54,7 +56,7 @@ class Growing:
     """A case with its geometry and its cycles worked out.
 
     `hull` has the finite-element solutions, if there are any, and `first` the transfer function of the initial crack.
-    `wasting` is any corrosion that goes on.
+    `wasting` is any corrosion that goes on. A crack that is grown step by step has a `path` in place of `hull`.
     """
 
     case: GrowthTables
@@ -64,6 +66,7 @@ class Growing:
     stress_factor: float = 1.0
     first: TransferFunction | None = None
     wasting: Wasting | None = None
+    path: CrackPath | None = None
 
     @classmethod
     def of(cls, case: GrowthTables, check: Callable[["Growing"], object] | None = None) -> Self:
@@ -96,7 +99,18 @@ class Growing:
             with blaming("detail.file"):
                 mixed = start.stresses.combination is not None
                 return replace(start, geometry=tabulated_geometry(transfer, start._combined, between=mixed))
-        return cls._in_hull(case, length, cls._unsolved(case, check))
+        if isinstance(case.detail, SpecimenDetail):
+            assert case.material is not None
+            return cls.from_start(case, PathStart.in_specimen(case.detail, case.material))
+        hull = cls._unsolved(case, check)
+        return cls.from_start(case, PathStart.in_hull(hull)) if case.follows_path else cls._in_hull(case, length, hull)
+
+    @classmethod
+    def from_start(cls, case: GrowthTables, start: PathStart) -> Self:
+        """The crack of a `case`, grown along its path from that `start`."""
+        loaded = cls._loaded(case, Geometry(None), start.first.transfer)
+        path = CrackPath.of(start, loaded, replace(loaded, case=_strong(case)))
+        return replace(loaded, geometry=path.geometry, path=path)
 
     @classmethod
     def _loaded(cls, case: GrowthTables, geometry: Geometry, crack: TransferFunction | Mapping[str, float]) -> Self:
@@ -119,6 +133,10 @@ class Growing:
 
     def under(self, case: GrowthTables) -> Self:
         """The same crack in a `case` that has other loads or another steel. No more sizes are solved."""
+        if self.path:
+            start = self._loaded(case, Geometry(None), self.path.start.first.transfer)
+            path = self.path.under(start)
+            return replace(start, geometry=path.geometry, path=path, wasting=self.wasting)
         if self.hull is None:
             return replace(self.of(case), wasting=self.wasting)
         start = self._loaded(case, Geometry(None), self.hull.first)
@@ -134,7 +152,8 @@ class Growing:
             if case.corrosion:
                 return case.corrosion.after(first, later)
             assert case.hull is not None
-            return self._unsolved(case.model_copy(update={"hull": case.hull.aged(later)}), None).first
+            aged = self._unsolved(case.model_copy(update={"hull": case.hull.aged(later)}), None)
+            return PathStart.in_hull(aged).first.transfer if self.path else aged.first
 
         asked = [case.load.required(clock) or 0.0]
         asked += [*case.reliability.cycles, *map(clock.cycles, case.reliability.times)] if case.reliability else []
@@ -145,12 +164,14 @@ class Growing:
     def at_weld(self) -> bool:
         """Whether the crack starts at one."""
         assert self.first is not None
+        if self.path:
+            return bool(self.path.start.site and self.path.start.site.at_weld)
         return self.hull.site.at_weld if self.hull else lies_at_weld(self.case.detail, self.first)
 
     @classmethod
     def _unsolved(cls, case: GrowthTables, check: Callable[["Growing"], object] | None) -> HullCrack:
         assert case.hull is not None and case.material is not None
-        assert not isinstance(case.detail, Detail | SavedTransfer)
+        assert not isinstance(case.detail, Detail | SavedTransfer | SpecimenDetail)
         with collecting_warnings():  # Whatever is wrong with the load is found before the first solve.
             names = (*case.hull_load_cases, *(local.units if (local := case.local_cases()) else ()))
             loaded = cls._loaded(case, Geometry(None), dict.fromkeys(names, 1e-10))
@@ -178,8 +199,7 @@ class Growing:
     @classmethod
     def _in_hull(cls, case: GrowthTables, length: float, hull: HullCrack) -> Self:
         start = cls._loaded(case, Geometry(None), hull.first)
-        tough = case.model_error.model_copy(update={"toughness": _STRONG * case.model_error.toughness})
-        strong = case.model_copy(update={"model_error": tough}) if case.uncertain or case.reliability else case
+        strong = _strong(case)
 
         def path(table: PartThroughTable) -> tuple[Floats, Floats]:
             whole = case.model_copy(update={"crack": case.crack.replace(final_length=None, final_depth=None)})
@@ -224,7 +244,8 @@ class Growing:
         steel, loading = self._steel_and_stress(case)
         finals = (np.inf if final is None else final for final in (case.crack.final_length, case.crack.final_depth))
         sizes = (case.crack.whole_length(case.is_corner), case.crack.second)
-        ends: dict[str, Any] = {"final_length": next(finals), "final_depth": next(finals), "until": case.crack.until}
+        until = PARTED.name if self.path else case.crack.until
+        ends: dict[str, Any] = {"final_length": next(finals), "final_depth": next(finals), "until": until}
         ageing = self.wasting and self.wasting.ageing(self.stresses)
         histories = grow(self.geometry, case.law, loading, *sizes, **ends, steps=steps, ageing=ageing)
         loading = ageing.at_nodes(loading, histories.cycles) if ageing else loading
@@ -256,6 +277,11 @@ class Growing:
             return stresses.combination.values(transfer, law, self.median_stress, stresses.static, two_sizes)
         name = stresses.cycled
         return proportional_values(transfer, name, stresses.influence[name], stresses.static, two_sizes)
+
+
+def _strong(case: GrowthTables) -> GrowthTables:
+    tough = case.model_error.model_copy(update={"toughness": _STRONG * case.model_error.toughness})
+    return case.model_copy(update={"model_error": tough}) if case.uncertain or case.reliability else case
 
 
 def _longest(case: GrowthTables) -> float:

@@ -35,9 +35,14 @@ class CrackSize(Model):
     def _one_length(self) -> Self:
         if self.length is not None and self.aspect_ratio is not None:
             raise InputError("is given with the length; keep one of them", key="aspect_ratio")
+        if not isinstance(self, Crack):  # Its detail may give its length.
+            self.require_length()
+        return self
+
+    def require_length(self) -> None:
+        """Refuse sizes that give none."""
         if self.length is None and (self.aspect_ratio is None or self.second is None):
             raise InputError("this is required, or else a depth and an aspect_ratio; add it", key="length")
-        return self
 
     @property
     def second(self) -> Any:
@@ -56,6 +61,14 @@ class Crack(CrackSize):
     final_length: PositiveLength | None = None
     final_depth: PositiveLength | None = None
     until: Annotated[str | None, Field(description='The event that ends growth, such as "leak".')] = None
+
+    def of_length(self, length: float) -> Self:
+        """With the `length` in mm that its detail gives it, which does not count as written."""
+        for key in sorted({"length", "aspect_ratio"} & self.model_fields_set):
+            raise InputError("is set by the crack in [detail]; remove it", key=key)
+        crack = self.model_copy()
+        vars(crack)["length"] = length
+        return crack
 
 
 class ModelError(Model):

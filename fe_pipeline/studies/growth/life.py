@@ -14,6 +14,7 @@ _FASTEST = 0.1
 def median_life(growing: Growing) -> Life:
     grown = growing.grow()
     life = Life.of(grown, growing.case.load.design_exceedance, growing.case.assessment is not None)
+    life = growing.path.ended(life) if growing.path else life
     _caution(life, growing, bool(grown.histories.outside[0]))
     return life
 
@@ -23,7 +24,7 @@ def _caution(life: Life, growing: Growing, outside: bool) -> None:
     if growing.wasting and (clock := growing.stresses.clock):
         required = case.load.required(clock)
         growing.wasting.name_gaps(life.cycles / clock.cycles(1.0), required and required / clock.cycles(1.0))
-    if life.ending == "end_of_solution":
+    if life.ending == "end_of_solution" and not growing.path:
         warn(
             f"the solution for K ends at a length of {length:.4g} mm, before the crack fails or reaches its final "
             "size, so the life is a lower bound; extend the solution, or end growth sooner"
@@ -53,7 +54,8 @@ def _caution(life: Life, growing: Growing, outside: bool) -> None:
             "its cycles matters and is ignored; take it as good to one pass"
         )
     values = (geometry.part_through or geometry.through).values  # type: ignore[union-attr]
-    if np.median(np.hypot(values[2, 0], values[3, 0]) - 0.2 * np.abs(values[0, 0])) > 0:
+    is_free = growing.path and growing.path.is_free
+    if not is_free and np.median(np.hypot(values[2, 0], values[3, 0]) - 0.2 * np.abs(values[0, 0])) > 0:
         warn("shear is over a fifth of K, so the crack will turn; it was grown straight, under the combined K")
     if case.material and not case.assessment and life.peak > (case.material.yield_strength or np.inf):
         warn(f"the peak stress, {life.peak:.4g} MPa, is above yield, where K does not hold; add an [assessment]")

@@ -24,7 +24,17 @@ from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.growth.stresses import Stresses, cyclic_stress, stresses_of
 from fe_pipeline.units import YEAR, Duration, Moment, PositiveStress, Stress, measured_in
 
-_SOURCES = ("stress_range", "moment_range", "history", "weibull", "sea", "exceedance", "rule", "rule_waves")
+_SOURCES = (
+    "stress_range",
+    "moment_range",
+    "factor_range",
+    "history",
+    "weibull",
+    "sea",
+    "exceedance",
+    "rule",
+    "rule_waves",
+)
 _IN_MOMENTS = ("moment_range", "sea", "exceedance", "rule", "rule_waves", "still_water")
 
 
@@ -135,6 +145,7 @@ class Load(Model):
 
     stress_range: PositiveStress | None = None
     moment_range: Annotated[Moment, Field(gt=0)] | None = None
+    factor_range: Annotated[Positive | None, Field(description="The range of the factor on a specimen's load.")] = None
     history: RepeatedHistory | None = None
     weibull: WeibullLoad | None = None
     sea: SeaLoads | None = None
@@ -198,7 +209,7 @@ class Load(Model):
 
     @property
     def is_constant(self) -> bool:
-        return self.stress_range is not None or self.moment_range is not None
+        return any(each is not None for each in (self.stress_range, self.moment_range, self.factor_range))
 
     @property
     def in_waves(self) -> bool:

@@ -33,7 +33,12 @@ class PathReport:
     def fields(self) -> dict[str, Any]:
         """Its part of `results.json`."""
         paths = [
-            {"member": each.member, "points": each.points, "lengths": each.lengths, "cycles": self._cycles(each.lengths)}
+            {
+                "member": each.member,
+                "points": each.points,
+                "lengths": each.lengths,
+                "cycles": self._cycles(each.lengths),
+            }
             for each in self.path.trails(self.life)
         ]
         rows = [row for each in self.path.grown.solutions for row in each.transfer.rows()]
@@ -82,7 +87,9 @@ class PathReport:
             "The path",
             [
                 Figure("path", "The path, with the times at which the tips pass. Any dotted part is beyond the life."),
-                Figure("along_path", "K at each tip in the largest cycle, and any assessment point as the crack grows."),
+                Figure(
+                    "along_path", "K at each tip in the largest cycle, and any assessment point as the crack grows."
+                ),
             ],
         )
 
@@ -93,7 +100,7 @@ class PathReport:
         return np.asarray(np.interp(lengths, self.life.lengths, self.life.elapsed))
 
     def _solved(self, trail: Trail) -> Iterator[tuple[float, Floats, float, float]]:
-        """At each solution that has this tip: the whole length, its point, and K_I and the size of K_II at their peak."""
+        """At each solution that has this tip: the whole length, its point, and the peaks of K_I and K_II."""
         for number, front in trail.fronts:
             solution = self.path.grown.solutions[number]
             yield solution.length, solution.tips[front], *self.path.steering.peaks(solution, front)
@@ -153,7 +160,9 @@ class PathReport:
             lengths, _, opening, sliding = zip(*self._solved(trail), strict=True)
             style: dict[str, Any] = {"color": f"C{number}", "markersize": 4}
             axes.plot(lengths, np.divide(opening, MPA_SQRT_M), "o-", label=f"K_I, tip {number + 1}", **style)
-            axes.plot(lengths, np.divide(sliding, MPA_SQRT_M), ".--", linewidth=1, label=f"K_II, tip {number + 1}", **style)
+            axes.plot(
+                lengths, np.divide(sliding, MPA_SQRT_M), ".--", linewidth=1, label=f"K_II, tip {number + 1}", **style
+            )
         axes.axvline(self.life.lengths[-1], color="0.3", linestyle=":", label="End of the life")
         axes.set(xlabel="Whole length [mm]", ylabel="K in the largest cycle [MPa √m]")
         if steel:

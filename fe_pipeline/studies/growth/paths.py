@@ -1,5 +1,6 @@
 """A crack that grows along a path of its own, in a specimen or a hull, as a part of a `growth` case."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
@@ -48,7 +49,7 @@ class PathStart:
     def in_hull(cls, hull: HullCrack) -> Self:
         if hull.site.surroundings.stiffener:
             raise InputError("a crack from a stiffener's edge grows straight; remove it", key="detail.path")
-        model = StructurePaths(hull.layout.structure, hull.site, lambda: hull.parent, hull.mesh)
+        model = StructurePaths(hull.layout.structure, hull.site, lambda: hull.parent, hull.mesh, hull.load_cases)
         return cls(model, _first(model, hull.site.placed, hull.site.length), hull.site)
 
 
@@ -72,7 +73,7 @@ class CrackPath:
         assert isinstance(detail, SpecimenDetail | HullDetail)
         is_uncertain = bool(loaded.case.uncertain or loaded.case.reliability)
 
-        def enough(solutions: "tuple[PathSolution, ...] | list[PathSolution]") -> bool:
+        def enough(solutions: Sequence[PathSolution]) -> bool:
             found = replace(strong, geometry=Geometry(steering.table(solutions))).grow(steps=100)
             if not is_uncertain and (found.end.failed[0] or not steering.read(solutions[-1]).rates.any()):
                 return True
@@ -126,13 +127,18 @@ def _steering(loaded: "Growing") -> Steering:
     assert case.law is not None and loaded.first is not None
     names = loaded.first.load_cases
     means = np.zeros(len(names))
-    for name, amount in zip(stresses.static, median.static, strict=True):
-        means[names.index(name)] += np.ravel(amount)[0]
+    conditions = sum(not isinstance(each, str) for each in stresses.static)
+    for load, amount in zip(stresses.static, median.static, strict=True):
+        shares = {load: 1.0} if isinstance(load, str) else {name: each / conditions for name, each in load.items()}
+        means += np.ravel(amount)[0] * np.array([shares.get(name, 0.0) for name in names])
     if stresses.combination:
         covariance = stresses.combination.loading.covariance(np.eye(len(names))) * np.ravel(median.scale)[0] ** 2
     else:
         per_stress = np.equal(names, stresses.cycled) / stresses.influence[stresses.cycled]
         ends = replace(median, static_stress=0.0).extremes(case.load.design_exceedance)
         low, high = (np.ravel(each)[0] for each in ends)
-        covariance, means = np.outer(per_stress, per_stress) * (high - low) ** 2 / 4, means + per_stress * (high + low) / 2
+        covariance, means = (
+            np.outer(per_stress, per_stress) * (high - low) ** 2 / 4,
+            means + per_stress * (high + low) / 2,
+        )
     return Steering(case.law, median, loaded._combined, covariance, means, getattr(case.detail, "path", "") == "free")

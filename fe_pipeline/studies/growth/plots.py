@@ -24,6 +24,8 @@ _ENDS = {
     "collapse": "Collapse under the peak stress",
     "final_size": "Final size",
     "event": "End of growth",
+    "edge": "Reaches an edge",
+    "hole": "Runs out at a hole",
     "end_of_solution": "End of the solution for K",
     "already_critical": "Already critical",
     "below_threshold": "Below the threshold: no growth",

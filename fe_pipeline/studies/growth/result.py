@@ -18,6 +18,7 @@ from fe_pipeline.studies.growth import plots, report, what_if, words
 from fe_pipeline.studies.growth.criterion import Criterion
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.leakage import Openings
+from fe_pipeline.studies.growth.path_report import PathReport
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
 from fe_pipeline.studies.growth.staging import stage_fields
 from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint
@@ -42,6 +43,10 @@ class GrowthResult(Result):
         """How far the crack opens on its course, and what flows through it."""
         return Openings.of(self.growing, self.life)
 
+    @cached_property
+    def _path(self) -> PathReport | None:
+        return self.growing.path and PathReport(self.growing, self.growing.path, self.life)
+
     def fields(self) -> dict[str, Any]:
         life, stresses, hull = self.life, self.growing.stresses, self.growing.hull
         found: dict[str, Any] = {
@@ -55,6 +60,7 @@ class GrowthResult(Result):
             "breakthrough": life.breakthrough,
             "peak_stress": life.peak,
             **stage_fields(life, stresses.clock),
+            **(self._path.fields() if self._path else {}),
             **(self.openings.fields() if self.openings else {}),
         }
         if wasting := self.growing.wasting:
@@ -77,6 +83,7 @@ class GrowthResult(Result):
         return [
             *words.answer(self.growing, self.life, self.reliability),
             *words.details(self.growing, self.fit, self.reliability, self.life),
+            *([self._path.table()] if self._path else []),
             *([self.openings.table(self.growing)] if self.growing.case.leak and self.openings else []),
         ]
 
@@ -96,6 +103,8 @@ class GrowthResult(Result):
         tables = {
             "growth": [dict(zip(columns, row, strict=True)) for row in np.column_stack([*columns.values()]).tolist()]
         }
+        if self._path:
+            tables["path"] = self._path.rows()
         if self.reliability and self.reliability.curve:
             rows = (self._row(point).items() for point in self.reliability.curve)
             tables["probability"] = [
@@ -138,10 +147,16 @@ class GrowthResult(Result):
         load = self.growing.case.load
         stated = (str(each) for each in (load.rule_waves, load.whipping) if each)
         of_opening = self.openings.assumptions(self.growing.case.leak) if self.openings else ()
-        return [*report.assumptions(self.growing, self.reliability), *stated, *of_opening]
+        return [
+            *report.assumptions(self.growing, self.reliability),
+            *(self._path.assumptions() if self._path else ()),
+            *stated,
+            *of_opening,
+        ]
 
     def chapters(self) -> Sequence[Chapter]:
-        return report.chapters(self.growing, self.life, self.reliability, self.openings)
+        *first, last = report.chapters(self.growing, self.life, self.reliability, self.openings)
+        return [*first, *([self._path.chapter()] if self._path else []), last]
 
     def pictures(self) -> Mapping[str, Callable[[], Any]]:
         growing, reliability = self.growing, self.reliability
@@ -158,6 +173,8 @@ class GrowthResult(Result):
             pictures["strength"] = partial(plots.strength, self.life)
         if self.growing.case.leak and self.openings:
             pictures["opening"] = partial(plots.opening, growing, self.openings)
+        if self._path:
+            pictures |= self._path.pictures()
         if self.fit:
             pictures["fit"] = partial(plots.fit, self.fit)
         return pictures | self._verdict_pictures()

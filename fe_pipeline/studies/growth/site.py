@@ -5,12 +5,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from fe_pipeline.errors import InputError
-from fe_pipeline.geometry.crack_series import SERIES, CrackSeries, ThroughCracks, Vector
+from fe_pipeline.geometry.crack_series import SERIES, CrackSeries, SketchPoints, ThroughCracks, Vector
 from fe_pipeline.geometry.cutting import Crossing
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.model import Model
 from fe_pipeline.sif.site import Site
 from fe_pipeline.studies.cracked.layout import Layout
+from fe_pipeline.studies.growth.specimen import Way
 from fe_pipeline.units import Length, PositiveLength
 
 _OF_SURFACE = ("weld_leg", "face", "at_toe")
@@ -21,10 +22,12 @@ class HullDetail(Model):
 
     `member`, `direction`, `panel_width`, `stiffener`, `weld_leg`, `face` and `at_toe` are as in that kind. Solutions
     are added until interpolation between them is within `tolerance`, but no more than `most_solutions`.
+
+    A "path" crack lies along its `points`. It is grown step by step, and so is any through crack whose `path` is free.
     """
 
     type: Literal["hull"] = "hull"
-    crack: Literal["through", "edge", "hatch_corner", "surface", "directed"]
+    crack: Literal["through", "edge", "hatch_corner", "surface", "directed", "path"]
     position: tuple[Length, Length, Length] | None = None
     hot_spot: str | None = Field(
         default=None, description='A detail\'s hot spot, as "L12/heel", in place of a position'
@@ -34,6 +37,8 @@ class HullDetail(Model):
     direction: Vector | None = None
     panel_width: PositiveLength | None = None
     stiffener: Crossing | None = None
+    points: SketchPoints | None = None
+    path: Way = "straight"
     weld_leg: PositiveLength = 6.0
     face: Vector | None = None
     at_toe: bool | None = None
@@ -45,6 +50,13 @@ class HullDetail(Model):
         for key in () if self.depth_key else ("face", "at_toe"):
             if getattr(self, key) is not None:
                 raise InputError("is for a surface crack; remove it", key=key)
+        if (self.crack == "path") != (self.points is not None):
+            raise InputError('goes with crack = "path"; give both or neither', key="points")
+        for key in ("position", "hot_spot", "member") if self.points else ():
+            if getattr(self, key) is not None:
+                raise InputError("is set by the `points` of a path; remove it", key=key)
+        if self.path == "free" and self.depth_key:
+            raise InputError("only a crack through the thickness can turn; remove it", key="path")
         self._series(1.0, 0.5 if self.depth_key else None)
         _ = self.location
         return self
@@ -54,7 +66,18 @@ class HullDetail(Model):
         return "depth" if self.crack == "surface" else None
 
     @property
+    def follows_path(self) -> bool:
+        return self.path == "free" or self.crack == "path"
+
+    @property
+    def own_length(self) -> float | None:
+        """That of its `points`, in mm, which takes the place of the one in [crack]."""
+        return self._series(1.0, None).lengths[0] if self.points else None
+
+    @property
     def location(self) -> Location:
+        if self.points:
+            return Location(name=self.name, position=self.points[len(self.points) // 2])
         return Location(name=self.name, position=self.position, member=self.member, hot_spot=self.hot_spot)
 
     def site(self, layout: Layout, length: float, depth: float | None) -> Site:
@@ -67,6 +90,8 @@ class HullDetail(Model):
         return layout.site(place, ThroughCracks.parse(keys | self._given("panel_width", "stiffener")), length)
 
     def _series(self, length: float, depth: float | None) -> CrackSeries:
+        if self.points:
+            return SERIES[self.crack].parse(self._given("points", "stiffener", "panel_width", "direction"))
         own = self._given("stiffener") if depth is None else self._given(*_OF_SURFACE) | {"depths": [depth]}
         return SERIES[self.crack].parse({"lengths": [length], **self._given("panel_width", "direction"), **own})
 

@@ -28,6 +28,7 @@ class SpecimenDetail(Model):
     most_solutions: Annotated[int, Field(ge=3, le=500, strict=True)] = 200
 
     depth_key: ClassVar[None] = None
+    follows_path: ClassVar[bool] = True
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -183,8 +183,10 @@ def cyclic_stress(load: "Load", stresses: Stresses, waves: Any, stress: Any) -> 
             steady = steady + amount * stresses.influence[name]
     if load.is_constant:
         signed = load.stress_range
-        if load.moment_range is not None:
-            signed = load.moment_range * stresses.influence[stresses.load_case]
+        if signed is None:
+            signed = (load.factor_range if load.moment_range is None else load.moment_range) * stresses.influence[
+                stresses.load_case
+            ]
         scale = np.abs(np.asarray(signed))
         if not load.has_static:
             ratio = 0.0 if load.stress_ratio is None else np.minimum(load.stress_ratio, 0.999)

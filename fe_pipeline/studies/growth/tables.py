@@ -23,6 +23,7 @@ from fe_pipeline.studies.flaw.inputs import SavedTransfer
 from fe_pipeline.studies.growth.inputs import Crack, CrackSize, Inspection, ModelError, Reliability, Tests
 from fe_pipeline.studies.growth.loads import Load
 from fe_pipeline.studies.growth.site import HullDetail
+from fe_pipeline.studies.growth.specimen import SpecimenDetail
 from fe_pipeline.studies.growth.uncertain import with_medians
 from fe_pipeline.studies.growth.wasting import PlateCorrosion
 from fe_pipeline.submodel.options import MeshOptions
@@ -37,8 +38,8 @@ class GrowthTables(Model):
     model_config = ConfigDict(protected_namespaces=())
 
     kind: Literal["growth"] = "growth"
-    detail: Annotated[Details | SavedTransfer | HullDetail, Field(discriminator="type")]
-    crack: Crack
+    detail: Annotated[Details | SavedTransfer | HullDetail | SpecimenDetail, Field(discriminator="type")]
+    crack: Crack = Field(default_factory=Crack)
     load: Load
     law: AnyLaw | None = None
     fit: Tests | None = None
@@ -64,6 +65,11 @@ class GrowthTables(Model):
     def _consistent(self) -> Self:
         if (self.law is None) == (self.fit is None):
             raise InputError("give either this, or a [fit] to measured growth", key="law")
+        with blaming("crack"):
+            if (own := getattr(self.detail, "own_length", None)) is not None:
+                vars(self)["crack"] = self.crack.of_length(own)
+            self.crack.require_length()
+        self._check_path()
         self._check_sizes()
         self._check_source()
         self._check_end()
@@ -113,6 +119,24 @@ class GrowthTables(Model):
         if isinstance(self.detail, SavedTransfer):
             return TransferFunction.load(self.detail.file).crack == "embedded"
         return self.crack.height is not None
+
+    @property
+    def follows_path(self) -> bool:
+        """Whether its crack is grown step by step, with each tip at its own rate."""
+        return bool(getattr(self.detail, "follows_path", False))
+
+    def _check_path(self) -> None:
+        in_specimen = isinstance(self.detail, SpecimenDetail)
+        if in_specimen and self.material is None:
+            raise InputError("a specimen needs its Young's modulus; add it", key="material")
+        if in_specimen and (self.load.in_moments or self.load.steady_loads):
+            raise InputError("a specimen takes no moments; give factor_range, or a source of stress", key="load")
+        if self.load.factor_range is not None and not in_specimen:
+            raise InputError("multiplies the load of a specimen; give stress_range", key="load.factor_range")
+        others = {"leak": self.leak, "corrosion": self.corrosion, "crack.until": self.crack.until}
+        others["inspection.repair"] = isinstance(self.inspection and self.inspection.repair, CrackSize)
+        for key in (key for key, given in others.items() if given and self.follows_path):
+            raise InputError("is not for a crack that is grown along a path; remove it", key=key)
 
     def _check_sizes(self) -> None:
         wanted = None if isinstance(self.detail, SavedTransfer) else self.detail.depth_key

@@ -21,7 +21,13 @@ _SIGNED = (
 )
 _POSITIVE = (
     *("crack.*", "inspection.repair.*", "law.*", "model_error.*"),
-    *("load.stress_range", "load.moment_range", "load.concentration", "load.weibull.extreme_range"),
+    *(
+        "load.stress_range",
+        "load.moment_range",
+        "load.factor_range",
+        "load.concentration",
+        "load.weibull.extreme_range",
+    ),
     *("load.weibull.shape", "material.yield_strength", "material.tensile_strength", "material.youngs_modulus"),
     *("assessment.ctod", "assessment.J", "assessment.K"),
 )

@@ -86,6 +86,8 @@ def _life(growing: Growing, life: Life) -> str:
         "collapse": f"There the section collapses under {under}.",
         "final_size": "That is its final size.",
         "event": "Growth was asked to end there.",
+        "edge": "There its last tip reaches an edge.",
+        "hole": "There it runs out, with an end in a hole. It goes on only once a new crack has started.",
         "end_of_solution": "The solution for K ends there, so its life is at least that.",
     }[life.ending]
     return f"{start} crack grows to {end} in {time}. {ending}{through}"
