@@ -17,7 +17,7 @@ from fe_pipeline.submodel.crack_faces import face_forces
 from fe_pipeline.submodel.cut import cut_box
 from fe_pipeline.submodel.driven import DetailFeedback, DrivenShell
 from fe_pipeline.submodel.local_models import unit_pressure
-from fe_pipeline.submodel.options import MeshOptions, least_margin
+from fe_pipeline.submodel.options import MeshOptions, among_details, least_margin
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.submodel.refined_patch import refined_patches
 from fe_pipeline.submodel.region import driven_nodes, holding_details, mesh_bare, mesh_with_rosettes, surroundings
@@ -39,6 +39,7 @@ class CrackedShell:
     @classmethod
     def solve(cls, parent: GlobalModel, crack: PlacedCrack, options: MeshOptions) -> Self:
         """Of a through `crack` in its `parent`. Raises `InputError` if an obstacle leaves the submodel no room."""
+        crack = among_details(parent.structure, crack)
         frame, bounds = crack.frame, crack.bounds
         cell = float(parent.cell_sizes(frame.to_outer(crack.stress_point[None]))[0])
         cube = options.cube(crack, cell)

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from fe_pipeline.errors import AnalysisError
 from fe_pipeline.fem import ContinuumMesh, ShellMesh
 from fe_pipeline.fem.mesh import position
-from fe_pipeline.geometry.fronts import PlacedCrack, in_space
+from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.space import Box
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.cracked import CrackMesh
@@ -64,9 +64,7 @@ class LocalMeshes:
         sizing = Sizing(max(shell_margin / 9, largest / 2), _GROWTH * resolution.growth / SOLID.growth)
         sizing = sizing.finer(crack.stress_point, min(largest, bounds.size / 8) if crack.through else largest)
         sizing = sizing.finer(crack.tips, min(largest, _TIP * bounds.size))
-        whole = mesh_submodel(
-            parent, structure, crack.frame, outer, sizing, in_space(crack.cuts), imprint=inner, crack=crack
-        )
+        whole = mesh_submodel(parent, structure, crack.frame, outer, sizing, crack.lines, imprint=inner, crack=crack)
         shell = parted(whole, crack)
         shell = replace(shell, cut=driven_nodes(parent, shell.mesh, outer))
         plain = mesh_bare(parent, crack.frame, bounds, outer, sizing, crack.body)

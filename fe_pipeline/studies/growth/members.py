@@ -35,7 +35,7 @@ class Members:
         origin = bare._series(length, depth).origin(
             layout.structure, bare.location.placed(layout.structure), layout.axis
         )
-        reaches = reaches_of(layout.structure, origin, None if depth else length)
+        reaches = () if detail.follows_path else reaches_of(layout.structure, origin, None if depth else length)
         return cls(detail, layout, (bare if reaches else detail).site(layout, length, depth), reaches)
 
     @property
