@@ -59,16 +59,27 @@ RANGES = {
     "ship's breadth": Range(2e3, 1e5, "mm", "27.6 m", r"(ship|hull)\.breadth"),
     "ship's depth": Range(1e3, 6e4, "mm", "15.2 m", r"(ship|hull)\.depth"),
     "draught": Range(500, 4e4, "mm", "10.9 m", "draught"),
-    "hull plating": Range(2, 200, "mm", "0.5 in", _HULL + "thickness"),
-    "spacing": Range(100, 5e4, "mm", "0.8 m", _HULL + r"spacing|sections\.frame_spacing"),
-    "thickness": Range(0.4, 500, "mm", "0.5 in", r"(detail|curve|toughness)\.(.*_)?thickness"),
-    "width": Range(5, 1e7, "mm", "0.85 m", r"detail\.(plate_)?width|panel_width|web_depth"),
-    "weld's size": Range(1, 1e4, "mm", "0.25 in", "weld_leg|attachment_length|front_length"),
-    "crack's length": Range(0.2, 5e4, "mm", "0.1 m", r"cracks\.lengths|final_length|(?<!sif\.)(crack|repair)\.length"),
-    "crack's depth": Range(
-        0.02, 500, "mm", "0.1 in", r"cracks\.depths|final_depth|X0|(?<!sif\.)(crack|repair)\.(depth|height)"
+    "hull plating": Range(
+        2, 200, "mm", "0.5 in", _HULL + r"(thickness|outer_bottom|inner_bottom)|barge\.(deck|bottom|side|bulkhead)"
     ),
-    "hull's moment": Range(1e7, 1e14, "N mm", "900 MN*m", r"moments\.(vertical|horizontal)"),
+    "spacing": Range(100, 5e4, "mm", "0.8 m", _HULL + r"spacing|sections\.frame_spacing|section\.offset"),
+    "thickness": Range(0.4, 500, "mm", "0.5 in", r"(detail|curve|toughness)\.(.*_)?thickness"),
+    "width": Range(5, 1e7, "mm", "0.85 m", r"detail\.((plate_)?width|spacing|span)|panel_width|web_depth"),
+    "weld's size": Range(1, 1e4, "mm", "0.25 in", r"weld_leg|(attachment_|front_|concentration\.)length"),
+    "crack's length": Range(
+        0.2, 5e4, "mm", "0.1 m", r"cracks\.lengths|(final_|flaws\.|arrest\.)length|(?<!sif\.)(crack|repair)\.length"
+    ),
+    "crack's depth": Range(
+        0.02,
+        500,
+        "mm",
+        "0.1 in",
+        r"cracks\.(depths|heights)|final_depth|X0|flaws\.height|(?<!sif\.)(crack|repair)\.(depth|height)",
+    ),
+    "hull's moment": Range(1e7, 1e14, "N mm", "900 MN*m", r"moments\.(vertical|horizontal)|still_water(\.moment)?"),
+    "hull's inertia": Range(1e11, 5e15, "mm⁴", "200 m^4", r"section\.(horizontal_)?inertia"),
+    "hull's shear area": Range(1e4, 2e7, "mm²", "2.5 m^2", "shear_area"),
+    "section modulus": Range(1e3, 5e11, "mm³", "12 m^3", "(section|horizontal)_modulus"),
     "wave height": Range(100, 3e4, "mm", "4.5 m", r"sea_states\.height"),
     "wave period": Range(1, 40, "s", "8 s", r"sea_states\.period"),
     "cycle's period": Range(1e-3, 4e7, "s", "8 s", r"load\.period"),
