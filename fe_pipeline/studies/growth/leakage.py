@@ -10,7 +10,6 @@ from fe_pipeline.errors import InputError, warn
 from fe_pipeline.failure.leak import LITRES_AN_HOUR, Leak
 from fe_pipeline.fatigue.growth import CyclicStress
 from fe_pipeline.fatigue.growth.life import Life, StageLife
-from fe_pipeline.fatigue.growth.stages import LEAK
 from fe_pipeline.report import Table
 from fe_pipeline.sif.crack_opening import with_opening
 from fe_pipeline.sif.handbook import CentreCrackedPanel, CrackedLongitudinal, Detail, EdgeCrackedPlate
@@ -53,7 +52,7 @@ class Openings:
             lengths = life.lengths[stage.rows] - stages[stage.number].behind
             rises = growing.wasting.rise(growing.stresses, life.elapsed[stage.rows]) if growing.wasting else 1.0
             found[stage.rows] = _opened(growing, loading, transfers, lengths, rises)
-            if leak and not any(LEAK in each.events for each in stages[stage.number :]):
+            if leak and _is_in_plating(growing, stage):
                 pressure = leak.difference or 0.0
                 thickness = _thickness(growing, stage) or 0.0
                 flows[stage.rows] = leak.flow(found[stage.rows, 0], lengths[:, None], thickness, pressure)
@@ -134,6 +133,8 @@ def _leak(growing: Growing) -> Leak | None:
     if leak is None or leak.difference is not None or hull is None:
         return leak
     point, normal = plating_at(hull.layout.structure, hull.site.placed)
+    if reaches := hull.members.reaches:
+        point, normal = reaches[-1].origin.frame.origin, reaches[-1].origin.frame.axes[2]
     heads = [head_across(hull.parent.surface_loads, each, point, normal) for each in growing.stresses.held.values()]
     if (head := max(filter(None, heads), key=lambda each: each.pressure, default=None)) is None:
         warn("no liquid has a head across the plating at the crack, so nothing leaks; give leak.head if one may")
@@ -142,8 +143,14 @@ def _leak(growing: Growing) -> Leak | None:
     return leak.model_copy(update={"pressure": head.pressure, "density": density})
 
 
+def _is_in_plating(growing: Growing, stage: StageLife) -> bool:
+    own = growing.hull and growing.hull.span_of(stage.number)
+    return not (growing.hull and own) or growing.hull.members.in_plating(own)
+
+
 def _thickness(growing: Growing, stage: StageLife) -> float | None:
-    return growing.hull.thickness_in(stage.number) if growing.hull else getattr(growing.case.detail, "thickness", None)
+    own = growing.hull and growing.hull.span_of(stage.number)
+    return own.thickness if own else getattr(growing.case.detail, "thickness", None)
 
 
 def _through_detail(detail: Detail) -> Detail | None:

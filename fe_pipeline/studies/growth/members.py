@@ -32,10 +32,9 @@ class Members:
     def of(cls, detail: HullDetail, layout: Layout, length: float, depth: float | None) -> Self:
         """From the initial `length` and `depth`, in mm. Raises `InputError` if that crack does not fit."""
         bare = detail.replace(stiffener=None)  # From a stiffener, that key is for those that it meets in the plating.
-        origin = bare._series(length, depth).origin(
-            layout.structure, bare.location.placed(layout.structure), layout.axis
-        )
-        reaches = () if detail.follows_path else reaches_of(layout.structure, origin, None if depth else length)
+        reaches: tuple[Reach, ...] = ()
+        if not detail.follows_path:
+            reaches = reaches_of(layout.structure, bare.origin(layout, length, depth), None if depth else length)
         return cls(detail, layout, (bare if reaches else detail).site(layout, length, depth), reaches)
 
     @property

@@ -33,7 +33,7 @@ _ENDS = {
 }
 
 
-def _axis(growing: Growing, longest: float) -> tuple[float, str]:
+def time_axis(growing: Growing, longest: float) -> tuple[float, str]:
     """The cycles in one unit of the time axis, and its label."""
     clock = growing.stresses.clock
     if clock is None:
@@ -56,7 +56,7 @@ def crack_size(growing: Growing, life: Life, reliability: ReliabilityResult | No
     """The crack at the medians and, where inputs are uncertain, the percentiles of its length."""
     figure, axes = new_figure(size=(7.5, 5.3))
     longest = reliability.asked[-1].cycles if reliability else life.elapsed[-1] or 1e8
-    unit, label = _axis(growing, longest)
+    unit, label = time_axis(growing, longest)
     shown = life.elapsed <= 1.001 * longest
     axes.plot(
         life.elapsed / unit,
@@ -111,7 +111,7 @@ def opening(growing: Growing, openings: Openings) -> Any:
     shown = {"Width of the opening [mm]": openings.widths}
     shown |= {} if openings.flows is None else {"Flow [litres an hour]": openings.flows / LITRES_AN_HOUR}
     figure, _ = new_figure(len(shown), size=(7.5, 5.6))
-    unit, label = _axis(growing, openings.life.elapsed[-1])
+    unit, label = time_axis(growing, openings.life.elapsed[-1])
     style = {"marker": "o"} if not np.ptp(openings.life.elapsed) else {}
     for axes, (name, values) in zip(figure.axes, shown.items(), strict=True):
         axes.plot(openings.life.elapsed / unit, values[:, 0], color="black", label="Under the steady loads", **style)
@@ -143,7 +143,7 @@ def _logarithmic(axes: Any, largest: float, target: float | None) -> None:
 def probability(growing: Growing, reliability: ReliabilityResult) -> Any:
     figure, axes = new_figure(size=(7.5, 5.3))
     cycles, clock = np.array([point.cycles for point in reliability.curve]), growing.stresses.clock
-    unit, label = _axis(growing, cycles[-1])
+    unit, label = time_axis(growing, cycles[-1])
     last = reliability.curve[-1].cumulative
     _band(axes, cycles / unit, [point.cumulative for point in reliability.curve], "By that time")
     if clock and cycles[-1] - reliability.now > 1.5 * clock.year:

@@ -8,6 +8,7 @@ from fe_pipeline.errors import InputError
 from fe_pipeline.geometry.crack_series import SERIES, CrackSeries, SketchPoints, ThroughCracks, Vector
 from fe_pipeline.geometry.cutting import Crossing
 from fe_pipeline.geometry.location import Location
+from fe_pipeline.geometry.origins import Origin
 from fe_pipeline.model import Model
 from fe_pipeline.sif.site import Site
 from fe_pipeline.studies.cracked.layout import Layout
@@ -79,6 +80,11 @@ class HullDetail(Model):
         if self.points:
             return Location(name=self.name, position=self.points[len(self.points) // 2])
         return Location(name=self.name, position=self.position, member=self.member, hot_spot=self.hot_spot)
+
+    def origin(self, layout: Layout, length: float, depth: float | None) -> Origin:
+        """Where the crack of this `length` and `depth`, in mm, starts."""
+        location = self.location.placed(layout.structure)
+        return self._series(length, depth).origin(layout.structure, location, layout.axis)
 
     def site(self, layout: Layout, length: float, depth: float | None) -> Site:
         """The crack of this `length` and `depth`, in mm. A surface crack without a depth has broken through."""

@@ -69,6 +69,8 @@ def _voyages(cycles: float, clock: Clock | None) -> str:
 def _life(growing: Growing, life: Life) -> str:
     clock, load = growing.stresses.clock, growing.case.load
     start, end = (_size(life.lengths[index], life.depths[index], index and life.breakthrough) for index in (0, -1))
+    if life.stages and (stage := growing.geometry.stages[life.stages[-1].number]).behind:
+        end = f"{life.lengths[-1] - stage.behind:.4g} mm in the {stage.name} ({life.lengths[-1]:.4g} mm in all)"
     under = f"the peak stress of {life.peak:.4g} MPa"
     if growing.meets_waves:
         under += f" (one wave in {1 / load.design_exceedance:.0e})"
@@ -79,8 +81,11 @@ def _life(growing: Growing, life: Life) -> str:
     if life.ending == "arrested":
         return f"{start} crack grows to {end} and stops there: its life is infinite."
     time = _count(life.cycles) + (f", or {span(life.cycles, clock)}{_voyages(life.cycles, clock)}" if clock else "")
-    events = happenings(life, growing.case.minds_leak)
+    events = [*happenings(life, growing.case.minds_leak)]
+    last = events.pop()[1] if life.ending == "event" and events else ""
     through = "".join(f" It {words} after {span(stage.cycles[1], clock)}." for stage, words in events)
+    if last:
+        return f"{start} crack {last} in {time}.{through}"
     ending = {
         "fracture": f"There it fractures under {under}.",
         "collapse": f"There the section collapses under {under}.",
