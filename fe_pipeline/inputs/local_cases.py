@@ -121,6 +121,10 @@ class LocalCases:
         words = {"sea": f"at the keel, {self.draughts[condition] / 1000:.4g} m deep", "tanks": f"gravity, on {tanks}"}
         return {name: words[self._cases(condition)[name].fluid] for name in self.steady(condition)}
 
+    def parts(self, condition: str) -> dict[str, str]:
+        """For each load case of a `condition`, its point of the girth or its motion; "" for the sea at rest."""
+        return {name: case.part for name, case in self._cases(condition).items()}
+
     def added_to(self, loading: L) -> L:
         """A `loading` of one of the conditions, whose load cases end with these, with what drives them."""
         found = replace(

@@ -39,7 +39,7 @@ def usual_roll_period(ship: Ship) -> float:
 
 
 def usual_splash_zone(ship: Ship) -> float:
-    """In mm: a third of the rules' wave coefficient, near the relative motion that one wave in 10⁴ exceeds."""
+    """In mm: a third of the rules' wave coefficient, near the relative motion that does most fatigue damage."""
     length = ship.metres[0]
     return 1000 / 3 * (0.0792 * length if length < 100 else 10.75 - (max(300 - length, 0) / 100) ** 1.5)
 

@@ -20,6 +20,7 @@ from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.tip_field import continuum_field
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.submodel.crack_line import stress_at
+from fe_pipeline.submodel.fluid_loads import FluidLoad
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS
 from fe_pipeline.submodel.local import LocalSolution, solve_local
 from fe_pipeline.submodel.local_models import unit_pressure
@@ -113,7 +114,7 @@ def solve_crack(
         chosen = chosen.replace(refinement=chosen.refinement + 1)
         logging.getLogger(__name__).info("The estimated error is %.2f %%: refining", 100 * solution.error)
         solution = solve(chosen.refinement)
-    _warn_of_error(solution, tolerance)
+    _warn_of_error(solution, tolerance, any(isinstance(each, FluidLoad) for each in parent.surface_loads.values()))
     return solution
 
 
@@ -129,9 +130,13 @@ def _can_refine(solution: CrackSolution, level: int, tolerance: float) -> bool:
     return level < LAST_LEVEL and solution.unknowns < MOST_UNKNOWNS and (own > tolerance or sum(others) < tolerance)
 
 
-def _warn_of_error(solution: CrackSolution, tolerance: float | None) -> None:
-    """Of the worst load case, if its error is doubtful, or else of a tolerance that was missed."""
-    parts = solution.error_parts
+def _warn_of_error(solution: CrackSolution, tolerance: float | None, weighed_later: bool) -> None:
+    """Of the worst load case, if its error is doubtful, or else of a tolerance that was missed.
+
+    Where the load cases are so many that their errors are `weighed_later`, by their loads, only the moments count here.
+    """
+    counted = [name in UNIT_MOMENTS or not weighed_later for name in solution.load_cases]
+    parts = solution.error_parts * np.array([*counted, True])[:, None]
     case = int(parts.sum(axis=1).argmax())
     if parts[case].sum() <= max(DOUBTFUL, tolerance or 0):
         if not tolerance or solution.error <= tolerance:

@@ -28,7 +28,6 @@ OF_KIND: dict[str, tuple[str, ...]] = {
         "are random: each probability is for one toughness, one residual stress and a known crack size.",
         "Each loading condition is assessed as if the whole period were spent in it, and the same structure stands "
         "for each segment of the ship.",
-        _AS_GIVEN,
     ),
     "flaw": (
         _ELASTIC_K,
@@ -101,6 +100,15 @@ _WELD_METAL = (
     "The lesser strength and the lesser toughness of plate and weld metal count, with no credit for a stronger weld. A "
     "residual stress that is a share of yield is of the lesser, as for a flaw that runs along the weld."
 )
+
+
+def of_scantlings(is_corroded: bool) -> str:
+    """For a hull that `is_corroded`, or is not."""
+    return (
+        "Corrosion has thinned the steel evenly, as the inputs say; there are no pits or grooves."
+        if is_corroded
+        else _AS_GIVEN
+    )
 
 
 def of_assessment(assessment: Assessment) -> list[str]:

@@ -15,7 +15,7 @@ from fe_pipeline.fem import ShellMesh
 from fe_pipeline.geometry.compartments import Space
 from fe_pipeline.geometry.space import unit
 from fe_pipeline.submodel.cell_loads import GAUSS, at_nodes, cell_samples
-from fe_pipeline.submodel.girder_loads import balanced
+from fe_pipeline.submodel.girder_loads import balanced, linear_stresses
 from fe_pipeline.units import Floats
 
 Girth = Literal["keel", "port bilge", "starboard bilge", "port waterline", "starboard waterline"]
@@ -110,9 +110,20 @@ class FluidLoad(ABC):
 
 @dataclass(frozen=True)
 class StillSea(FluidLoad):
-    """The `sea` at rest, with 1 MPa at the keel."""
+    """The `sea` at rest, with 1 MPa at the keel. On the bow and the stern it presses the whole girder together."""
 
     sea: Sea
+
+    def __call__(self, mesh: ShellMesh) -> Floats:
+        forces, immersed = (
+            super().__call__(mesh),
+            self.sea.space.below(self.sea.space.section.bounds[1] + self.sea.draught),
+        )
+        thrust = immersed.area * self.field(0, np.array([0.0, *immersed.centroid.coords[0]]))
+        for x, way in ((mesh.points[:, 0].min(), 1), (mesh.points[:, 0].max(), -1)):
+            uniform = linear_stresses(mesh, x)[..., 0]
+            forces += way * thrust * uniform / uniform[:, 0].sum()
+        return balanced(mesh, forces)
 
     @property
     def fluids(self) -> tuple[Fluid, ...]:

@@ -38,6 +38,8 @@ class Refiner:
     most_solutions: int = 40
     solutions: int = 0
     checks: list[Check] = field(default_factory=list)
+    whole_loads: int = 0
+    """As `difference` takes it."""
 
     def through(
         self,
@@ -74,7 +76,7 @@ class Refiner:
             found = self._first(solve, [low * (high / low) ** place for place in _BESIDE])
             if found is None:
                 return None
-            error = difference(table().at(np.array(found[0])), found[1])
+            error = difference(table().at(np.array(found[0])), found[1], self.whole_loads)
             known[found[0]] = found[1]
             return found[0], error
 
@@ -135,7 +137,7 @@ class Refiner:
                 return None
             depth, shape = found[0], shape_at(found[0], *route)
             add(depth, shape, found[1])
-            return depth, difference(current.at(np.array(depth / shape), np.array(depth)), found[1])
+            return depth, difference(current.at(np.array(depth / shape), np.array(depth)), found[1], self.whole_loads)
 
         deepest = float(handbook.depths[-1])
         first = np.geomspace(shallowest, deepest, 2 + int(np.log(deepest / shallowest) / np.log(3))).tolist()

@@ -23,6 +23,7 @@ from fe_pipeline.units import Floats, Indices, Mask
 LENGTHS = 4096
 BEARING, RATE_FACTOR, LIGAMENT, STATIC = 4, 5, slice(6, 15), slice(15, None)
 """The places of the quantities."""
+_WORKING_STRESS = 50.0
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,11 @@ def ligaments_of(values: Floats) -> Floats:
     return np.moveaxis(rows, 1, -1).reshape(len(rows), *values.shape[1:], 3, 3)
 
 
-def difference(values: Floats, exact: Floats) -> float:
+def difference(values: Floats, exact: Floats, whole_loads: int = 0) -> float:
     """The largest relative difference between two sets of tabulated values (quantities, points, …).
 
     Each quantity is measured against its own size at the worst point, shear against K, and a ligament by its σref.
+    The last `whole_loads` static loads act with an amount of 1, so a slight one is measured against a working stress.
     """
 
     def relative(first: Floats, second: Floats, scale: Floats) -> float:
@@ -82,9 +84,18 @@ def difference(values: Floats, exact: Floats) -> float:
     if len(exact) > RATE_FACTOR:
         found.append(relative(values[RATE_FACTOR], exact[RATE_FACTOR], 3 * exact[RATE_FACTOR]))  # As K, at m = 3.
         K, exact_K = (static_of(each)[:, :4] for each in (values, exact))
-        found.append(relative(K, exact_K, np.abs(exact_K).max(axis=(1, 2), keepdims=True)))
+        least = np.zeros((len(K), *[1] * (exact.ndim - 1)))
+        least[len(K) - whole_loads :] = _WORKING_STRESS
+        scale = np.maximum(np.abs(exact_K).max(axis=(1, 2), keepdims=True), (least * largest[0])[:, None])
+        found.append(relative(K, exact_K, scale))
         stress, exact_stress = (reference_stress(ligaments_of(each)) for each in (values, exact))
-        found.append(relative(stress, exact_stress, exact_stress.max(axis=1, keepdims=True)))
+        found.append(
+            relative(
+                stress,
+                exact_stress,
+                np.maximum(exact_stress.max(axis=1, keepdims=True), np.insert(least, 0, 0, axis=0)),
+            )
+        )
     return max(found)
 
 

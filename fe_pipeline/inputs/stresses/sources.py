@@ -150,12 +150,14 @@ class Histogram(Source):
             raise InputError("applies only to a file; remove it", key="stress")
         return self
 
-    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Contribution]:
+    def _cycles(self) -> Cycles:
         if self.file:
-            given = read_histogram(self.file, self.stress)
-        else:
-            ranges = np.array(self.ranges) if self.ranges else 2 * np.array(self.amplitudes)
-            given = Cycles(ranges, np.array(self.means or np.zeros(len(ranges))), np.array(self.counts))
+            return read_histogram(self.file, self.stress)
+        ranges = np.array(self.ranges) if self.ranges else 2 * np.array(self.amplitudes)
+        return Cycles(ranges, np.array(self.means or np.zeros(len(ranges))), np.array(self.counts))
+
+    def parts(self, name: str, resistance: Resistance, factor: float, allowed: float) -> list[Contribution]:
+        given = self._cycles()
         cycles = Cycles(given.ranges * factor, (given.means + self.mean) * factor, given.counts).where(given.counts > 0)
         return [counted_contribution(name, CountedCycles(cycles, resistance.damages(cycles)), self.repeats)]
 

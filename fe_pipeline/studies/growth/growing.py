@@ -125,7 +125,7 @@ class Growing:
             )
         if local:
             local.name_gaps()
-        if case.load.in_moments or case.load.history:
+        if case.load.in_moments or case.load.record:
             low, high = case.load.loading(growing.stresses, 1.0, 1.0).extremes(case.load.design_exceedance)
             remedy = "check the units of the load, and of what turns it into stress"
             warn_if_implausible("working stress", "the largest range of stress at the crack", high - low, remedy)

@@ -21,7 +21,7 @@ from fe_pipeline.materials import Material
 from fe_pipeline.sif.handbook.part_through_details import SurfaceCrackedPlate
 from fe_pipeline.sif.load_mixing import mixed
 from fe_pipeline.sif.local_loading import as_loaded
-from fe_pipeline.sif.numeric import transfer_functions
+from fe_pipeline.sif.numeric import CrackSolution, transfer_functions
 from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.cracked.hulls import AnyHull, HullModel, moments_of
@@ -41,6 +41,7 @@ _WHOLE_SHIP = 1e6
 class HullCrack:
     """A crack that fits its hull, which is solved on first need. `solved` gathers every solution,
     by its whole length and its depth. Once it is through, it grows in the `spans` of its `members`.
+    `initial` has the models of the first that was solved.
     """
 
     def __init__(
@@ -79,6 +80,7 @@ class HullCrack:
             n: load for n, load in load_cases.on(model.structure, fluids).items() if fluids or n in self.load_cases
         }
         self._solve_hull = partial(model.solve, material, [self.site], loads)
+        self.initial: CrackSolution | None = None
         self.solved: dict[tuple[float, float | None], TransferFunction] = {}
 
     @cached_property
@@ -184,5 +186,7 @@ class HullCrack:
         return self.solved[key]
 
     def _transfer(self, site: Site) -> TransferFunction:
-        whole = as_loaded(transfer_functions([solve_crack(self.parent, site, self.mesh)])[0], self.parent, site)
+        solution = solve_crack(self.parent, site, self.mesh)
+        self.initial = self.initial or solution
+        whole = as_loaded(transfer_functions([solution])[0], self.parent, site)
         return mixed(whole, self.load_cases, np.equal.outer(whole.load_cases, self.load_cases).astype(float))

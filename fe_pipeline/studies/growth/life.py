@@ -6,7 +6,9 @@ from fe_pipeline.errors import warn
 from fe_pipeline.fatigue.growth.bs7910 import SHALLOW
 from fe_pipeline.fatigue.growth.life import Life
 from fe_pipeline.sif.handbook import Detail
+from fe_pipeline.studies.cracked.accuracy import warn_of_combined_error
 from fe_pipeline.studies.growth.growing import Growing
+from fe_pipeline.units import Floats
 
 _FASTEST = 0.1
 
@@ -19,8 +21,22 @@ def median_life(growing: Growing) -> Life:
     return life
 
 
+def _amounts(growing: Growing, load_cases: tuple[str, ...]) -> Floats:
+    """Of each of the `load_cases`: the amplitude of its largest cycle, and the most that any condition holds steady."""
+    stresses = growing.stresses
+    held = [max(abs(each.get(name, 0.0)) for each in stresses.held.values()) for name in load_cases]
+    if stresses.loading:
+        return np.array([stresses.loading.scales, held])
+    low, high = growing.median_stress.extremes(growing.case.load.design_exceedance)
+    amplitude = float(np.max(high - low)) / 2 / abs(stresses.influence[stresses.cycled])
+    return np.array([amplitude * np.equal(load_cases, stresses.cycled), held])
+
+
 def _caution(life: Life, growing: Growing, outside: bool) -> None:
     case, length, geometry = growing.case, float(life.lengths[-1]), growing.geometry
+    if growing.hull and growing.stresses.local:
+        for transfer in growing.hull.solutions():
+            warn_of_combined_error(transfer, *_amounts(growing, transfer.load_cases))
     if growing.wasting and (clock := growing.stresses.clock):
         required = case.load.required(clock)
         growing.wasting.name_gaps(life.cycles / clock.cycles(1.0), required and required / clock.cycles(1.0))
@@ -48,7 +64,7 @@ def _caution(life: Life, growing: Growing, outside: bool) -> None:
         )
     if len(life.elapsed) > 1 and life.lengths[1] - life.lengths[0] > _FASTEST * life.elapsed[1]:
         warn(f"the crack starts at over {_FASTEST:g} mm a cycle, faster than fatigue; check the law and its units")
-    if 0 < life.cycles < 10 * growing.stresses.block and case.load.history:
+    if 0 < life.cycles < 10 * growing.stresses.block and case.load.record:
         warn(
             f"the life is only {life.cycles / growing.stresses.block:.2g} passes of the history, so the order of "
             "its cycles matters and is ignored; take it as good to one pass"

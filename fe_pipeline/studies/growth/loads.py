@@ -14,7 +14,7 @@ from fe_pipeline.inputs.history import read_history
 from fe_pipeline.inputs.local_cases import LocalCases
 from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.inputs.sea.sea_loads import HorizontalRatio
-from fe_pipeline.inputs.stresses.sources import StressHistory
+from fe_pipeline.inputs.stresses.sources import Histogram, StressHistory
 from fe_pipeline.inputs.table_file import InputTableFile
 from fe_pipeline.loads import RuleWaves, Ship, Whipping
 from fe_pipeline.loads.clock import Clock
@@ -29,6 +29,7 @@ _SOURCES = (
     "moment_range",
     "factor_range",
     "history",
+    "histogram",
     "weibull",
     "sea",
     "exceedance",
@@ -68,6 +69,23 @@ class RepeatedHistory(StressHistory):
         cycles = rainflow(stress, "repeat", self.gate_range)
         blocks = Blocks.of(cycles.ranges, cycles.means, cycles.counts)
         return blocks, history.duration and history.duration / cycles.total
+
+
+class RepeatedHistogram(Histogram):
+    """A record that has been counted already, as a hull monitoring system gives it. It is repeated until failure."""
+
+    duration: Annotated[Time | None, Field(description="The time at sea in which its cycles were counted.")] = None
+
+    def counted(self) -> tuple[Blocks, float | None]:
+        """Its cycles, and their mean period where it has a duration."""
+        if "repeats" in self.model_fields_set:
+            raise InputError(
+                "is for a damage sum; here the record is repeated until failure, so remove it", key="repeats"
+            )
+        cycles = self._cycles()
+        return Blocks.of(
+            cycles.ranges, cycles.means + self.mean, cycles.counts
+        ), self.duration and self.duration / cycles.total
 
 
 class WeibullLoad(Model):
@@ -147,6 +165,7 @@ class Load(Model):
     moment_range: Annotated[Moment, Field(gt=0)] | None = None
     factor_range: Annotated[Positive | None, Field(description="The range of the factor on a specimen's load.")] = None
     history: RepeatedHistory | None = None
+    histogram: RepeatedHistogram | None = None
     weibull: WeibullLoad | None = None
     sea: SeaLoads | None = None
     exceedance: MomentTable | None = None
@@ -196,12 +215,14 @@ class Load(Model):
         for key in ("whipping", "horizontal_modulus", "torsion_modulus"):
             if getattr(self, key) and not self.in_waves:
                 raise InputError("needs the moments of load.sea, exceedance or rule_waves; remove it", key=key)
+        if self.period and self.histogram and self.histogram.duration:
+            raise InputError("follows from the histogram's duration; keep one of them", key="period")
         if self.design_life and self.design_cycles:
             raise InputError("is given with design_life; keep one of them", key="design_cycles")
         if self.sea and len(self.sea.segments) > 1:
             raise InputError("a crack is in one segment; keep that one", key="sea.segments")
         for key in (
-            ("exposure", "at_sea", "voyage", "design_life") if not (self.period or self.sea or self.history) else ()
+            ("exposure", "at_sea", "voyage", "design_life") if not (self.period or self.sea or self.record) else ()
         ):
             if key in self.model_fields_set:
                 raise InputError(f"is needed with {key}, to turn cycles into time; add it", key="period")
@@ -210,6 +231,11 @@ class Load(Model):
     @property
     def is_constant(self) -> bool:
         return any(each is not None for each in (self.stress_range, self.moment_range, self.factor_range))
+
+    @property
+    def record(self) -> RepeatedHistory | RepeatedHistogram | None:
+        """Its measured cycles, if it has any."""
+        return self.history or self.histogram
 
     @property
     def in_waves(self) -> bool:

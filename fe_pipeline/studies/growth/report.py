@@ -7,7 +7,7 @@ import numpy as np
 from fe_pipeline.fatigue.growth.life import Life
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.sif.handbook import Detail
-from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment
+from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment, of_scantlings
 from fe_pipeline.studies.cracked.tables import ERROR_HEADINGS, error_cells, site_table
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.leakage import Openings
@@ -22,6 +22,7 @@ _LAW_UNITS = {"mm": "mm a cycle with K in MPa √mm", "m": "m a cycle with K in 
 def assumptions(growing: Growing, reliability: ReliabilityResult | None) -> Iterator[str]:
     case = growing.case
     yield from OF_KIND["growth"]
+    yield from [of_scantlings(bool(case.hull.corrosion))] if case.hull else ()
     if case.law:
         units = getattr(case.law, "units", None)
         constants = f", with constants in {_LAW_UNITS[units]}" if units else ""
@@ -90,6 +91,8 @@ def _models(growing: Growing) -> Iterator[Item]:
     yield site_table([hull.site])
     yield size_table({"Global model": hull.parent.mesh})
     yield solver_used(hull.parent.solver.backend)
+    yield Figure("submodel", "The initial crack in its surroundings.")
+    yield Figure("crack", "The initial crack, opened by the moment that loads it most.")
     rows = [
         [
             f"{each.lengths[0]:.4g}" + ("" if each.depths is None else f" × {each.depths[0]:.3g}"),

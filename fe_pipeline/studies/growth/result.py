@@ -14,6 +14,8 @@ from fe_pipeline.reliability import Estimate, Forecast
 from fe_pipeline.reliability.decisions import Point
 from fe_pipeline.report import Chapter, Table
 from fe_pipeline.results import Result
+from fe_pipeline.studies.cracked import scenes
+from fe_pipeline.studies.cracked.amounts import Amount
 from fe_pipeline.studies.growth import plots, report, what_if, words
 from fe_pipeline.studies.growth.criterion import Criterion
 from fe_pipeline.studies.growth.growing import Growing
@@ -163,6 +165,10 @@ class GrowthResult(Result):
         pictures: dict[str, Callable[[], Any]] = {
             "crack_size": partial(plots.crack_size, growing, self.life, reliability)
         }
+        if (hull := growing.hull) and (initial := hull.initial):
+            amount = Amount.of(initial.load_cases[initial.leading], "N*mm")
+            pictures["submodel"] = partial(scenes.submodel, initial, hull.parent, amount)
+            pictures["crack"] = partial(scenes.crack, initial, hull.parent, amount)
         if reliability and reliability.curve:
             pictures["probability"] = partial(plots.probability, growing, reliability)
         if reliability and len(reliability.importance) > 1:

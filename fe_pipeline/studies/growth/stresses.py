@@ -75,9 +75,9 @@ def stresses_of(
     if local:
         found = replace(found, local=local, held={condition: local.steady(condition) for condition in local.draughts})
     period, at_sea, voyage = load.period, load.at_sea or 1.0, load.voyage
-    if load.history:
-        with blaming("history"):
-            counted, own = load.history.counted()
+    if load.record:
+        with blaming("history" if load.history else "histogram"):
+            counted, own = load.record.counted()
         found, period = replace(found, spectrum=counted, block=float(counted.counts.sum())), period or own
     elif load.rule:
         with blaming("rule"):

@@ -164,7 +164,17 @@ def _of_life(growing: Growing, met: bool, required: float, sample: Mapping[str, 
             scatter = sample.get(_RESIDUAL, residual.given) - residual.given
             yield residual.turning_of_batches(met, lambda each: excess({_RESIDUAL: each + scatter}))
         if any((static := {f"load.{key}": getattr(case.load, key) for key in ("steady", "still_water")}).values()):
-            yield scaled(Variable("Factor on the steady load", "", 1.0, 0.0, 10.0, worse=0), static)
+            yield scaled(
+                Variable(
+                    "Factor on the steady load" + ", less its pressure" * bool(case.local_loads),
+                    "",
+                    1.0,
+                    0.0,
+                    10.0,
+                    worse=0,
+                ),
+                static,
+            )
 
 
 def account(growing: Growing) -> LoadAccount:
@@ -235,7 +245,8 @@ def _without_waves(
         name: amount * points[:, names.index(name)] for name, amount in stresses.held.get(condition, {}).items()
     }
     point = int((cyclic + steady + sum(pressures.values())).argmax())
-    source = load.history.file.name if load.history else load.rule.edition.name if load.rule else "as given"
+    file = load.record and load.record.file
+    source = file.name if file else load.rule.edition.name if load.rule else "as given"
     name = f"stress of {stresses.cycled}" if stresses.influence else "stress"
     entries = [LoadEntry(condition, name, "MPa", (low + high) / 2, (high - low) / 2, source, cyclic[point])]
     if still is not None:

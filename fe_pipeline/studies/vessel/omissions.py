@@ -8,6 +8,7 @@ from fe_pipeline.errors import leave_out
 from fe_pipeline.loads import Loading
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.slips import warn_if_implausible
+from fe_pipeline.studies.cracked.accuracy import warn_of_combined_error
 from fe_pipeline.studies.vessel.routes import Transfers
 from fe_pipeline.studies.vessel.summary import ROUTES
 
@@ -35,6 +36,10 @@ def name_omissions(transfers: Transfers, loadings: Sequence[Loading]) -> None:
                 "cracks were assessed without the bending of frames and of a double hull under pressure, which the "
                 "analytic route lacks; add the hybrid route"
             )
+    if loadings[0].sources:
+        cyclic, steady = np.max([[each.scales, abs(each.steady)] for each in loadings], axis=0)
+        for each in (each for each in solved if each.load_cases == loadings[0].load_cases):
+            warn_of_combined_error(each, cyclic, steady)
     whole = {(each.location, each.crack): each for each in solved if each.load_cases == loadings[0].load_cases}
     if ranges := {series: _wave_range(each, loadings) for series, each in whole.items()}:
         location, crack = least = min(ranges, key=ranges.__getitem__)

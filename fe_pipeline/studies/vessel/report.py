@@ -7,7 +7,7 @@ from fe_pipeline.loads import SeaLoading, TableLoading
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.sif.handbook.weld_features import Welded
 from fe_pipeline.sif.transfer import TransferFunction
-from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment
+from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment, of_scantlings
 from fe_pipeline.studies.cracked.report import along_fronts, local_models
 from fe_pipeline.studies.mesh_sizes import size_table, solver_used
 from fe_pipeline.studies.vessel import summary
@@ -30,6 +30,7 @@ _ROUTES = {
 def assumptions(result: VesselFindings) -> Iterator[str]:
     judged: list[VesselAssessment | VesselLengths] = [*result.assessments, *result.critical_lengths]
     yield from OF_KIND["vessel"] if judged or result.flaw_map else OF_KIND["vessel"][:1]
+    yield of_scantlings(bool((hull := getattr(result.case, "hull", None)) and hull.corrosion))
     yield from (_ROUTES[route] for route in result.routes)
     if (
         assessment := judged[0].steel.assessment
