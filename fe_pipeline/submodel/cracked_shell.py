@@ -51,7 +51,7 @@ class CrackedShell:
         sizing = sizing.finer(np.vstack([crack.lines.mean(axis=1), crack.stress_point]), bounds.size / 12)
         shell = mesh_with_rosettes(parent, structure, box, sizing, crack, resolution)
 
-        patches = refined_patches(parent, frame.origin, frame.to_outer(shell.mesh.points[shell.cut]))[-1:]
+        patches = refined_patches(parent, frame, frame.to_outer(shell.mesh.points[shell.cut]))[-1:]
         cracked, whole = (
             DrivenShell(parent, mesh, frame, shell.cut, patches, spare=1) for mesh in (shell.mesh, shell.uncracked())
         )
