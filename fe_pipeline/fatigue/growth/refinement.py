@@ -48,10 +48,12 @@ class Refiner:
         longest: float,
         tips: int,
         enough: Callable[[ThroughTable], bool] = lambda table: False,
+        last_step: float = 2.6,
     ) -> ThroughTable:
         """Double the length until `longest`, until the table is `enough`, or until the crack no longer fits.
 
         `solve(length)` gives the tabulated (quantities, points), and raises `InputError` for a crack that does not fit.
+        The `last_step` may multiply the length by up to so much.
         """
         known = {shortest: self._count(solve(shortest))}
 
@@ -60,11 +62,8 @@ class Refiner:
             return ThroughTable.through(lengths, np.stack([known[each] for each in lengths], axis=-1), tips)
 
         while (last := max(known)) < longest and (len(known) < 2 or not enough(table())) and not self.is_spent:
-            # A step that would leave only a stub goes to the end.
-            trials = dict.fromkeys(
-                longest if 1.3 * last * factor > longest and factor == 2 else min(last * factor, longest)
-                for factor in (2, 1.5, 1.2)
-            )
+            steps = (np.inf if longest <= last_step * last else 2, 2, 1.5, 1.2)
+            trials = dict.fromkeys(min(last * factor, longest) for factor in steps)
             found = self._first(solve, list(trials))
             if found is None:
                 break

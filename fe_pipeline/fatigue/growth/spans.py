@@ -13,6 +13,9 @@ from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable
 from fe_pipeline.geometry.reaches import LEAST_SPAN
 from fe_pipeline.units import Floats
 
+_ACROSS = 6.0
+"""A flange or a web is solved at its far end as soon as that is within this ratio, and then between."""
+
 
 @dataclass(frozen=True)
 class Span:
@@ -100,8 +103,9 @@ class Spans:
             if (tables or surface) and suffices():
                 break
             longest = min(span.longest, max(final_length - span.behind, 1.1 * span.shortest))
+            step = [_ACROSS] * bool(span.events)
             try:
-                tables.append(refiner.through(partial(solve, span), span.shortest, longest, span.tips, suffices))
+                tables.append(refiner.through(partial(solve, span), span.shortest, longest, span.tips, suffices, *step))
             except FePipelineError as error:
                 if not (tables or (surface and len(self.spans) > 1)):
                     raise
