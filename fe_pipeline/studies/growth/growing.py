@@ -24,7 +24,7 @@ from fe_pipeline.fatigue.growth.integration import FINE_STEPS
 from fe_pipeline.fatigue.growth.life import Grown
 from fe_pipeline.fatigue.growth.sources import tabulated_geometry
 from fe_pipeline.fatigue.growth.steel import sampled_steel
-from fe_pipeline.fatigue.growth.tables import PartThroughTable, static_of
+from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable, static_of
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.slips import warn_if_implausible
@@ -210,7 +210,8 @@ class Growing:
 
         def enough(geometry: Geometry) -> bool:
             grown = cls(strong, geometry, start.stresses).grow(steps=100)
-            reached = geometry.through is None or geometry.through.lengths[-1] > 1.5 * length
+            last = geometry.stages[-1]
+            reached = not isinstance(last.table, ThroughTable) or last.behind + last.table.lengths[-1] > 1.5 * length
             return bool(grown.histories.complete[0] or (grown.end.failed[0] and reached))
 
         return replace(

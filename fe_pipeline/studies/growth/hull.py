@@ -150,10 +150,7 @@ class HullCrack:
 
     def solutions_in(self, stage: int) -> list[TransferFunction]:
         """Those of the through crack in a stage, by rising length."""
-        return self._solved_in(span) if (span := self.span_of(stage)) and self.members.in_plating(span) else []
-
-    def thickness_in(self, stage: int) -> float:
-        return span.thickness if (span := self.span_of(stage)) else self.thickness
+        return self._solved_in(span) if (span := self.span_of(stage)) else []
 
     def transfer_function(self) -> TransferFunction | None:
         """The solutions of its first stage as one, unless it changes its kind or its number of fronts there."""

@@ -8,6 +8,7 @@ from fe_pipeline.fatigue.growth.life import Life
 from fe_pipeline.report import Chapter, Figure, Item, Table
 from fe_pipeline.sif.handbook import Detail
 from fe_pipeline.studies.assumptions import OF_KIND, SEA_LOADS, of_assessment, of_scantlings
+from fe_pipeline.studies.cracked import drawings
 from fe_pipeline.studies.cracked.tables import ERROR_HEADINGS, error_cells, site_table
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.leakage import Openings
@@ -67,6 +68,7 @@ def chapters(
     growth: list[Item] = [
         Figure("fit", "The measured rates of growth, and the law that is fitted to them."),
         Figure("crack_size", "The size of the crack against time."),
+        Figure("section", "The crack on its way through the stiffener. All its fronts advance as the fastest does."),
         _course(growing, life),
         Figure("strength", "The tensile stress at which the crack fails, as it grows, beside the peak stress."),
         Figure("opening", "How wide the crack opens, and what flows through it."),
@@ -91,11 +93,14 @@ def _models(growing: Growing) -> Iterator[Item]:
     yield site_table([hull.site])
     yield size_table({"Global model": hull.parent.mesh})
     yield solver_used(hull.parent.solver.backend)
+    yield Figure("detail", f"{drawings.CAPTION} In red is the initial crack.")
     yield Figure("submodel", "The initial crack in its surroundings.")
     yield Figure("crack", "The initial crack, opened by the moment that loads it most.")
     rows = [
         [
-            f"{each.lengths[0]:.4g}" + ("" if each.depths is None else f" × {each.depths[0]:.3g}"),
+            f"{each.lengths[0]:.4g}"
+            + ("" if each.depths is None else f" × {each.depths[0]:.3g}")
+            + f" in the {each.crack}" * (each.crack in ("flange", "web", "plating")),
             f"{each.stress[0, 0] * 1000 * MN_M:.1f}",
             f"{max(each.K[0, 0].ravel(), key=abs) * 1000 * MN_M / MPA_SQRT_M:.2f}",
             *error_cells(each.error_parts[0, 0]),

@@ -16,12 +16,14 @@ from fe_pipeline.report import Chapter, Table
 from fe_pipeline.results import Result
 from fe_pipeline.studies.cracked import scenes
 from fe_pipeline.studies.cracked.amounts import Amount
+from fe_pipeline.studies.cracked.drawings import detail_drawing
 from fe_pipeline.studies.growth import plots, report, what_if, words
 from fe_pipeline.studies.growth.criterion import Criterion
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.leakage import Openings
 from fe_pipeline.studies.growth.path_report import PathReport
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
+from fe_pipeline.studies.growth.section_plot import cracked_section
 from fe_pipeline.studies.growth.staging import stage_fields
 from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint
 
@@ -169,6 +171,10 @@ class GrowthResult(Result):
             amount = Amount.of(initial.load_cases[initial.leading], "N*mm")
             pictures["submodel"] = partial(scenes.submodel, initial, hull.parent, amount)
             pictures["crack"] = partial(scenes.crack, initial, hull.parent, amount)
+        if hull and hull.site.detail:
+            pictures["detail"] = partial(detail_drawing, hull.layout.structure, hull.site.detail, [hull.site.placed])
+        if hull and hull.members.reaches and self.life.elapsed[-1] > 0:
+            pictures["section"] = partial(cracked_section, growing, self.life)
         if reliability and reliability.curve:
             pictures["probability"] = partial(plots.probability, growing, reliability)
         if reliability and len(reliability.importance) > 1:
