@@ -121,6 +121,13 @@ def test_a_damaged_file_ends_in_a_result_or_an_input_error(tmp_path, name, text,
         assert all(np.isfinite(entry.curve.values).all() for entry in read_raos(tmp_path / name, OPTIONS))
 
 
+@pytest.mark.parametrize(("period", "said"), [("1e-320", "two or more frequencies"), ("nan", "not finite")])
+def test_an_orcaflex_period_that_is_none_is_refused(tmp_path, period, said):
+    (tmp_path / "ship.yml").write_text(orcaflex().replace(str(2 * np.pi / FREQUENCIES[0]), period))
+    with pytest.raises(InputError, match=said):
+        read_raos(tmp_path / "ship.yml")
+
+
 def test_wamit_needs_its_length_scale(tmp_path):
     (tmp_path / "ship.4").write_text(wamit())
     with pytest.raises(InputError, match="length_scale"):

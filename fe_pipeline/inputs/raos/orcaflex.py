@@ -85,9 +85,9 @@ def _raos(vessel: Mapping[str, Any], data: Mapping[str, Any], kind: str, conditi
     for block in data.get("RAOs", []):
         columns = _columns(block)
         given = columns["RAOPeriodOrFrequency"]
-        with np.errstate(divide="ignore"):
+        with np.errstate(divide="ignore", over="ignore"):
             frequencies = factor * given if factor else 2 * np.pi / given
-        finite = np.isfinite(frequencies)
+        finite = ~np.isposinf(frequencies)  # Any other that is not finite is refused.
         for motion, positive, name, unit, scale in zip(MOTIONS, _POSITIVE, names, units, scales, strict=True):
             amplitudes, phases = (columns[f"RAO{motion.title()}{part}"][finite] for part in ("Amp", "Phase"))
             with np.errstate(all="ignore"):
