@@ -98,9 +98,10 @@ def _header(row: Row, above: Row, sheet: Sheet, columns: Sequence[Column]) -> He
     """A heading is read with the words above it where that names a column, and otherwise by itself."""
     file, found = sheet.file, dict[Column, list[Place]]()
     width = max(len(row.cells), len(above.cells))
+    may_be_tiered = len(above.filled) > 1 and not any(map(is_number, row.cells))
     spellings = [
         [text for text in dict.fromkeys([f"{above.cell(at)} {row.cell(at)}".strip(), row.cell(at)]) if text]
-        if row.cell(at) or not (any(map(is_number, row.cells)) or len(above.filled) < 2)
+        if row.cell(at) or may_be_tiered
         else []
         for at in range(width)
     ]

@@ -30,7 +30,7 @@ def normalised(shares: ArrayLike, what: str, whole: float = 1.0) -> Floats:
     values = np.asarray(shares, float)
     if not (np.isfinite(values) & (values >= 0)).all() or not values.any():
         raise InputError(f"{what} must be zero or more, and not all zero; correct them")
-    total = values.sum()
+    total = float(values.sum())
     if abs(total / whole - 1) > 2e-4:
         warn(f"The {what} sum to {total:.6g}, not {whole:g}, and were scaled by {whole / total:.5g}. Check them.")
     return values / total

@@ -76,6 +76,17 @@ def test_a_clear_file_brings_no_warning(write, read, text):
     assert read(write(text)) is not None
 
 
+def test_many_empty_columns_are_passed_over(write):
+    """In time that is linear in their number; were it not, this would take many minutes."""
+    gap = "," * 30_000
+    assert read_histogram(write(f"range [MPa]{gap}count\n10{gap}5\n")).counts.tolist() == [5]
+
+
+def test_shares_of_next_to_nothing_are_scaled_aloud(write):
+    with pytest.warns(AnalysisWarning, match="were scaled"):
+        assert read_scatter(write("Hs,Tz,probability\n1.5,6.5,1e-320")).probabilities.tolist() == [1]
+
+
 def test_a_header_that_comes_again_is_listed(write):
     with collecting_readings() as readings:
         assert read_histogram(write(f"{BINS}range [MPa],count\n30,2\n")).counts.tolist() == [5, 1, 2]
