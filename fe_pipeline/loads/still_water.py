@@ -65,7 +65,7 @@ class WeightCurves:
     def _integrals(self, load: Floats, wanted: Floats) -> tuple[Floats, Floats]:
         """The first and second integrals of a piecewise linear load, exactly."""
         widths = np.diff(self.positions)
-        slopes = np.diff(load) / np.where(widths > 0, widths, np.inf)
+        slopes = np.diff(load) / np.where(widths > 1e-9, widths, np.inf)
         reach = wanted[:, None] - self.positions[:-1]
         run = np.clip(reach, 0, widths)
         forces = load[:-1] * run + slopes * run**2 / 2

@@ -87,6 +87,11 @@ def test_shares_of_next_to_nothing_are_scaled_aloud(write):
         assert read_scatter(write("Hs,Tz,probability\n1.5,6.5,1e-320")).probabilities.tolist() == [1]
 
 
+def test_positions_next_to_each_other_are_a_step(write):
+    curves = read_weight_curves(write("x [mm],weight [N/mm],buoyancy [N/mm]\n0,9,1\n1e-320,1,1\n1000,1,1"))
+    assert np.ravel(curves.loads(500)) == pytest.approx([0, 0], abs=1e-9)
+
+
 def test_a_header_that_comes_again_is_listed(write):
     with collecting_readings() as readings:
         assert read_histogram(write(f"{BINS}range [MPa],count\n30,2\n")).counts.tolist() == [5, 1, 2]
