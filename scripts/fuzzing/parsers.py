@@ -102,10 +102,8 @@ def _open_document(path: Path) -> object:
 def _cell(text: str, row: int, column: int, computed: bool) -> SimpleNamespace:
     """As openpyxl gives it. "=5" is a formula that gave 5, "5@0%" has a format, and "5h" is a duration."""
     text, _, style = text.partition("@")
-    value, kind = (
-        text.removeprefix("=") or None,
-        "e" if text.lstrip("=")[:1] == "#" else "s" if text.strip("=") else "n",
-    )
+    value: object = text.removeprefix("=") or None
+    kind = "n" if value is None else "e" if text.removeprefix("=")[0] == "#" else "s"
     makers = (
         ("n", int),
         ("n", float),
