@@ -17,7 +17,7 @@ _COLUMNS = (
     Column("member", aliases=("plate", "structural member", "section"), holds="label", required=False, grouping=True),
     Column("part", holds="label", required=False),
     *(Column(axis, "mm", required=False) for axis in "xyz"),
-    Column("gauged", "mm", _GAUGED, required=False, fallbacks=("thickness",)),
+    Column("gauged", "mm", _GAUGED, required=False),
     Column("loss", "mm", ("diminution", "wastage"), required=False, instead_of="gauged"),
 )
 _PARTS = {"plating": "plating", "plate": "plating", "web": "web", "flange": "flange", "face plate": "flange"}

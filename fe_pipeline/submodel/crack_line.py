@@ -53,7 +53,7 @@ def stress_on_line(
     but no finer than the plate is thick.
     """
     logging.getLogger(__name__).info("Solving the uncracked submodel of the %s", crack.part)
-    crack = among_details(parent.structure, crack)
+    crack = among_details(parent.structure, crack, bool(parent.surface_loads))
     points, options = np.outer(positions, X), options or MeshOptions()
     margin = max(options.submodel_scale * np.ptp(positions), options.shell_margin(0, crack.thickness, crack.web_depth))
     sizing = Sizing(min(margin / 6, crack.web_depth or np.inf), 0.15).finer(

@@ -46,7 +46,7 @@ class LocalMeshes:
     @classmethod
     def of(cls, parent: GlobalModel, crack: PlacedCrack, options: MeshOptions) -> Self:
         """Raises `InputError` if an obstacle leaves them no room."""
-        crack = among_details(parent.structure, crack)
+        crack = among_details(parent.structure, crack, bool(parent.surface_loads))
         bounds, cell = crack.bounds, float(parent.cell_sizes(crack.frame.to_outer(crack.stress_point[None]))[0])
         (shell_margin, solid_margin), cube = options.margins(crack, cell), options.cube(crack, cell)
         cube = cube if options.submodel_size else holding_details(parent, crack.frame, bounds, cube)

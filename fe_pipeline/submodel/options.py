@@ -77,13 +77,19 @@ class MeshOptions(Model):
         return sizing.finer(crack.frame.to_outer(grid), self.margins(crack)[0] / CELLS_TO_THE_CUT)
 
 
-def among_details(structure: Structure, crack: PlacedCrack) -> PlacedCrack:
+def among_details(structure: Structure, crack: PlacedCrack, pressed: bool = False) -> PlacedCrack:
     """The crack with the web depth of any detail by it.
 
-    The load that a stiffener brings to a detail is only right if the submodel holds its bays to either side.
+    The load that a stiffener brings to a detail is only right if the submodel holds its bays to either side. Where
+    the plating is `pressed`, so it is for any frame that a stiffener passes within two of its depths of the crack.
     """
     near = [each for each in structure.details if each.bounds(crack.frame).meets(crack.bounds.grown(NEAR))]
-    return replace(crack, web_depth=max([crack.web_depth, *(each.web_depth for each in near)]))
+    depths = [crack.web_depth, *(each.web_depth for each in near)]
+    for each in structure.stiffeners if pressed else ():
+        along, *across = each.frame.to_local(crack.frame.origin)
+        passes = abs(each.frame.axes[0] @ crack.frame.axes[2]) > 0.7 and -1 < along < each.length + 1
+        depths += [each.depth] * bool(passes and np.hypot(*across) < 2 * each.depth + crack.span / 2)
+    return replace(crack, web_depth=max(depths))
 
 
 def least_margin(crack: PlacedCrack) -> float:

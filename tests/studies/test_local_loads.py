@@ -317,14 +317,14 @@ def test_a_crack_in_a_hull_grows_and_leaks_under_the_worse_draught_as_its_platin
     hull = PANEL | {"corrosion": [{"plates": ["bottom"], "rate": "0.1 mm/year"}]}
     case = GrowthCase(
         detail={"type": "hull", "crack": "through", "position": [4500, 0, 0], "most_solutions": 3},
-        crack={"length": 60, "final_length": 66},
+        crack={"length": 24, "final_length": 26},
         load={"stress_range": 60, "stress_ratio": -1, "period": 5e3},
         local_loads={"draught": {"light": 1000, "deep": 3000}, "waves": False},
         law={"name": "bs7910_simple", "environment": "air"},
         leak={},
         hull=hull,
         material={"grade": "AH32"},
-        mesh={"size": 750, "feedback": False},
+        mesh={"size": 1000, "feedback": False},
     )
     with collecting_warnings():
         result = case.run()
@@ -333,6 +333,6 @@ def test_a_crack_in_a_hull_grows_and_leaks_under_the_worse_draught_as_its_platin
     # The strip between two longitudinals bends, and along the ship it has ν of that stress and their own curvature's.
     bending = 0.3 * (400 / 8) ** 2 / 4 + (beam_theory(1500, 4) - beam_theory(1500, 0)) / 0.91
     ligament = first.ligament_stress[0, first.load_cases.index("sea pressure (deep)")]
-    assert ligament[1, 0] * (1 - 60 / 400) == approx(bending, rel=0.1)
+    assert ligament[1, 0] * (1 - 24 / 400) == approx(bending, rel=0.1)
     assert 1 < fields["corrosion"]["stress_factor"] < 8 / (8 - 0.1 * fields["life_time"] / 3.156e7)
     assert {each.condition for each in result.load_account().entries} == {"light", "deep"}

@@ -64,7 +64,12 @@ def _caution(life: Life, growing: Growing, outside: bool) -> None:
         )
     if len(life.elapsed) > 1 and life.lengths[1] - life.lengths[0] > _FASTEST * life.elapsed[1]:
         warn(f"the crack starts at over {_FASTEST:g} mm a cycle, faster than fatigue; check the law and its units")
-    if 0 < life.cycles < 10 * growing.stresses.block and case.load.record:
+    if 0 < life.cycles < growing.stresses.block and case.load.histogram:
+        warn(
+            f"the life is only {life.cycles / growing.stresses.block:.2g} of the time that the histogram covers, and "
+            "takes its average; a stormy season shortens it, so count that season alone"
+        )
+    if 0 < life.cycles < 10 * growing.stresses.block and case.load.history:
         warn(
             f"the life is only {life.cycles / growing.stresses.block:.2g} passes of the history, so the order of "
             "its cycles matters and is ignored; take it as good to one pass"
