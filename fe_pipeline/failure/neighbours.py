@@ -76,7 +76,7 @@ def check_reported(flaws: Sequence[Group], width: float, keys: Sequence[str]) ->
                 "correct its height or its ligament",
                 key=key,
             )
-        if (reach := abs(own.position) + own.length / 2) >= width / 2:
+        if (reach := np.abs(own.position) + own.length / 2) >= width / 2:
             raise InputError(
                 f"the flaw {flaw.name!r} lies outside the plate: it reaches {reach:.4g} mm from the middle of a width "
                 f"of {width:g} mm; correct its position or its length",

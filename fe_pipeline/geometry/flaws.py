@@ -104,8 +104,8 @@ class Extent:
 
     def gaps(self, other: "Extent") -> tuple[Values, Values]:
         """The clear distances to another, along the weld and through the thickness. They are negative in an overlap."""
-        across = abs(self.ligament - other.ligament + (self.height - other.height) / 2)
-        along = abs(self.position - other.position) - (self.length + other.length) / 2
+        across = np.abs(self.ligament - other.ligament + (self.height - other.height) / 2)
+        along = np.abs(self.position - other.position) - (self.length + other.length) / 2
         return along, across - (self.height + other.height) / 2
 
     def bounding(self, other: "Extent") -> Self:

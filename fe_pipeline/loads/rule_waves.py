@@ -106,10 +106,15 @@ class RuleWaves(Model):
                     f"which was taken; remove {key}.rule_waves.sense"
                 )
 
-    def _loads(self, shear_centre: float | None = None) -> RuleLoads:
+    def about(self, shear_centre: float | None) -> Self:
+        """With the height of a hull's `shear_centre` in mm, where its rule needs that and is not told it."""
         edition = self.edition
         if isinstance(edition, IacsS11A) and edition.shear_centre is None and self.ship.depth:
             edition = edition.replace(shear_centre=shear_centre)
+        return self.model_copy(update={"edition": edition})
+
+    def _loads(self, shear_centre: float | None = None) -> RuleLoads:
+        edition = self.about(shear_centre).edition
         with blaming("edition"):
             return edition.loads(self.ship, [self.place])
 

@@ -13,7 +13,9 @@ from scipy.special import ndtri
 
 from fe_pipeline.units import Floats, Mask
 
-_ROUNDS, _STEP = 3, 0.5
+_ROUNDS, _STEP, _CORRECTIONS = 3, 0.5, 3
+_WIDER = 1.15
+"""The standard deviation of the samples, which reach a second mode the better for being above 1."""
 
 
 def size_at_probability(
@@ -28,7 +30,7 @@ def size_at_probability(
     """The size (problems) that fails with that `probability`, from 0 to the `largest` of each.
 
     `capacity(u)` gives the sizes (problems, n) that just fail at the points `u` (problems, n, `variables`), and
-    `fails(u, sizes)` whether `sizes` (problems, 1) fail there. Each correction takes up to so many `samples`.
+    `fails(u, sizes)` whether `sizes` (problems, 1) fail there. Each correction takes so many `samples`.
     """
     shape = len(largest), variables
     beta, steps = -float(ndtri(probability)), np.vstack([np.zeros(shape[1]), _STEP * np.eye(shape[1])])
@@ -42,14 +44,18 @@ def size_at_probability(
         kept = ~moves | (number > 1)  # The last step is halved, in case it swings.
         direction = _unit(_unit(fall) + direction * kept[:, None])
         point = beta * direction
-    size = capacity(point[:, None])
-    for count in (samples // 3, samples):
-        offsets = random.standard_normal((count // 2, shape[1]))
-        offsets = np.vstack([offsets, -offsets])
-        weights = np.exp(-point @ offsets.T - (point**2).sum(axis=1, keepdims=True) / 2)
-        reached = np.clip((weights * fails(point[:, None] + offsets, size)).mean(axis=1), probability / 30, 0.999)
-        size = np.minimum(size * np.exp(np.minimum(slope, 1.0) * (-ndtri(reached) - beta))[:, None], largest[:, None])
-    return np.asarray(size[:, 0])
+    offsets = _WIDER * random.standard_normal((samples // 2, variables))
+    u = point[:, None] + np.vstack([offsets, -offsets])
+    weights = _WIDER**variables * np.exp((((u - point[:, None]) / _WIDER) ** 2 - u**2).sum(axis=2) / 2)
+    size, before = capacity(point[:, None])[:, 0], None
+    for _ in range(_CORRECTIONS):  # By the secant rule, with the same samples.
+        reached = np.clip((weights * fails(u, size[:, None])).mean(axis=1), probability / 30, 0.999)
+        spare = -ndtri(reached) - beta
+        if before is not None:
+            step, gained = np.log(np.maximum(size, 1e-9) / np.maximum(before[0], 1e-9)), before[1] - spare
+            slope = np.where(abs(step) > 0.01, abs(step) / np.maximum(np.sign(step) * gained, abs(step) / 20), slope)
+        before, size = (size, spare), np.minimum(size * np.exp(np.clip(slope * spare, -1, 0.5)), largest)
+    return np.asarray(size)
 
 
 def _unit(vectors: Floats) -> Floats:

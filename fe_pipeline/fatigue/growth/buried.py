@@ -15,7 +15,6 @@ from fe_pipeline.geometry.flaws import LEAST_LIGAMENT
 from fe_pipeline.units import Floats, Values
 
 _SLOWEST, _THINNEST = 1e-60, 1e-9
-_MOST_STEPS = 300
 
 
 def ligaments_at(places: Floats, heights: Floats, thickness: float) -> Floats:
@@ -77,7 +76,7 @@ class BuriedStage(Stage):
         def speeds(state: Floats) -> Floats:
             """Of the state with the cycles, (samples, 3)."""
             sizes = np.exp(state[:, :2])
-            drive = table.driving(*sizes.T, state[:, 2] - sizes[:, 1] / 2).transpose(0, 2, 1)
+            drive = table.driving(sizes[:, 0], sizes[:, 1], state[:, 2] - sizes[:, 1] / 2).transpose(0, 2, 1)
             half = sizes / 2
             rates = mean_rate(law, loading, drive, np.sqrt(sizes[:, 1:]), half[:, [0, 1, 1]], fine, half[:, 1:])
             end, front, back = np.maximum(rates, _SLOWEST).T
@@ -99,7 +98,7 @@ class BuriedStage(Stage):
         speed = speeds(here)
         here = np.broadcast_to(here, (max(len(speed), len(limits)), 3))
         path, totals = [here], [np.broadcast_to(speed, here.shape)[:, :2].sum(axis=1)]
-        for left in range(min(steps, _MOST_STEPS) if room_of(here).min(axis=1).any() else 1, 0, -1):
+        for left in range(self.count_of(steps) if room_of(here).min(axis=1).any() else 1, 0, -1):
             room = room_of(here)
             middle = here + advance(here, speed, room, left) / 2
             here = here + advance(middle, speeds(middle), room, left)
@@ -112,7 +111,9 @@ class BuriedStage(Stage):
         last = [each[:, -1:] * (1 + 1e-6) for each in (lengths, heights)]
         complete, outside = (last[0] >= finals[0]) | (last[1] >= finals[1]), ~table.covers(lengths, heights).all(axis=1)
         at_end = ~complete & (last[0] < table.longest)
-        return Passage(cycles, lengths, heights, complete, at_end, outside[:, None], (states[:, 2] - heights / 2,))
+        return Passage(
+            cycles, lengths, heights, complete, at_end, np.reshape(outside, (-1, 1)), (states[:, 2] - heights / 2,)
+        )
 
     def values(self, passage: Passage) -> tuple[Floats, Floats]:
         return self.table.at(passage.lengths, passage.depths, *passage.further), passage.depths

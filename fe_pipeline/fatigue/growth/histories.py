@@ -79,17 +79,19 @@ def grow(
     first_stage: ArrayLike = 0,
     further: Sequence[Values] = (),
     ageing: Ageing | None = None,
+    born: Values = 0.0,
 ) -> Histories:
     """From the initial size to the final one, or to the end of the geometry. Sizes are numbers or columns, in mm.
 
     Growth also ends at the event named `until`. A `final_depth` beyond the last part-through stage is reached when the
     crack leaves that. Each crack starts in its `first_stage`, counted from 0, with any `further` sizes that this has.
     Each stage takes so many `steps`, and fewer also sum the spectrum in fewer classes. With `ageing` the stress rises.
+    Cracks begin at the cycle at which they are `born`.
     """
     stages, first = geometry.stages, np.atleast_2d(np.asarray(first_stage))
     assert depth is not None or stages[0].is_through
     given: Sizes = tuple(np.atleast_2d(np.asarray(each, float)) for each in (length, depth, *further))
-    lengths, depths, cycles = given[0], given[1], np.zeros((1, 1))
+    lengths, depths, cycles = given[0], given[1], np.atleast_2d(np.asarray(born, float))
     going = complete = outside = np.zeros((1, 1), bool)
     legs: list[Leg] = []
     columns: list[tuple[Floats, Floats, Floats]] = []

@@ -19,7 +19,7 @@ from fe_pipeline.sif.handbook.elliptical import DEEPEST_PART_THROUGH
 from fe_pipeline.units import Floats, Values
 
 SURFACING = Event("surfacing", "breaks the surface")
-_HEIGHTS, _PLACES = 56, 41
+_HEIGHTS, _PLACES, _MOST_STEPS = 56, 41, 120
 _SHAPES = 2 ** np.linspace(-7, 1, 33)
 _JUDGED = ([0, 0, 0, 0, 1, 1, 0, 0, 1, 1], [0, 1, 0, 1, 0, 1, 3, 4, 3, 4])
 """The front, and the point on it, of each of a buried table's points: a pair in the place of the two that drive growth
@@ -39,7 +39,10 @@ class SurfaceStage(Stage):
 
     def grow(self, law: Law, loading: CyclicStress, start: Sizes, finals: tuple[Values, Values], steps: int) -> Passage:
         behind = start[2] >= TOUCHING
-        found = [Stage(table).grow(law, loading, start, finals, steps) for table in self._tables(behind)]
+        found = [
+            Stage(table, most_steps=self.most_steps).grow(law, loading, start, finals, steps)
+            for table in self._tables(behind)
+        ]
         names = ("cycles", "lengths", "depths", "complete", "at_end", "outside")
         parts: list[Any] = [np.where(behind, getattr(found[-1], name), getattr(found[0], name)) for name in names]
         return replace(Passage(*parts), further=(behind * np.maximum(self.table.thickness - parts[2], TOUCHING),))
@@ -67,7 +70,9 @@ def wall_geometry(plate: SurfaceCrackedPlate | EmbeddedCrackedPlate, bending_rat
     keys = plate.wall
     toes = {"front": None, "back": None} | {plate.face: getattr(plate, "attachment_length", None)}
     faces = {
-        face: handbook_geometry(SurfaceCrackedPlate(**keys, face=face, attachment_length=toe), bending_ratio).stages
+        face: handbook_geometry(
+            SurfaceCrackedPlate.parse(keys | {"face": face, "attachment_length": toe}), bending_ratio
+        ).stages
         for face, toe in toes.items()
     }
     buried = _buried_table(EmbeddedCrackedPlate(**keys), bending_ratio)
@@ -77,9 +82,9 @@ def wall_geometry(plate: SurfaceCrackedPlate | EmbeddedCrackedPlate, bending_rat
     )
     assert isinstance(front.table, PartThroughTable) and isinstance(back.table, PartThroughTable)
     return Geometry.of(
-        BuriedStage(buried, "embedded", (SURFACING,), buried=True),
-        SurfaceStage(front.table, "surface", front.events, back=back.table),
-        through,
+        BuriedStage(buried, "embedded", (SURFACING,), buried=True, most_steps=_MOST_STEPS),
+        SurfaceStage(front.table, "surface", front.events, back=back.table, most_steps=_MOST_STEPS),
+        replace(through, most_steps=_MOST_STEPS),
     )
 
 

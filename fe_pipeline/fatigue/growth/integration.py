@@ -131,10 +131,13 @@ def _by_moments(law: Law, spectrum: Spectrum, per_range: Floats) -> Floats | Non
 
 
 def grow_through(
-    table: ThroughTable, law: Law, loading: CyclicStress, start: Floats, final: Values, steps: int
+    table: ThroughTable, law: Law, loading: CyclicStress, start: Floats, final: Values, steps: int, count: int = 0
 ) -> Passage:
-    """From the lengths `start`, a column in mm, to the `final` ones or the table's last, in so many `steps`."""
-    even = np.linspace(0, 1, steps + 1)
+    """From the lengths `start`, a column in mm, to the `final` ones or the table's last, in so many `steps`.
+
+    A `count` of steps takes their place, and they then only say how finely the spectrum is summed.
+    """
+    even = np.linspace(0, 1, (count or steps) + 1)
     span = np.maximum(np.log(np.minimum(final, table.lengths[-1]) / start), 0.0)
     logarithms = span * (even * (0.25 + 0.75 * even))  # Closer at first, where most of the life is spent.
     lengths = start * np.exp(logarithms)
@@ -152,13 +155,16 @@ def grow_part_through(
     finals: tuple[Values, Values],
     steps: int,
     narrow: bool = False,
+    count: int = 0,
 ) -> Passage:
     """From the lengths and depths at the `start`, columns in mm, until either is at its `finals` or the table's limit.
 
-    The table's end is its last depth and, in a `narrow` plate, its greatest length too.
+    The table's end is its last depth and, in a `narrow` plate, its greatest length too. See `grow_through` for `count`.
     """
     limits = (np.minimum(finals[0], table.longest), np.minimum(finals[1], table.depths[-1]))
-    cycles, lengths, depths = _part_through(table, law, loading, *start, limits, min(steps, 500), steps >= FINE_STEPS)
+    cycles, lengths, depths = _part_through(
+        table, law, loading, *start, limits, min(count or steps, 500), steps >= FINE_STEPS
+    )
     length, depth = lengths[:, -1:] * (1 + 1e-6), depths[:, -1:] * (1 + 1e-6)
     complete = (length >= finals[0]) | (depth >= finals[1])
     at_end = (depth >= table.depths[-1]) | (narrow & (length >= table.longest))

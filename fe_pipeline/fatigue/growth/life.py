@@ -93,6 +93,8 @@ class Life:
                 *(limits.tension_collapses, limits.compression_collapses),
             )
         )
+        begin = next((leg.nodes.start for leg in histories.legs if leg.entered[0, 0]), 0)
+        place = max(place, begin)
         node = int(np.ceil(place))
         extremes = (
             np.broadcast_to(np.atleast_2d(each)[0], cycles.shape) for each in grown.loading.extremes(exceedance)
@@ -102,7 +104,7 @@ class Life:
         ending: Ending
         if np.isinf(life):
             place = np.count_nonzero(cycles < NEVER) - 1
-            ending = "arrested" if place else "below_threshold"
+            ending = "arrested" if place > begin else "below_threshold"
         elif grown.end.failed[0]:
             ending = "collapse" if collapses[crushed][node] else "fracture"
             ending = ending if life else "already_critical"
@@ -110,7 +112,7 @@ class Life:
             ending = "final_size" if histories.complete[0] else "end_of_solution"
         legs = [(n, leg) for n, leg in enumerate(histories.legs) if leg.entered[0, 0] and leg.nodes.start < place + 1]
         corners = [node for _, leg in legs for node in (leg.nodes.start, leg.nodes.stop - 1)]
-        places = np.unique(np.r_[np.linspace(0, place, _ROWS).round(), corners, place].clip(0, place))
+        places = np.unique(np.r_[np.linspace(begin, place, _ROWS).round(), corners, place].clip(begin, place))
         elapsed, lengths, depths, strengths = (
             np.interp(places, np.arange(len(cycles)), each) for each in (cycles, lengths, depths, strengths)
         )

@@ -13,7 +13,7 @@ from fe_pipeline.fatigue.growth.in_wall import course_of
 from fe_pipeline.fatigue.growth.integration import NEVER
 from fe_pipeline.fatigue.growth.life import Grown
 from fe_pipeline.geometry.flaws import TOUCHING, Extent
-from fe_pipeline.units import Floats, Indices
+from fe_pipeline.units import Floats, Indices, Values
 
 _HALVINGS = 26
 _SIZES = ("position", "length", "ligament", "height")
@@ -21,7 +21,7 @@ _SIZES = ("position", "length", "ligament", "height")
 
 @dataclass(frozen=True)
 class Member:
-    """A flaw that has that `extent` when it is `born`, in cycles, and is `grown` from then; its cycles count from 0.
+    """A flaw that has that `extent` when it is `born`, in cycles, and is `grown` from then.
 
     It is gone when it is `absorbed`. Both times are columns (samples, 1), infinite for never. `parents` (samples, 2)
     are the numbers of the two members of which it was made, if any.
@@ -39,14 +39,19 @@ class Member:
         return cls(extent, grown, course_of(grown.histories, extent), born, np.full((1, 1), np.inf), parents)
 
     @property
+    def is_there(self) -> Any:
+        """Whether it has been made, and has not merged, (samples, 1)."""
+        return np.isfinite(self.born) & np.isinf(self.absorbed)
+
+    @property
     def life(self) -> Floats:
         """The cycle at which it ends, (samples, 1); infinite where it has merged before."""
-        return np.where(np.isinf(self.absorbed), self.born + self.grown.end.life[:, None], np.inf)
+        return np.where(self.is_there, self.grown.end.life[:, None], np.inf)
 
     def at(self, cycles: Floats) -> Extent:
         """Its extent after so many `cycles` (samples, 1). It is the first or the last, beyond its history."""
         age, known, *sizes = np.broadcast_arrays(
-            cycles - np.minimum(self.born, NEVER),
+            cycles,
             self.grown.histories.cycles,
             *(getattr(self.course, name) for name in _SIZES),
         )
@@ -60,9 +65,9 @@ class Member:
         return replace(self.course, **found)
 
 
-def grow_together(flaws: Sequence[Extent], grow: Callable[[Extent], Grown]) -> list[Member]:
-    """The `flaws`, each grown by `grow`, and then those that they merge into before the first of them ends."""
-    members = [Member.of(each, grow(each), np.zeros((1, 1))) for each in flaws]
+def grow_together(flaws: Sequence[Extent], grow: Callable[[Extent, Values], Grown]) -> list[Member]:
+    """The `flaws`, each grown by `grow(flaw, born)`, and then those that they merge into before the first ends."""
+    members = [Member.of(each, grow(each, 0.0), np.zeros((1, 1))) for each in flaws]
     for _ in flaws[1:]:
         horizon = np.min(np.broadcast_arrays(*(each.life for each in members)), axis=0)
         pairs = np.array(list(combinations(range(len(members)), 2)))
@@ -70,34 +75,34 @@ def grow_together(flaws: Sequence[Extent], grow: Callable[[Extent], Grown]) -> l
         born, parents = times.min(axis=1, keepdims=True), pairs[times.argmin(axis=1)]
         if np.isinf(born).all():
             break
-        now = [each.at(np.where(np.isinf(born), 0.0, born)) for each in members]
+        when = np.where(np.isinf(born), 0.0, born)
+        now = [each.at(when) for each in members]
         first, second = (_chosen(now, column) for column in parents.T)
         box = _chosen([first, first.bounding(second)], 1 * np.isfinite(born[:, 0]))
         for number, each in enumerate(members):
             gone = np.where((parents == number).any(axis=1, keepdims=True), born, np.inf)
             members[number] = replace(each, absorbed=np.minimum(each.absorbed, gone))
-        members.append(Member.of(box, grow(box), born, parents))
+        members.append(Member.of(box, grow(box, when), born, parents))
     return members
 
 
 def first_to_end(members: Sequence[Member]) -> tuple[int, Grown]:
     """The number of the member that most often ends first; and its history, with each sample's first end of any."""
     lives = np.hstack(np.broadcast_arrays(*(each.life for each in members)))
-    there = np.hstack(np.broadcast_arrays(*(np.isfinite(each.born) & np.isinf(each.absorbed) for each in members)))
+    there = np.hstack(np.broadcast_arrays(*(each.is_there for each in members)))
     rows, first = np.arange(len(lives)), np.where(there, np.minimum(lives, NEVER), np.inf).argmin(axis=1)
     number = int(np.bincount(first).argmax())
-    grown, born = members[number].grown, members[number].born
+    grown = members[number].grown
     failed = np.column_stack([np.broadcast_to(each.grown.end.failed, len(rows)) for each in members])[rows, first]
-    histories = replace(grown.histories, cycles=grown.histories.cycles + np.minimum(born, NEVER))
     end = End(lives[rows, first], np.broadcast_to(grown.end.place, len(rows)), failed)
-    return number, replace(grown, histories=histories, end=end)
+    return number, replace(grown, end=end)
 
 
 def _meeting(first: Member, second: Member, horizon: Floats) -> Floats:
     """The cycle (samples, 1) at which two come to interact; infinite if that is not before the `horizon`."""
     low = np.maximum(first.born, second.born) + np.zeros(horizon.shape)
-    there = np.isfinite(low) & np.isinf(first.absorbed) & np.isinf(second.absorbed)
-    last = np.maximum(*(each.born + _last_cycle(each.grown.histories.cycles) for each in (first, second)))
+    there = first.is_there & second.is_there
+    last = np.maximum(*(_last_cycle(each.grown.histories.cycles) for each in (first, second)))
     low, high = (np.where(there, each, 0.0) for each in (low, np.maximum(low, np.minimum(horizon, last))))
 
     def meet(cycles: Floats) -> Any:

@@ -10,7 +10,7 @@ from fe_pipeline.errors import InputError, suggest
 from fe_pipeline.fatigue.growth.combination import proportional_values
 from fe_pipeline.fatigue.growth.stages import Geometry
 from fe_pipeline.fatigue.growth.tables import LENGTHS, PartThroughTable, ThroughTable
-from fe_pipeline.sif.handbook import CentreCrackedPanel, Detail, EdgeCrackedPlate
+from fe_pipeline.sif.handbook import Detail, EdgeCrackedPlate
 from fe_pipeline.sif.handbook.detail import SHORTEST
 from fe_pipeline.sif.handbook.elliptical import DEEPEST_PART_THROUGH
 from fe_pipeline.sif.handbook.part_through_details import CornerCrackedPlate, EmbeddedCrackedPlate, SurfaceCrackedPlate
@@ -38,10 +38,12 @@ def handbook_geometry(detail: Detail, bending_ratio: float = 0.0) -> Geometry:
     """
     if not isinstance(detail, PartThroughDetail):
         return Geometry(_through(detail, 1.0, bending_ratio))
-    if detail.crack == "corner":  # An edge crack has no solution for bending through the wall, so it counts in full.
+    if isinstance(
+        detail, CornerCrackedPlate
+    ):  # An edge crack has no solution for bending through the wall, so it counts in full.
         after = _through(EdgeCrackedPlate(width=detail.width), 1 + abs(bending_ratio), 0.0)
     else:
-        after = _through(CentreCrackedPanel(width=detail.width), 1.0, bending_ratio)
+        after = _through(detail.through(), 1.0, bending_ratio)
     return Geometry.breaking_through(part_through_table(detail, bending_ratio), after)
 
 
@@ -82,6 +84,8 @@ def tabulated_geometry(
 
 
 def part_through_table(detail: PartThroughDetail, bending_ratio: float = 0.0) -> PartThroughTable:
+    if getattr(detail, "ligament", None):
+        raise InputError("moves as the flaw grows; use in_wall.wall_geometry", key="ligament")
     shapes, tips = _PART_THROUGH[detail.crack]
     deepest, longest = DEEPEST_PART_THROUGH * detail.thickness, detail.width / 2
     depths = np.geomspace(min(SHORTEST, deepest / 100), min(deepest, longest * shapes[-1]), _DEPTHS)
@@ -103,7 +107,8 @@ def _through(detail: Detail, membrane: float, bending: float) -> ThroughTable:
 def _values(detail: Detail, lengths: Floats, membrane: float, bending: float, depths: Floats | None = None) -> Floats:
     transfer = detail.transfer_function(lengths, {_STRESS: membrane}, {_STRESS: bending}, depths=depths)
     values = proportional_values(transfer, _STRESS, 1.0, two_sizes=depths is not None)
-    if not bending or transfer.depths is None or transfer.K_between is None or transfer.K_residual_between is None:
+    varies = bending or getattr(detail, "weld_features", None)
+    if not varies or transfer.depths is None or transfer.K_between is None or transfer.K_residual_between is None:
         return values
     # Under bending, K can peak between the two points that drive growth, so the others are further pairs.
     further = np.repeat(values[:, :1], len(detail.between), axis=1)

@@ -44,7 +44,8 @@ class Stage:
     before; without it, the crack keeps them but is no shorter than the table. The table's lengths are the stage's own,
     and `behind` mm are added to them for the members that the crack has already severed. A through crack with a
     `front_length`, in mm, has its toughness adjusted to that. A `buried` one does not show at any surface. One that is
-    `narrow` also leaves a part-through stage at the table's greatest length.
+    `narrow` also leaves a part-through stage at the table's greatest length. One with `most_steps` takes a
+    quarter of the steps that are asked for, and no more than that.
 
     A crack with further sizes subclasses it, for `grow` and `values`.
     """
@@ -58,6 +59,7 @@ class Stage:
     front_length: float | None = None
     buried: bool = False
     narrow: bool = False
+    most_steps: int | None = None
 
     @property
     def is_through(self) -> bool:
@@ -70,11 +72,17 @@ class Stage:
         least = self.table.lengths[0] if isinstance(self.table, ThroughTable) else 0.0
         return np.maximum(lengths - self.behind, least), depths
 
+    def count_of(self, steps: int) -> int:
+        """How many it takes of the `steps` that are asked for."""
+        return steps if self.most_steps is None else min(max(steps // 4, 8), self.most_steps)
+
     def grow(self, law: Law, loading: CyclicStress, start: Sizes, finals: tuple[Values, Values], steps: int) -> Passage:
         """From its own sizes at the `start` to its end, or to its own final length or depth in mm."""
         if isinstance(self.table, ThroughTable):
-            return grow_through(self.table, law, loading, start[0], finals[0], steps)
-        return grow_part_through(self.table, law, loading, (start[0], start[1]), finals, steps, self.narrow)
+            return grow_through(self.table, law, loading, start[0], finals[0], steps, self.count_of(steps))
+        return grow_part_through(
+            self.table, law, loading, (start[0], start[1]), finals, steps, self.narrow, self.count_of(steps)
+        )
 
     def values(self, passage: Passage) -> tuple[Floats, Floats]:
         """The tabulated (quantities, points, samples, nodes) on a `passage`, and the sizes whose root K is over."""

@@ -1,7 +1,7 @@
 """The steel of growing cracks, any number of which may be a column of samples."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -24,6 +24,11 @@ class SampledSteel:
     tensile_strength: Values | None = None
     poisson_ratio: Values = 0.3
     front_length: float | None = None
+
+    def stronger(self, factor: Values) -> Self:
+        """With its toughness and strengths multiplied, which moves the assessment curve out from the origin."""
+        names = ("toughness", "yield_strength", "tensile_strength")
+        return replace(self, **{name: factor * value for name in names if (value := getattr(self, name)) is not None})
 
 
 def sampled_steel(

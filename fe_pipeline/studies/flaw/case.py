@@ -103,17 +103,13 @@ class FlawCase(Case[FlawResult]):
         return Reported.of(self.detail, self.crack, self.crack.length, self.flaws)
 
     def _one_of(self, reported: Reported, flaw: Group) -> FlawResult:
-        reported.note_change(flaw)
         if flaw.extent.is_through and (self.residual_profile or any(each.profile for each in self._loads().values())):
             raise InputError(
                 f"the flaw {flaw.name!r} is assessed as {flaw.extent}, which takes no profile through the wall; give "
                 "membrane and bending stress, and detail.residual_shape",
                 key="crack",
             )
-        try:
-            return self._assessed(*reported.detail_of(flaw.extent))
-        except InputError as error:
-            raise type(error)(f"for {flaw.name!r}, which is {flaw.extent}, {error.message}", key=error.key) from None
+        return self._assessed(*reported.checked(flaw))
 
     def _running(self, crack: LoadedCrack) -> LoadedCrack:
         """The through crack that a flaw becomes."""

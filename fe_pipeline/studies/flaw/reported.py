@@ -10,7 +10,7 @@ from fe_pipeline.errors import InputError, blaming, note, warn
 from fe_pipeline.failure import Assessment
 from fe_pipeline.failure.neighbours import Group, check_reported, merged
 from fe_pipeline.geometry.flaws import Extent, ReportedFlaw, SizingError
-from fe_pipeline.sif.handbook import Detail, EmbeddedCrackedPlate, SurfaceCrackedPlate
+from fe_pipeline.sif.handbook import Detail, EmbeddedCrackedPlate, OutOfRange, SurfaceCrackedPlate
 from fe_pipeline.sif.handbook.weld_features import Welded
 
 Plate = SurfaceCrackedPlate | EmbeddedCrackedPlate
@@ -75,11 +75,18 @@ class Reported:
         toe = getattr(plate, "attachment_length", None) if own["face"] == plate.face else None
         return SurfaceCrackedPlate.parse(own | {"attachment_length": toe}), length, height
 
-    def note_change(self, flaw: Group) -> None:
-        """Of an assessed `flaw` that is not of the kind that was reported."""
+    def checked(self, flaw: Group) -> tuple[Detail, float, float | None]:
+        """As `detail_of` an assessed `flaw`, which must have a solution. A change of its kind is noted."""
         own = [each.extent for each in self.flaws if each.names == flaw.names]
         if own and (own[0].is_buried, own[0].is_through) != (flaw.extent.is_buried, flaw.extent.is_through):
             note(f"too little metal is left beside {flaw.name!r}, so it is assessed as {flaw.extent}")
+        detail, length, depth = self.detail_of(flaw.extent)
+        try:
+            detail.transfer_function(length, {"stress": 1.0}, depths=depth)
+        except OutOfRange as error:
+            key = "crack" if self.flaws[0].name in flaw.names else "flaws"
+            raise OutOfRange(f"for {flaw.name!r}, which is {flaw.extent}, {error.message}", key=key) from None
+        return detail, length, depth
 
     def assumptions(self) -> Iterator[str]:
         yield from [RULES] * (len(self.flaws) > 1)

@@ -83,7 +83,7 @@ class FlawResult(Result):
                 f"{worst.safety_margin:.3g}, but a falling Kr never makes a flaw acceptable."
             )
         if len(self.flaws) > 1 or (self.flaws and len(self.flaws[0].flaw.names) > 1):
-            lines[0] = f"{lines[0]} That is {self.flaws[0].flaw.name}{', the worst flaw' * (len(self.flaws) > 1)}."
+            lines[0] = f"{lines[0]} It is {self.flaws[0].flaw.name}{', the worst flaw' * (len(self.flaws) > 1)}."
         if self.bending:
             lines.append(
                 "The critical stress is the membrane stress; the load's bending stress is then "

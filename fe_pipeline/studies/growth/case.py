@@ -1,18 +1,21 @@
 """The case of the `growth` kind."""
 
 import math
+from dataclasses import replace
 
 from fe_pipeline.errors import AnalysisError, blaming, warn
 from fe_pipeline.fatigue.growth import Fit
 from fe_pipeline.reliability import Lognormal
 from fe_pipeline.results import Case, Unfinished
 from fe_pipeline.slips import warn_if_unlike
+from fe_pipeline.studies.flaw.reported import warn_of_idle_shape
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.leakage import check_leak
 from fe_pipeline.studies.growth.life import median_life
 from fe_pipeline.studies.growth.reliability import check_reliability, reliability_of
 from fe_pipeline.studies.growth.result import GrowthResult
 from fe_pipeline.studies.growth.tables import GrowthTables
+from fe_pipeline.studies.growth.weld_findings import WeldFindings
 from fe_pipeline.studies.what_if import warn_of_detail
 
 
@@ -21,6 +24,7 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
 
     def warn_of_slips(self, key: str) -> None:
         law, steel, inspection = self.law, self.material, self.inspection
+        warn_of_idle_shape(self.detail, "detail", self.assessment)
         if self.assessment and steel:
             self.assessment.warn_of_steel(steel)
             warn_of_detail(self.assessment, self.detail)
@@ -42,6 +46,7 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
 
     def analyse(self) -> GrowthResult:
         result = self._grown()
+        result = replace(result, weld=WeldFindings.of(result.growing))
         result.criterion.warn_of_gaps()
         if self.leak and (result.openings is None or result.openings.flows is None):
             warn("growth ends before the crack is through the plating, so [leak] gives no flow; let it grow further")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -22,6 +23,7 @@ from fe_pipeline.fatigue.growth import (
 from fe_pipeline.fatigue.growth.combination import proportional_values
 from fe_pipeline.fatigue.growth.integration import FINE_STEPS
 from fe_pipeline.fatigue.growth.life import Grown
+from fe_pipeline.fatigue.growth.merging import Member, first_to_end
 from fe_pipeline.fatigue.growth.sources import tabulated_geometry
 from fe_pipeline.fatigue.growth.steel import sampled_steel
 from fe_pipeline.fatigue.growth.tables import PartThroughTable, ThroughTable, static_of
@@ -30,10 +32,14 @@ from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.slips import warn_if_implausible
 from fe_pipeline.studies.cracked.hulls import shear_centre_of
 from fe_pipeline.studies.flaw.inputs import SavedTransfer
+from fe_pipeline.studies.flaw.reported import Plate
+from fe_pipeline.studies.growth.flaws import Grower, geometry_at, members_of
 from fe_pipeline.studies.growth.hull import HullCrack
+from fe_pipeline.studies.growth.hull_plate import HullPlate
 from fe_pipeline.studies.growth.inputs import CrackSize
 from fe_pipeline.studies.growth.loads import Stresses
 from fe_pipeline.studies.growth.paths import PARTED, CrackPath, PathStart
+from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.growth.specimen import SpecimenDetail
 from fe_pipeline.studies.growth.staging import check_event
 from fe_pipeline.studies.growth.tables import GrowthTables
@@ -56,6 +62,8 @@ class Growing:
     """A case with its geometry and its cycles worked out.
 
     `hull` has the finite-element solutions, if there are any, and `first` the transfer function of the initial crack.
+    With a `plate`, its flaws may lie anywhere in that one's wall. Where a `ship` gave the plate its stress, the `case`
+    is the equivalent one of a handbook detail.
     `wasting` is any corrosion that goes on. A crack that is grown step by step has a `path` in place of `hull`.
     """
 
@@ -66,6 +74,8 @@ class Growing:
     stress_factor: float = 1.0
     first: TransferFunction | None = None
     wasting: Wasting | None = None
+    plate: Plate | None = None
+    ship: HullPlate | None = None
     path: CrackPath | None = None
 
     @classmethod
@@ -73,18 +83,24 @@ class Growing:
         """Before a hull is solved, `check` is given the case with its loads and no geometry."""
         if case.assessment and case.material:
             case.assessment.resistance(case.material)
-        length = case.crack.whole_length(case.is_corner)
+        length, depth = case.crack.assessed(case.is_corner)
         if isinstance(case.detail, Detail):
+            detail: Detail = case.detail
+            ratio, reported = case.load.bending_ratio, case.reported()
             with blaming("load.bending_ratio"):
-                geometry = handbook_geometry(case.detail, case.load.bending_ratio)
+                geometry = geometry_at(reported.plate, ratio) if reported else handbook_geometry(detail, ratio)
+            if reported:
+                (detail, length, depth), *_ = map(reported.checked, reported.assessed())
             check_event(case.crack.until, (event for stage in geometry.stages for event in stage.events))
             with blaming("crack"):
-                case.detail.transfer_function([length], {"stress": 1.0}, depths=case.crack.second)
+                detail.transfer_function([length], {"stress": 1.0}, depths=depth)
             influence = {name: 1 / each for name, each in case.load.moduli.items()}
             membrane = influence or {"vertical": 1.0}
             bending = {name: case.load.bending_ratio * each for name, each in membrane.items()}
-            first = case.detail.transfer_function([length], membrane, bending, depths=case.crack.second)
-            return replace(cls._loaded(case, geometry, influence), first=first)
+            first = detail.transfer_function([length], membrane, bending, depths=depth)
+            return replace(
+                cls._loaded(case, geometry, influence), first=first, plate=reported.plate if reported else None
+            )
         if isinstance(case.detail, SavedTransfer):
             check_event(case.crack.until, ())
             transfer = TransferFunction.load(case.detail.file)
@@ -102,6 +118,10 @@ class Growing:
         if isinstance(case.detail, SpecimenDetail):
             assert case.material is not None
             return cls.from_start(case, PathStart.in_specimen(case.detail, case.material))
+        if isinstance(case.detail, HullDetail) and case.detail.in_plate:
+            ship = HullPlate.of(case, cls._rehearsed(case, check).stresses.loading)
+            _warn_of_hull(case, ship.crack)
+            return replace(cls.of(ship.case), ship=ship)
         hull = cls._unsolved(case, check)
         return cls.from_start(case, PathStart.in_hull(hull)) if case.follows_path else cls._in_hull(case, length, hull)
 
@@ -166,18 +186,26 @@ class Growing:
         assert self.first is not None
         if self.path:
             return bool(self.path.start.site and self.path.start.site.at_weld)
+        if self.case.flaws or getattr(self.case.detail, "weld_features", None):
+            return True
         return self.hull.site.at_weld if self.hull else lies_at_weld(self.case.detail, self.first)
+
+    @classmethod
+    def _rehearsed(cls, case: GrowthTables, check: Callable[["Growing"], object] | None) -> Self:
+        """Whatever is wrong with the load is found before a hull's first solve."""
+        with collecting_warnings():
+            names = (*case.hull_load_cases, *(local.units if (local := case.local_cases()) else ()))
+            loaded = cls._loaded(case, Geometry(None), dict.fromkeys(names, 1e-10))
+            if check:
+                check(loaded)
+        return loaded
 
     @classmethod
     def _unsolved(cls, case: GrowthTables, check: Callable[["Growing"], object] | None) -> HullCrack:
         assert case.hull is not None and case.material is not None
         assert not isinstance(case.detail, Detail | SavedTransfer | SpecimenDetail)
-        with collecting_warnings():  # Whatever is wrong with the load is found before the first solve.
-            names = (*case.hull_load_cases, *(local.units if (local := case.local_cases()) else ()))
-            loaded = cls._loaded(case, Geometry(None), dict.fromkeys(names, 1e-10))
-            if check:
-                check(loaded)
-        size = case.crack.whole_length(case.is_corner), case.crack.depth
+        cls._rehearsed(case, check)
+        size, local = case.crack.assessed(case.is_corner), case.local_cases()
         crack = HullCrack(
             case.detail,
             case.hull,
@@ -188,12 +216,8 @@ class Growing:
             case.load_cases,
             local,
         )
-        if case.assessment:
-            case.assessment.warn_of_plate(crack.thickness, through=case.crack.depth is None)
         check_event(case.crack.until, crack.events)
-        for name, load in {"sea": case.load.sea, "rule": case.load.rule, "rule_waves": case.load.rule_waves}.items():
-            if load and load.ship:
-                load.ship.warn_of_hull(f"load.{name}.ship", crack.hull_size)
+        _warn_of_hull(case, crack)
         return crack
 
     @classmethod
@@ -237,25 +261,45 @@ class Growing:
 
         With an `allowance` the cracks fail by `end_in_waves`, and otherwise under the design load.
         """
+        if self.plate is not None and not values and allowance is None and steps == FINE_STEPS:
+            return first_to_end(self.members)[1]
+        case, grown = self._grower(values, allowance, steps)
+        if self.plate is not None:
+            return first_to_end(members_of(case, self.plate, grown))[1]
+        return grown(self.geometry, *case.crack.assessed(case.is_corner))
+
+    @cached_property
+    def members(self) -> list[Member]:
+        """The flaws in its `plate` at the medians, and those that they merge into."""
+        assert self.plate is not None
+        case, grown = self._grower(None, None, FINE_STEPS)
+        return members_of(case, self.plate, grown)
+
+    def _grower(
+        self, values: Mapping[str, Floats] | None, allowance: Floats | None, steps: int
+    ) -> tuple[GrowthTables, Grower]:
+        """The case with those `values`, and what grows a crack in it."""
         inputs = {name: each for name, each in (values or {}).items() if name != TOUGHNESS}
         case = sampled(self.case, self.case.uncertain, inputs)
         if values and TOUGHNESS in values and case.assessment:
             case = case.model_copy(update={"assessment": case.assessment.at_fractiles(ndtr(values[TOUGHNESS]))})
-        assert case.law is not None
+        law, exceedance = case.law, case.load.design_exceedance
+        assert law is not None
         steel, loading = self._steel_and_stress(case)
         finals = (np.inf if final is None else final for final in (case.crack.final_length, case.crack.final_depth))
-        sizes = (case.crack.whole_length(case.is_corner), case.crack.second)
         until = PARTED.name if self.path else case.crack.until
         ends: dict[str, Any] = {"final_length": next(finals), "final_depth": next(finals), "until": until}
         ageing = self.wasting and self.wasting.ageing(self.stresses)
-        histories = grow(self.geometry, case.law, loading, *sizes, **ends, steps=steps, ageing=ageing)
-        loading = ageing.at_nodes(loading, histories.cycles) if ageing else loading
-        limits = strength(self.geometry, histories, case.law, loading, steel)
-        if allowance is None:
-            end = end_under_peak(histories, limits, loading, case.load.design_exceedance)
-        else:
-            end = end_in_waves(histories, limits, loading, allowance[:, None])
-        return Grown(histories, loading, limits, end)
+
+        def grown(geometry: Geometry, length: Any, depth: Any, **start: Any) -> Grown:
+            histories = grow(geometry, law, loading, length, depth, **start, **ends, steps=steps, ageing=ageing)
+            stress = ageing.at_nodes(loading, histories.cycles) if ageing else loading
+            limits = strength(geometry, histories, law, stress, steel)
+            if allowance is None:
+                return Grown(histories, stress, limits, end_under_peak(histories, limits, stress, exceedance))
+            return Grown(histories, stress, limits, end_in_waves(histories, limits, stress, allowance[:, None]))
+
+        return case, grown
 
     def _steel_and_stress(self, case: GrowthTables) -> tuple[SampledSteel | None, CyclicStress]:
         """Of this case, or of a copy of it that holds samples."""
@@ -268,7 +312,7 @@ class Growing:
                 collecting_warnings() if case is not self.case else nullcontext()
             ):  # The tails are meant to be extreme.
                 steel, residual = sampled_steel(case.assessment, case.material, self.case.material, error.toughness)
-            loading = replace(loading, residual=residual)
+            steel, loading = steel.stronger(error.diagram), replace(loading, residual=residual)
         return steel, loading
 
     def _combined(self, transfer: TransferFunction, two_sizes: bool = False) -> Floats:
@@ -283,6 +327,14 @@ class Growing:
 def _strong(case: GrowthTables) -> GrowthTables:
     tough = case.model_error.model_copy(update={"toughness": _STRONG * case.model_error.toughness})
     return case.model_copy(update={"model_error": tough}) if case.uncertain or case.reliability else case
+
+
+def _warn_of_hull(case: GrowthTables, crack: HullCrack) -> None:
+    if case.assessment:
+        case.assessment.warn_of_plate(crack.thickness, through=case.crack.second is None)
+    for name, load in {"sea": case.load.sea, "rule": case.load.rule, "rule_waves": case.load.rule_waves}.items():
+        if load and load.ship:
+            load.ship.warn_of_hull(f"load.{name}.ship", crack.hull_size)
 
 
 def _longest(case: GrowthTables) -> float:

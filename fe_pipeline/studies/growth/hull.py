@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fe_pipeline.errors import InputError
+from fe_pipeline.errors import InputError, blaming
 from fe_pipeline.fatigue.growth import Geometry
 from fe_pipeline.fatigue.growth.refinement import Refiner, corrected_table
 from fe_pipeline.fatigue.growth.sources import part_through_table
@@ -19,6 +19,7 @@ from fe_pipeline.geometry.space import X
 from fe_pipeline.inputs.local_cases import LocalCases
 from fe_pipeline.materials import Material
 from fe_pipeline.sif.handbook.part_through_details import SurfaceCrackedPlate
+from fe_pipeline.sif.in_weld import in_weld
 from fe_pipeline.sif.load_mixing import mixed
 from fe_pipeline.sif.local_loading import as_loaded
 from fe_pipeline.sif.numeric import CrackSolution, transfer_functions
@@ -61,12 +62,17 @@ class HullCrack:
         self.refiner = Refiner(detail.tolerance, detail.most_solutions)
         model = HullModel.of(hull, [detail.location], min(max(final_length, 2 * size[0]), _WHOLE_SHIP), mesh)
         self.hull_size = model.size
-        self.mesh, self.layout = model.options, Layout(model.structure, X, model.options)
+        self.mesh, self.layout = (
+            model.options,
+            Layout(model.structure, X, model.options if detail.route == "numeric" else None),
+        )
         try:
             self.members = Members.of(detail, self.layout, *size)
         except InputError as error:
             if not (error.key or "").startswith("mesh."):
-                error.key = f"{'crack' if error.key in ('length', 'depth') else 'detail'}.{error.key or 'position'}"
+                error.key = (
+                    f"{'crack' if error.key in ('length', 'depth', 'height') else 'detail'}.{error.key or 'position'}"
+                )
             raise
         self.site = self.members.first
         self.spans = Spans.from_length(
@@ -74,6 +80,9 @@ class HullCrack:
         )
         self._deepest = np.inf
         self.thickness, self.tips = self.site.placed.thickness, self.site.tips
+        if detail.misalignment:
+            with blaming("detail"):
+                detail.misalignment.bending_ratio(self.thickness)
         fluids = model.fluid_loads(local)
         self.load_cases += tuple(fluids)
         loads = {
@@ -186,4 +195,5 @@ class HullCrack:
         solution = solve_crack(self.parent, site, self.mesh)
         self.initial = self.initial or solution
         whole = as_loaded(transfer_functions([solution])[0], self.parent, site)
+        whole = in_weld(whole, site, self.detail if site.member == self.site.member else None)
         return mixed(whole, self.load_cases, np.equal.outer(whole.load_cases, self.load_cases).astype(float))

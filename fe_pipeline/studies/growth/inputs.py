@@ -1,5 +1,6 @@
 """The tables of a `growth` case, apart from its load."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -8,13 +9,15 @@ from fe_pipeline.errors import InputError, blaming
 from fe_pipeline.fatigue.growth import Fit, fit_law, handbook_geometry
 from fe_pipeline.fatigue.growth.fitting import Form
 from fe_pipeline.fatigue.growth.laws import Positive
+from fe_pipeline.geometry.flaws import SizingError
 from fe_pipeline.inputs.growth_table import read_growth_records
 from fe_pipeline.inputs.table_file import InputTableFile
 from fe_pipeline.model import Model
 from fe_pipeline.reliability import Correlation, Costs, Detection, Finding, Sampling
 from fe_pipeline.sif.handbook.catalogue import AnyDetail
+from fe_pipeline.studies.flaw.inputs import CrackName
 from fe_pipeline.studies.growth.loads import Ratio, Time
-from fe_pipeline.units import YEAR, PositiveLength, PositiveStress
+from fe_pipeline.units import YEAR, Length, PositiveLength, PositiveStress
 
 Probability = Annotated[float, Field(gt=0, lt=1, strict=True)]
 _Cycles = Annotated[float, Field(gt=0, le=1e20, strict=True)]
@@ -61,6 +64,30 @@ class Crack(CrackSize):
     final_length: PositiveLength | None = None
     final_depth: PositiveLength | None = None
     until: Annotated[str | None, Field(description='The event that ends growth, such as "leak".')] = None
+    name: CrackName = "crack"
+    sizing_error: SizingError | None = None
+
+    def assessed(self, corner: bool) -> tuple[Any, Any]:
+        """Its whole length, and its depth or height or None, with any sizing error."""
+        error = self.sizing_error or SizingError()
+        return error.longer(self.whole_length(corner)), error.higher(self.second)
+
+
+class Chart(Model):
+    """The acceptance chart. Unless given, its lines are those of the surface and of the reported flaws' depths."""
+
+    ligaments: Annotated[
+        tuple[Annotated[Length, Field(ge=0)], ...],
+        Field(max_length=10, description="Of each line, from the crack's own face; 0 for a surface flaw."),
+    ] = ()
+    lengths: Annotated[tuple[PositiveLength, ...], Field(max_length=60, description="Of its points.")] = ()
+
+    def check(self, thickness: float, longest: float) -> None:
+        """Refuse flaws beyond a plate's `thickness`, or the `longest` that has a solution, in mm."""
+        if max(self.lengths or [0]) >= longest:
+            raise InputError(f"must be under {longest:.4g} mm, for half the width; lower them", key="chart.lengths")
+        if max(self.ligaments or [0]) >= 0.95 * thickness:
+            raise InputError(f"must lie within the thickness, {thickness:g} mm; lower them", key="chart.ligaments")
 
     def of_length(self, length: float) -> Self:
         """With the `length` in mm that its detail gives it, which does not count as written."""
@@ -72,12 +99,38 @@ class Crack(CrackSize):
 
 
 class ModelError(Model):
-    """Factors of true over calculated: on the cyclic load, on all primary stress, on primary K, on toughness as K."""
+    """Factors of true over calculated: on the cyclic load, on all primary stress, on primary K, on toughness as K.
+
+    `diagram` is on the distance from the origin to the assessment curve.
+    """
 
     waves: Positive = 1.0
     stress: Positive = 1.0
     K: Positive = 1.0
     toughness: Positive = 1.0
+    diagram: Positive = 1.0
+
+
+def with_model_errors(case: Mapping[str, Any]) -> Mapping[str, Any]:
+    """With the model uncertainties of the JCSS Probabilistic Model Code (part 3, fatigue), if the `case` names them.
+
+    That of the diagram is of the code's own curve, the circle, so no other takes it.
+    """
+    if not isinstance(named := case.get("model_error"), str):
+        return case
+    if named != "jcss":
+        raise InputError(f'{named!r} is not known; write "jcss", or give a table of factors', key="model_error")
+
+    def key(table: str, name: str) -> Any:
+        given = case.get(table)
+        return given.get(name) if isinstance(given, Mapping) else getattr(given, name, None)
+
+    in_hull = key("detail", "type") == "hull" and key("detail", "crack") != "embedded"
+    solved = (in_hull and key("detail", "route") in (None, "numeric")) or key("detail", "type") == "transfer_function"
+    moments = {"stress": (1.0, 0.1), "K": (1.0, 0.07 if solved else 0.2)}
+    moments |= {"diagram": (1.7, 0.18)} if key("assessment", "curve") == "circle" else {}
+    factors = {name: {"distribution": "lognormal", "mean": mean, "cov": cov} for name, (mean, cov) in moments.items()}
+    return {**case, "model_error": factors}
 
 
 class Tests(Model):

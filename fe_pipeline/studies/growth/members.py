@@ -33,7 +33,7 @@ class Members:
         """From the initial `length` and `depth`, in mm. Raises `InputError` if that crack does not fit."""
         bare = detail.replace(stiffener=None)  # From a stiffener, that key is for those that it meets in the plating.
         reaches: tuple[Reach, ...] = ()
-        if not detail.follows_path:
+        if not (detail.follows_path or detail.in_plate):
             reaches = reaches_of(layout.structure, bare.origin(layout, length, depth), None if depth else length)
         return cls(detail, layout, (bare if reaches else detail).site(layout, length, depth), reaches)
 

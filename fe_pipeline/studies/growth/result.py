@@ -25,6 +25,7 @@ from fe_pipeline.studies.growth.path_report import PathReport
 from fe_pipeline.studies.growth.reliability import ReliabilityResult
 from fe_pipeline.studies.growth.section_plot import cracked_section
 from fe_pipeline.studies.growth.staging import stage_fields
+from fe_pipeline.studies.growth.weld_findings import WeldFindings
 from fe_pipeline.verdict import Answer, Changes, Default, LoadAccount, TurningPoint
 
 
@@ -36,6 +37,7 @@ class GrowthResult(Result):
     life: Life
     fit: Fit | None = None
     reliability: ReliabilityResult | None = None
+    weld: WeldFindings | None = None
 
     @property
     def chances(self) -> ReliabilityResult | None:
@@ -66,6 +68,7 @@ class GrowthResult(Result):
             **stage_fields(life, stresses.clock),
             **(self._path.fields() if self._path else {}),
             **(self.openings.fields() if self.openings else {}),
+            **(self.weld.fields() if self.weld else {}),
         }
         if wasting := self.growing.wasting:
             found["corrosion"] = {
@@ -86,13 +89,15 @@ class GrowthResult(Result):
     def summary(self) -> Sequence[str | Table]:
         return [
             *words.answer(self.growing, self.life, self.reliability),
+            *(self.weld.summary() if self.weld else ()),
             *words.details(self.growing, self.fit, self.reliability, self.life),
             *([self._path.table()] if self._path else []),
             *([self.openings.table(self.growing)] if self.growing.case.leak and self.openings else []),
         ]
 
     def headline(self) -> str:
-        return " ".join([*words.answer(self.growing, self.life, self.reliability), *self.criterion.sentences()])
+        said = [*words.answer(self.growing, self.life, self.reliability), *self.criterion.sentences()]
+        return " ".join([*said, *(self.weld.sentences() if self.weld else ())])
 
     def tables(self) -> Mapping[str, Sequence[Mapping[str, Any]]]:
         life = self.life
@@ -114,7 +119,7 @@ class GrowthResult(Result):
             tables["probability"] = [
                 {key + " [s]" * key.startswith("time"): value for key, value in row} for row in rows
             ]
-        return tables
+        return tables | (self.weld.tables() if self.weld else {})
 
     @property
     def criterion(self) -> Criterion:
@@ -155,12 +160,18 @@ class GrowthResult(Result):
             *report.assumptions(self.growing, self.reliability),
             *(self._path.assumptions() if self._path else ()),
             *stated,
+            *(self.weld.assumptions() if self.weld else ()),
             *of_opening,
         ]
 
     def chapters(self) -> Sequence[Chapter]:
         *first, last = report.chapters(self.growing, self.life, self.reliability, self.openings)
-        return [*first, *([self._path.chapter()] if self._path else []), last]
+        return [
+            *(self.weld.chapters() if self.weld else ()),
+            *first,
+            *([self._path.chapter()] if self._path else []),
+            last,
+        ]
 
     def pictures(self) -> Mapping[str, Callable[[], Any]]:
         growing, reliability = self.growing, self.reliability
@@ -189,6 +200,7 @@ class GrowthResult(Result):
             pictures |= self._path.pictures()
         if self.fit:
             pictures["fit"] = partial(plots.fit, self.fit)
+        pictures |= self.weld.pictures(bool(self.criterion.lasts)) if self.weld else {}
         return pictures | self._verdict_pictures()
 
     def save_data(self, folder: Path) -> None:

@@ -101,8 +101,9 @@ def _chunks(u: Floats) -> list[Floats]:
 
 def _sizes(histories: Histories, detection: Detection, buried: bool, count: int) -> Callable[[float], Floats]:
     sizes: Any = (histories.depths if detection.size == "depth" else histories.lengths).astype(np.float32)
-    if buried and detection.surface_only:
-        sizes[:, : histories.part_through or None] = _UNSEEN  # A saved flaw never breaks through.
+    if buried and detection.surface_only:  # A saved flaw never breaks through.
+        hidden = next((leg.nodes for leg in histories.legs if leg.stage.buried), slice(histories.part_through or None))
+        sizes[:, hidden] = _UNSEEN
     cycles: Any = np.minimum(histories.cycles, 1e35).astype(np.float32)
     kept = replace(histories, cycles=cycles, lengths=sizes, depths=sizes, legs=())
     return lambda age: np.broadcast_to(kept.size_at(age), count)
@@ -122,7 +123,7 @@ def _after_repair(growing: Growing) -> Growing:
     repair = case.inspection and case.inspection.repair
     if not isinstance(repair, CrackSize):
         return growing
-    crack = case.crack.model_copy(update={key: getattr(repair, key) for key in _SIZES})
+    crack = case.crack.model_copy(update={key: getattr(repair, key) for key in _SIZES} | {"sizing_error": None})
     kept = {name.replace(_REPAIR, "crack."): each for name, each in case.uncertain.items() if not _is_size(name)}
     return replace(growing, case=case.model_copy(update={"crack": crack, "uncertain": kept}))
 

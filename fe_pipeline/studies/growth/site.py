@@ -9,16 +9,16 @@ from fe_pipeline.geometry.crack_series import SERIES, CrackSeries, SketchPoints,
 from fe_pipeline.geometry.cutting import Crossing
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.origins import Origin
-from fe_pipeline.model import Model
+from fe_pipeline.sif.handbook.weld_features import Welded
 from fe_pipeline.sif.site import Site
 from fe_pipeline.studies.cracked.layout import Layout
 from fe_pipeline.studies.growth.specimen import Way
 from fe_pipeline.units import Length, PositiveLength
 
-_OF_SURFACE = ("weld_leg", "face", "at_toe")
+_OF_PART_THROUGH = ("weld_leg", "face", "at_toe", "ligament")
 
 
-class HullDetail(Model):
+class HullDetail(Welded):
     """A `crack` of one of the `vessel` kind's types, at a `position` in the case's hull.
 
     `member`, `direction`, `panel_width`, `stiffener`, `weld_leg`, `face` and `at_toe` are as in that kind. Solutions
@@ -28,7 +28,11 @@ class HullDetail(Model):
     """
 
     type: Literal["hull"] = "hull"
-    crack: Literal["through", "edge", "hatch_corner", "surface", "directed", "path"]
+    crack: Literal["through", "edge", "hatch_corner", "surface", "directed", "path", "embedded"]
+    route: Annotated[
+        Literal["numeric", "hybrid", "analytic"],
+        Field(description="The last two give a part-through flaw the hull's stress, to grow by the handbook."),
+    ] = "numeric"
     position: tuple[Length, Length, Length] | None = None
     hot_spot: str | None = Field(
         default=None, description='A detail\'s hot spot, as "L12/heel", in place of a position'
@@ -43,6 +47,7 @@ class HullDetail(Model):
     weld_leg: PositiveLength = 6.0
     face: Vector | None = None
     at_toe: bool | None = None
+    ligament: Annotated[PositiveLength | None, Field(description="From an embedded flaw to its face.")] = None
     tolerance: Annotated[float, Field(ge=0.001, le=0.2, strict=True)] = 0.01
     most_solutions: Annotated[int, Field(ge=3, le=500, strict=True)] = 40
 
@@ -58,13 +63,25 @@ class HullDetail(Model):
                 raise InputError("is set by the `points` of a path; remove it", key=key)
         if self.path == "free" and self.depth_key:
             raise InputError("only a crack through the thickness can turn; remove it", key="path")
+        for key in ("at_toe", "weld_leg") if self.crack == "embedded" else ("ligament",):
+            if self._given(key):
+                raise InputError(f"is not for a crack that is {self.crack!r}; remove it", key=key)
+        if self.route != "numeric" and not self.depth_key:
+            raise InputError("is for a surface or an embedded crack; remove it", key="route")
+        for key in self._given("stiffener", "tolerance", "most_solutions") if self.in_plate else ():
+            raise InputError("is for a crack that grows by finite elements; remove it", key=key)
         self._series(1.0, 0.5 if self.depth_key else None)
         _ = self.location
         return self
 
     @property
     def depth_key(self) -> str | None:
-        return "depth" if self.crack == "surface" else None
+        return {"surface": "depth", "embedded": "height"}.get(self.crack)
+
+    @property
+    def in_plate(self) -> bool:
+        """Whether it grows in the handbook's plate. An embedded flaw always does."""
+        return self.route != "numeric" or self.crack == "embedded"
 
     @property
     def follows_path(self) -> bool:
@@ -98,7 +115,11 @@ class HullDetail(Model):
     def _series(self, length: float, depth: float | None) -> CrackSeries:
         if self.points:
             return SERIES[self.crack].parse(self._given("points", "stiffener", "panel_width", "direction"))
-        own = self._given("stiffener") if depth is None else self._given(*_OF_SURFACE) | {"depths": [depth]}
+        own = (
+            self._given("stiffener")
+            if depth is None
+            else self._given(*_OF_PART_THROUGH) | {f"{self.depth_key}s": [depth]}
+        )
         return SERIES[self.crack].parse({"lengths": [length], **self._given("panel_width", "direction"), **own})
 
     def _given(self, *keys: str) -> dict[str, Any]:

@@ -6,11 +6,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from fe_pipeline.errors import InputError, blaming
+from fe_pipeline.failure.arrest import Arrest
 from fe_pipeline.failure.leak import Leak
 from fe_pipeline.fatigue.growth import AnyLaw
 from fe_pipeline.geometry.corrosion import Progress
+from fe_pipeline.geometry.flaws import MOST_FLAWS, ReportedFlaw, SizingError
 from fe_pipeline.inputs.local_cases import LocalCases
 from fe_pipeline.inputs.local_loads import LocalLoads
+from fe_pipeline.loads.clock import Clock
 from fe_pipeline.model import Model
 from fe_pipeline.reliability import AnyVariable, Joint
 from fe_pipeline.sif.handbook import Detail
@@ -20,7 +23,17 @@ from fe_pipeline.studies.cracked.hulls import AnyHull, moments_of
 from fe_pipeline.studies.cracked.load_cases import LoadCases
 from fe_pipeline.studies.curve_files import CaseAssessment, CaseMaterial
 from fe_pipeline.studies.flaw.inputs import SavedTransfer
-from fe_pipeline.studies.growth.inputs import Crack, CrackSize, Inspection, ModelError, Reliability, Tests
+from fe_pipeline.studies.flaw.reported import Plate, Reported
+from fe_pipeline.studies.growth.inputs import (
+    Chart,
+    Crack,
+    CrackSize,
+    Inspection,
+    ModelError,
+    Reliability,
+    Tests,
+    with_model_errors,
+)
 from fe_pipeline.studies.growth.loads import Load
 from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.growth.specimen import SpecimenDetail
@@ -55,11 +68,14 @@ class GrowthTables(Model):
     reliability: Reliability | None = None
     inspection: Inspection | None = None
     leak: Leak | None = None
+    flaws: Annotated[tuple[ReportedFlaw, ...], Field(max_length=MOST_FLAWS)] = ()
+    chart: Chart | None = None
+    arrest: Arrest | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _gather_distributions(cls, data: Any) -> Any:
-        return with_medians(data) if isinstance(data, Mapping) else data
+        return with_medians(with_model_errors(data)) if isinstance(data, Mapping) else data
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -73,6 +89,7 @@ class GrowthTables(Model):
         self._check_sizes()
         self._check_source()
         self._check_end()
+        self.check_flaws()
         self._check_conditions()
         if self.reliability and not self.fit:
             with blaming("reliability"):
@@ -133,10 +150,43 @@ class GrowthTables(Model):
             raise InputError("a specimen takes no moments; give factor_range, or a source of stress", key="load")
         if self.load.factor_range is not None and not in_specimen:
             raise InputError("multiplies the load of a specimen; give stress_range", key="load.factor_range")
-        others = {"leak": self.leak, "corrosion": self.corrosion, "crack.until": self.crack.until}
+        others: dict[str, object] = {"leak": self.leak, "corrosion": self.corrosion, "crack.until": self.crack.until}
+        others |= {"crack.sizing_error": self.crack.sizing_error}
+        others |= {f"detail.{key}": True for key in getattr(self.detail, "weld_features", ())}
         others["inspection.repair"] = isinstance(self.inspection and self.inspection.repair, CrackSize)
         for key in (key for key, given in others.items() if given and self.follows_path):
             raise InputError("is not for a crack that is grown along a path; remove it", key=key)
+
+    def reported(self) -> Reported | None:
+        """Its flaws, where they are followed through the wall of a handbook's plate."""
+        return Reported.of(self.detail, self.crack, self.crack.whole_length(self.is_corner), self.flaws)
+
+    def check_flaws(self) -> None:
+        """Refuse flaws, or a chart, that the detail cannot take. A hull's plate is checked once it is known."""
+        detail, load = self.detail, self.load
+        in_hull = isinstance(detail, HullDetail) and detail.in_plate
+        for key in (key for key in ("flaws", "chart") if getattr(self, key)):
+            if not (in_hull or isinstance(detail, Plate)):
+                remedy = 'use such a detail, or in a hull route = "hybrid"'
+                raise InputError(f"needs a surface or an embedded crack in the handbook's plate; {remedy}", key=key)
+            if self.inspection:
+                raise InputError("cannot go with [inspection], which follows one crack; keep one of them", key=key)
+            if self.reliability and self.reliability.voyage:
+                raise InputError("cannot go with reliability.voyage, which follows one crack; remove one", key=key)
+        if self.chart and not (
+            load.design_life or load.design_cycles or (load.sea and load.required(Clock(1.0, 1.0, None)))
+        ):
+            raise InputError("the chart needs it; add it, or design_cycles", key="load.design_life")
+        for key, given in {"load.load_case": load.load_case, "local_loads": self.local_loads}.items():
+            if in_hull and given:
+                raise InputError("is for a crack that grows by finite elements; remove it", key=key)
+        if in_hull and len(self.ongoing_corrosion) > bool(self.corrosion):
+            remedy = "give its loss so far here, and a [corrosion] table for the rest"
+            raise InputError(f"does not go on in the handbook's plate; {remedy}", key="hull.corrosion")
+        if not in_hull:
+            self.reported()
+        if self.chart and isinstance(detail, Plate):
+            self.chart.check(detail.thickness, (self.crack.sizing_error or SizingError()).shorter(detail.width / 2))
 
     def _check_sizes(self) -> None:
         wanted = None if isinstance(self.detail, SavedTransfer) else self.detail.depth_key
@@ -165,7 +215,7 @@ class GrowthTables(Model):
         for key in () if in_hull else ("hull", "mesh", "load_cases", "local_loads"):
             if getattr(self, key) is not None:
                 raise InputError('is only for a detail of type = "hull"; remove it', key=key)
-        if in_hull and self.corrosion:
+        if in_hull and self.corrosion and not getattr(self.detail, "in_plate", False):
             raise InputError("is for a detail with no hull; write [[hull.corrosion]]", key="corrosion")
         handbook = isinstance(self.detail, Detail)
         for key in (

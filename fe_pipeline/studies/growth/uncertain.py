@@ -29,7 +29,7 @@ _POSITIVE = (
         "load.weibull.extreme_range",
     ),
     *("load.weibull.shape", "material.yield_strength", "material.tensile_strength", "material.youngs_modulus"),
-    *("assessment.ctod", "assessment.J", "assessment.K"),
+    *("assessment.ctod", "assessment.J", "assessment.K", "assessment.weld_metal.*", "detail.ligament"),
 )
 _SMALLEST = 1e-3
 """Of its median: the least that a sample of a positive quantity is let be."""
@@ -48,7 +48,7 @@ def with_medians(data: Mapping[str, Any]) -> dict[str, Any]:
     uncertain = {}
     for path, given in {**dict(_distributions(listed)), **dict(_distributions(case))}.items():
         with blaming(path):
-            if not any(fnmatchcase(path, pattern) for pattern in (*_SIGNED, *_POSITIVE)):
+            if "sizing_error" in path or not any(fnmatchcase(path, pattern) for pattern in (*_SIGNED, *_POSITIVE)):
                 raise InputError("cannot be a distribution; give a number, and put its scatter in [model_error]")
             try:
                 variable = _Holder(variable=given).variable
