@@ -20,7 +20,6 @@ from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.materials import Material
 from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.submodel.chain_error import FEEDBACK_DOUBT, LEFT_IN_PARENT, STRAY_STRESS, held_back, soft_joints
-from fe_pipeline.submodel.chain_error import HELD_CUT as HELD_CUT
 from fe_pipeline.submodel.coupling import Feedback
 from fe_pipeline.submodel.crack_line import stress_at
 from fe_pipeline.submodel.local_meshes import LocalMeshes

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fe_pipeline.errors import InputError, suggest
+from fe_pipeline.errors import InputError, blaming, suggest
 from fe_pipeline.fem.imported import FeModel, LoadCase, MultiPointConstraint
 from fe_pipeline.reads import Checksums
+from fe_pipeline.units import convert
 
 
 @dataclass(frozen=True)
@@ -34,3 +35,11 @@ class Deck:
             remedy = suggest(str(name), names) if names else "add one to it"
             raise InputError(f"{self.path.name} has {len(found) or 'no'} load cases called {name!r}; {remedy}")
         return found[0]
+
+
+def deck_units(length_unit: str, force_unit: str) -> tuple[float, float]:
+    """A deck's units of length and of force, such as "m" and "kN", in mm and N."""
+    with blaming("length_unit"):
+        length = convert(1.0, length_unit, "mm")
+    with blaming("force_unit"):
+        return length, convert(1.0, force_unit, "N")

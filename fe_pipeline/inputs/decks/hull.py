@@ -17,19 +17,19 @@ from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.geometry.profiles import Profile
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.inputs.decks.corroded import corroded_model
-from fe_pipeline.inputs.decks.deck import Deck
+from fe_pipeline.inputs.decks.deck import Deck, deck_units
 from fe_pipeline.inputs.decks.displacements import read_displacements
 from fe_pipeline.inputs.decks.reading import DeckDialect, read_deck
 from fe_pipeline.materials import Material
 from fe_pipeline.model import InputFile, Model
 from fe_pipeline.reads import Checksums, checksum
+from fe_pipeline.submodel.chain_error import HELD_CUT
 from fe_pipeline.submodel.fluid_loads import FluidLoad
 from fe_pipeline.submodel.girder_loads import UNIT_MOMENTS, held_ends
 from fe_pipeline.submodel.imported import Rebuilt
-from fe_pipeline.submodel.local import HELD_CUT
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
-from fe_pipeline.units import Floats, Moment, convert
+from fe_pipeline.units import Floats, Moment
 
 _ONE_WAY_SCALE = 2.5
 """It puts a cut that does not yield at 13.5 half-lengths of the crack, where K is under 1 % low."""
@@ -110,10 +110,7 @@ class DeckHull(Corroding):
 
     def units(self) -> tuple[float, float]:
         """The deck's units of length and force, in mm and N."""
-        with blaming("length_unit"):
-            length = convert(1.0, self.length_unit, "mm")
-        with blaming("force_unit"):
-            return length, convert(1.0, self.force_unit, "N")
+        return deck_units(self.length_unit, self.force_unit)
 
     @property
     def is_driven(self) -> bool:

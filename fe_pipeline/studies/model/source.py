@@ -12,6 +12,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from fe_pipeline.errors import InputError, blaming, warn
 from fe_pipeline.geometry.details import Details
 from fe_pipeline.inputs.decks import Deck, MeshSetup, read_deck, read_mesh
+from fe_pipeline.inputs.decks.deck import deck_units
 from fe_pipeline.inputs.decks.hull import Profiles
 from fe_pipeline.inputs.decks.mesh_formats import MESH_FORMATS
 from fe_pipeline.inputs.decks.reading import DeckDialect
@@ -21,7 +22,6 @@ from fe_pipeline.studies.cracked.scenes import RESIDUAL
 from fe_pipeline.submodel.imported import Rebuilt
 from fe_pipeline.submodel.options import MeshOptions
 from fe_pipeline.submodel.parent import GlobalModel
-from fe_pipeline.units import convert
 
 
 class MeshSetupAndOptions(MeshSetup, MeshOptions):
@@ -74,10 +74,7 @@ class ModelSource(Model):
     @property
     def units(self) -> tuple[float, float]:
         """The deck's units of length and force, in mm and N."""
-        with blaming("length_unit"):
-            length = convert(1.0, self.length_unit, "mm")
-        with blaming("force_unit"):
-            return length, convert(1.0, self.force_unit, "N")
+        return deck_units(self.length_unit, self.force_unit)
 
     @property
     def options(self) -> MeshOptions:
