@@ -25,10 +25,12 @@ from fe_pipeline.units import Floats, PositiveLength, PositiveStress, Stress
 
 _LOG = logging.getLogger(__name__)
 _PLANE = Resolution(sectors=28, rings=20, ratio=1.45, growth=0.25)
-_SOLID = Resolution(sectors=12, rings=7, ratio=1.7, growth=0.6, degrees=20.0)
-"""Coarser than those for K, as each is solved many times, but with smaller cells at the tip, for its opening."""
+_SOLID = Resolution(sectors=16, rings=7, ratio=1.7, growth=0.6, degrees=20.0)
+"""Coarser far from the crack than those for K, as each is solved many times, and finer at the tip, for its opening."""
 _STRIDE, _FALL, _LEAST_STRIDE = 0.25, 0.75, 0.025
 """A step is at most the first in Lr. It is halved, down to the last, while Kr falls to under the second of itself."""
+_STRAIGHT = 0.04
+"""Unless the last halving moved the interpolated Kr by less than this."""
 _DOUBTFUL = 0.02
 _OPENED = 2.0
 """A collapse that passes through the crack opens it by more than this many times its elastic opening."""
@@ -159,19 +161,22 @@ def solve_plastic(
     residual, solid = options.check(specimen, material), specimen.body.model == "solid"
     strength, hardening = material.yield_strength, Hardening.of_material(material)
     assert strength is not None
-    cracked = replace(specimen, resolution=_SOLID if solid else _PLANE).mesh(level)
-    model = PlasticContinuum(
-        cracked.mesh,
-        material,
-        hardening,
-        specimen.forces(cracked)[..., 0],
-        residual(cracked.mesh.points) if residual else None,
-        plane_strain=specimen.body.model == "plane_strain",
-        tolerance=1e-4 if solid else 1e-6,
+    resolution, plane_strain = _SOLID if solid else _PLANE, specimen.body.model == "plane_strain"
+
+    def modelled(resolution: Resolution) -> tuple[PlasticContinuum, CrackMesh[Any]]:
+        cracked = replace(specimen, resolution=resolution).mesh(level)
+        loads = specimen.forces(cracked)[..., 0], residual(cracked.mesh.points) if residual else None
+        settings: dict[str, Any] = {"plane_strain": plane_strain, "tolerance": 1e-4 if solid else 1e-6}
+        return PlasticContinuum(cracked.mesh, material, hardening, *loads, **settings), cracked
+
+    _LOG.info("Finding the limit load")
+    # It hardly depends on the cells at the tip.
+    limit = _limit_factor(
+        *modelled(replace(resolution, rings=2, sectors=12) if solid else replace(resolution, rings=8)), strength
     )
+    model, cracked = modelled(resolution)
+    _LOG.info("Raising the load, with %d unknowns", cracked.mesh.points.size)
     held = _residual_factor(model, cracked, residual) if residual else 0.0
-    _LOG.info("Finding the limit load, with %d unknowns", cracked.mesh.points.size)
-    limit = _limit_factor(model, cracked, strength)
     # By the limit theorems, the highest stress of the curve fixes the load of collapse.
     collapse = limit * hardening.stress[-1] / strength
     last, stopped = 1.0, None
@@ -278,9 +283,10 @@ class _Path:
                 low, (low.factors + high.factors) / 2, (high.displacements - low.displacements) / 2
             )
             point = self._point(middle)
-            yield from self._between([low, middle], first, point.Kr)
+            bent = abs(point.Kr / np.sqrt(first * last) - 1) > _STRAIGHT
+            yield from self._between([low, middle], first, point.Kr) if bent else ()
             yield point
-            yield from self._between([middle, high], point.Kr, last)
+            yield from self._between([middle, high], point.Kr, last) if bent else ()
 
     def _point(self, state: ContinuumState) -> PlasticPoint:
         model, fronts, load = self.model, self.cracked.fronts, self.specimen.load

@@ -5,8 +5,10 @@ from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, cg
 
 from fe_pipeline.errors import AnalysisError
+from fe_pipeline.fem.assembly import symmetric_product
 from fe_pipeline.fem.basis import Bases
 from fe_pipeline.fem.continuum import STRAIGHT_ORDER
 from fe_pipeline.fem.factorisation import Substitution, best_backend, factorise
@@ -19,6 +21,8 @@ from fe_pipeline.fem.supports import minimal_supports, rigid_modes
 from fe_pipeline.materials import Material
 from fe_pipeline.units import Floats, Indices
 
+_MOST_GRADIENTS = 12
+"""So many iterations cost about a third of a new factorisation."""
 _PATIENCE = 12
 """The residual at a crack's tip rises for some iterations while the plastic zone finds its shape."""
 _LIMIT_TOLERANCE, _LIMIT_RESIDUAL, _LIMIT_STRIDE, _LIMIT_STEPS = 3e-3, 1e-3, 2.5, 12
@@ -72,6 +76,7 @@ class PlasticContinuum:
         self._dofs = (dimension * mesh.cells[..., None] + np.arange(dimension)).reshape(len(mesh.cells), -1)
         self._free = ~minimal_supports(mesh).ravel()
         self._forces = self._balanced(forces)
+        self._last_factor: Substitution | None = None
 
     @property
     def unloaded(self) -> ContinuumState:
@@ -200,9 +205,12 @@ class PlasticContinuum:
         def direction(trial: _Trial) -> Floats:
             nonlocal dual
             tangent = self.law.tangent(trial.response, dual)
-            moved, unit = self._solved(self._factorised(tangent), np.column_stack([-trial.residual, self._forces])).T
             if factors is None:
+                factor = factorise(self._stiffness(tangent), self._backend)
+                moved, unit = self._solved(factor, np.column_stack([-trial.residual, self._forces])).T
                 moved = moved - unit * (self._forces @ moved) / (self._forces @ unit)
+            else:
+                moved = self._correction(self._stiffness(tangent), trial)
             change = self._strains(moved)
             if self.law.plane_stress:
                 change[:, 2] = -np.einsum("pi,pi->p", tangent[:, 2], change) / tangent[:, 2, 2]
@@ -212,8 +220,7 @@ class PlasticContinuum:
         def imbalance(trial: _Trial) -> tuple[float, float] | None:
             if not abs(trial.unknowns).max() < far:
                 return None
-            relative = np.linalg.norm(self._scale * trial.residual) / (abs(trial.factors) @ self._load_sizes or 1.0)
-            return float(relative), _LIMIT_RESIDUAL if factors is None else self.tolerance
+            return self._relative(trial), _LIMIT_RESIDUAL if factors is None else self.tolerance
 
         evaluate = partial(self._trial, factors=factors)
         found, residuals = equilibrate(guess.ravel(), evaluate, direction, imbalance, _PATIENCE)
@@ -248,8 +255,29 @@ class PlasticContinuum:
         blocks = operator.mT @ (weighted @ operator.reshape(*tangent.shape[:2], -1)).reshape(operator.shape)
         return sparse.csr_array((np.bincount(slots, blocks.take(entries)), indices, starts))
 
-    def _factorised(self, tangent: Floats) -> Substitution:
-        return factorise(self._stiffness(tangent), self._backend)
+    def _relative(self, trial: _Trial) -> float:
+        return float(np.linalg.norm(self._scale * trial.residual) / (abs(trial.factors) @ self._load_sizes or 1.0))
+
+    def _correction(self, upper: sparse.csr_array, trial: _Trial) -> Floats:
+        """Solve the tangent equations. A solid first tries conjugate gradients on its last factorisation.
+
+        They are taken as far as keeps the convergence quadratic, down to the tolerance.
+        """
+        scale, relative = self._scale[self._free], self._relative(trial)
+        if self.mesh.dimension == 3:
+            last, shape = self._last_factor or self._elastic_factor, (len(scale),) * 2
+            matrix = LinearOperator(
+                shape, lambda x: scale * symmetric_product(upper, (scale * x)[:, None])[:, 0], dtype=float
+            )
+            inverse = LinearOperator(shape, lambda x: last((x / scale)[:, None])[:, 0] / scale, dtype=float)
+            wanted, load = min(0.1, max(relative, 0.3 * self.tolerance / relative)), -scale * trial.residual[self._free]
+            solved, failed = cg(matrix, load, rtol=wanted, maxiter=_MOST_GRADIENTS, M=inverse)
+            if not failed:
+                found = np.zeros(self._free.size)
+                found[self._free] = scale * solved
+                return found
+        self._last_factor = factorise(upper, self._backend)
+        return self._solved(self._last_factor, -trial.residual[:, None])[:, 0]
 
     def _solved(self, factor: Substitution, loads: Floats) -> Floats:
         found = np.zeros(loads.shape)
