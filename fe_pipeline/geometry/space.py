@@ -57,6 +57,10 @@ class Frame:
         """This one, which lies in the `other`, in that one's outer frame."""
         return Frame(other.to_outer(self.origin), self.axes @ other.axes)
 
+    def inverse(self) -> "Frame":
+        """The outer frame, as seen from this one."""
+        return Frame(-self.axes @ self.origin, self.axes.T)
+
     def seen_from(self, other: "Frame") -> "Frame":
         return Frame(other.to_local(self.origin), self.axes @ other.axes.T)
 

@@ -41,6 +41,7 @@ class CrackMesh(Generic[M]):
     """A cracked mesh. Its last nodes are the doubles, on the side of the crack's normal, of the nodes `doubled`.
 
     A shell without rosettes has the nodes `tips` in place of fronts. A submodel has the nodes `cut` on its box.
+    The nodes `rims` of any stop holes count as part of the faces.
     """
 
     mesh: M
@@ -48,6 +49,7 @@ class CrackMesh(Generic[M]):
     doubled: Indices
     tips: Indices = field(default_factory=lambda: np.zeros(0, np.int64), kw_only=True)
     cut: Indices = field(default_factory=lambda: np.zeros(0, np.int64), kw_only=True)
+    rims: Indices = field(default_factory=lambda: np.zeros(0, np.int64), kw_only=True)
 
     @property
     def original(self) -> Indices:
@@ -57,7 +59,9 @@ class CrackMesh(Generic[M]):
     @property
     def on_crack(self) -> Mask:
         """The nodes of the faces and the fronts."""
-        return np.isin(self.original, np.concatenate([self.doubled, self.tips, *(each.nodes for each in self.fronts)]))
+        return np.isin(
+            self.original, np.concatenate([self.doubled, self.tips, self.rims, *(each.nodes for each in self.fronts)])
+        )
 
     def uncracked(self) -> M:
         """The same mesh with its faces joined."""
@@ -90,7 +94,9 @@ class CrackMesh(Generic[M]):
             replace(f, nodes=number[f.nodes], faces=number[f.faces], place=f.place[kept], ring=f.ring[kept])
             for f in self.fronts
         )
-        return CrackMesh(_renumbered(mesh, mesh.points[kept], number), fronts, number[self.doubled])
+        return CrackMesh(
+            _renumbered(mesh, mesh.points[kept], number), fronts, number[self.doubled], rims=number[self.rims]
+        )
 
 
 def _renumbered(mesh: M, points: Floats, number: Indices) -> M:

@@ -14,7 +14,7 @@ from fe_pipeline.meshing.cracked import Assembly, CrackMesh
 from fe_pipeline.meshing.sizing import Resolution, Sizing
 from fe_pipeline.meshing.surface import SurfaceMesh, mesh_panels
 from fe_pipeline.meshing.tube import Tube
-from fe_pipeline.units import Floats
+from fe_pipeline.units import Floats, Indices
 
 _SHARP = np.cos(np.radians(12))
 """A crack that turns by more than this at once has a corner that needs small cells."""
@@ -61,9 +61,8 @@ def mesh_cracked_shell(
             owners.append(np.full(len(cells), owner))
     points, (four, three), fronts, doubled = joined.split(crack, np.vstack(quads), np.vstack(triangles))
     surface = SurfaceMesh(points, four, three, np.concatenate(quad_panels + triangle_panels))
-    return CrackMesh(
-        shell_of(surface, panels), fronts, doubled, cut=np.flatnonzero(box.on_faces(points) if box else [])
-    )
+    cut = np.flatnonzero(box.on_faces(points) if box else [])
+    return CrackMesh(shell_of(surface, panels), fronts, doubled, cut=cut, rims=_on_rims(points, crack))
 
 
 def mesh_cracked_plane(
@@ -75,7 +74,12 @@ def mesh_cracked_plane(
     joined = Assembly(surface.points, tubes)
     rosettes = [nodes[tube.rosette.triangles] for tube, nodes in zip(tubes, joined.numbers, strict=True)]
     points, (cells,), fronts, doubled = joined.split(crack, joined.quadratic(np.vstack([surface.triangles, *rosettes])))
-    return CrackMesh(ContinuumMesh(points[:, :2], cells), fronts, doubled)
+    return CrackMesh(ContinuumMesh(points[:, :2], cells), fronts, doubled, rims=_on_rims(points, crack))
+
+
+def _on_rims(points: Floats, crack: PlacedCrack) -> Indices:
+    within = [np.linalg.norm(points - each.frame.origin, axis=1) < 1.0001 * each.radius for each in crack.stop_holes]
+    return np.flatnonzero(np.any(within, axis=0))
 
 
 def _tubes(structure: Structure, crack: PlacedCrack, resolution: Resolution, lines: Floats | None = None) -> list[Tube]:

@@ -10,6 +10,7 @@ from fe_pipeline.geometry.fronts import Crossing, PlacedCrack
 from fe_pipeline.geometry.plating import Plating
 from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.sif.factors import FrontFactors, Method
+from fe_pipeline.sif.rim_stress import RimStress
 from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import Floats
 
@@ -70,6 +71,10 @@ class PathModel(Protocol):
 
     def plating(self, points: Floats, reach: float) -> Plating:
         """At least that within `reach` mm of the `points` (n, 3)."""
+        ...
+
+    def rims(self, crack: PlacedCrack) -> tuple[RimStress, ...]:
+        """The stress round each stop hole of a `crack`, in the structure's axes."""
         ...
 
     def solve(self, crack: PlacedCrack, length: float) -> PathSolution:

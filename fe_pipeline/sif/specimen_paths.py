@@ -14,6 +14,7 @@ from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.meshing.sizing import PLANE_PATH, SHELL_PATH
 from fe_pipeline.sif.factors import front_factors, largest_error
 from fe_pipeline.sif.path_solution import METHOD, PathSolution
+from fe_pipeline.sif.rim_stress import RimStress
 from fe_pipeline.sif.specimen import Specimen
 from fe_pipeline.sif.specimen_loads import Load
 from fe_pipeline.submodel.crack_faces import face_forces
@@ -48,9 +49,16 @@ class SpecimenPaths:
         stresses = load.tension, load.shear, load.bending, load.plate_bending, load.pressure, faces
         return float(max(load.force / self.body.width / self.body.thickness, *stresses, key=abs))
 
-    def solve(self, crack: PlacedCrack, length: float) -> PathSolution:
+    def _meshed(self, crack: PlacedCrack) -> tuple[Specimen, CrackMesh[Any]]:
         specimen = Specimen(self.body, crack, self.load, SHELL_PATH if self.body.model == "shell" else PLANE_PATH)
-        cracked = specimen.mesh()
+        return specimen, specimen.mesh()
+
+    def rims(self, crack: PlacedCrack) -> tuple[RimStress, ...]:
+        specimen, cracked = self._meshed(crack)
+        return specimen.rims(cracked, self.displacements(specimen, cracked)[..., :1], self.material)
+
+    def solve(self, crack: PlacedCrack, length: float) -> PathSolution:
+        specimen, cracked = self._meshed(crack)
 
         def pressure(points: Floats) -> Floats:
             return np.column_stack([specimen.pressure(points), np.ones(len(points))])

@@ -13,10 +13,9 @@ from fe_pipeline.geometry.fronts import PlacedCrack
 from fe_pipeline.meshing.cracked import CrackMesh
 from fe_pipeline.meshing.sizing import SHELL_PATH, Sizing
 from fe_pipeline.submodel.chain_error import held_back
-from fe_pipeline.submodel.crack_faces import face_forces
+from fe_pipeline.submodel.crack_faces import FacePressure, face_forces
 from fe_pipeline.submodel.cut import cut_box
 from fe_pipeline.submodel.driven import DetailFeedback, DrivenShell
-from fe_pipeline.submodel.local_models import unit_pressure
 from fe_pipeline.submodel.options import MeshOptions, among_details, least_margin
 from fe_pipeline.submodel.parent import GlobalModel
 from fe_pipeline.submodel.refined_patch import refined_patches
@@ -26,7 +25,7 @@ from fe_pipeline.units import Floats
 
 @dataclass(frozen=True)
 class CrackedShell:
-    """In the crack's frame. `displacements` are (nodes, 6, cases), the last case being a unit pressure on the faces.
+    """In the crack's frame. `displacements` are (nodes, 6, cases), of which the parent's come first.
 
     `uncracked` are those of `shell.uncracked()`. `boundary_error` is the share of K that the cut may have held back.
     """
@@ -37,8 +36,11 @@ class CrackedShell:
     boundary_error: float
 
     @classmethod
-    def solve(cls, parent: GlobalModel, crack: PlacedCrack, options: MeshOptions) -> Self:
-        """Of a through `crack` in its `parent`. Raises `InputError` if an obstacle leaves the submodel no room."""
+    def solve(cls, parent: GlobalModel, crack: PlacedCrack, options: MeshOptions, pressure: FacePressure) -> Self:
+        """Of a through `crack` in its `parent`. The `pressure` on its faces has the parent's cases and some more.
+
+        Raises `InputError` if an obstacle leaves the submodel no room.
+        """
         crack = among_details(parent.structure, crack)
         frame, bounds = crack.frame, crack.bounds
         cell = float(parent.cell_sizes(frame.to_outer(crack.stress_point[None]))[0])
@@ -52,13 +54,16 @@ class CrackedShell:
         shell = mesh_with_rosettes(parent, structure, box, sizing, crack, resolution)
 
         patches = refined_patches(parent, frame, frame.to_outer(shell.mesh.points[shell.cut]))[-1:]
+        on_faces = face_forces(shell, pressure)
+        spare = on_faces.shape[2] - len(parent.load_cases)
         cracked, whole = (
-            DrivenShell(parent, mesh, frame, shell.cut, patches, spare=1) for mesh in (shell.mesh, shell.uncracked())
+            DrivenShell(parent, mesh, frame, shell.cut, patches, spare=spare)
+            for mesh in (shell.mesh, shell.uncracked())
         )
-        cracked.forces += face_forces(shell, unit_pressure(len(parent.load_cases)))
+        cracked.forces += on_faces
         bare = whole
         if plain := mesh_bare(parent, frame, bounds, box, sizing, crack.body):
-            bare = DrivenShell(parent, plain, frame, driven_nodes(parent, plain, box), patches, spare=1)
+            bare = DrivenShell(parent, plain, frame, driven_nodes(parent, plain, box), patches, spare=spare)
 
         def settled(model: DrivenShell) -> Floats:
             if model is bare or not options.feedback:

@@ -4,9 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fe_pipeline.errors import AnalysisWarning, InputError
-from fe_pipeline.geometry import FlatPlate, Panel, PathCrack, StiffenedPanel, Structure, ThroughCrack
+from fe_pipeline.geometry import DoubleEdgeCrack, EdgeCrack, FlatPlate, HoleCrack, Panel, PathCrack, StiffenedPanel, Structure, ThroughCrack
+from fe_pipeline.geometry.doubler import Doubled
 from fe_pipeline.geometry.paths import lay_path, traced
 from fe_pipeline.geometry.plating import Plating, length_of
+from fe_pipeline.geometry.weld_field import ResidualField
 from fe_pipeline.meshing.shell import mesh_cracked_shell
 from fe_pipeline.meshing.sizing import Resolution, Sizing
 
@@ -95,3 +97,49 @@ def test_a_path_that_turns_on_a_stiffener_enters_it_once(stiffener, fronts, furt
     crack = PathCrack(points=points, stiffener=stiffener).place(body)
     assert len(crack.fronts) == fronts
     assert free_length(meshed(body.structure(), crack)) == pytest.approx(2 * (200 + further))
+
+
+def test_the_residual_field_is_faulkners_block_and_balances():
+    """With b/t = 60 and η = 4, the compression is 2η/(b/t − 2η) of the tension."""
+    stiffeners = {"profile": "tee", "height": 100, "thickness": 10, "flange_width": 60, "flange_thickness": 10}
+    stiffeners["positions"] = [-900, -300, 300, 900]
+    body = StiffenedPanel(width=2400, height=800, thickness=10, stiffeners=stiffeners, model="shell")
+    x = np.linspace(-299.5, 299.5, 600)
+    for angle, share in ((0, 1.0), (60, 0.25)):
+        way = np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
+        crack = PathCrack(points=[(-100 * way).tolist(), (100 * way).tolist()]).place(body)
+        stress = ResidualField().on_faces(body.structure(), crack)(crack.frame.to_local(np.outer(x, [1, 0, 0])))
+        assert stress[[0, 150, 300]] == pytest.approx(share * np.array([1, -8 / 52, -8 / 52]))
+        assert stress.mean() == pytest.approx(0, abs=1e-3)
+
+
+def test_a_butt_has_a_block_of_its_own():
+    crack, field = PathCrack(points=[[-80, 0], [80, 0]]).place(PLATE), ResidualField(width_ratio=2, butts=[[[0, -99, 0], [0, 99, 0]]])
+    stress = field.on_faces(PLATE.structure(), crack)(np.array([[10.0, 0, 0], [-60, 0, 0]]))
+    assert stress == pytest.approx([1, -2 / 48])
+
+
+def test_a_doubler_lies_on_the_free_face_and_is_cut_back_from_an_edge():
+    stiffeners = {"profile": "flat_bar", "height": 100, "thickness": 10, "positions": [-250]}
+    body = StiffenedPanel(width=800, height=800, thickness=10, stiffeners=stiffeners, model="shell")
+    crack = PathCrack(points=[[-400, 0], [-300, 0]]).place(body)
+    doubled = Doubled.over(body.structure(), crack, thickness=14, width=300, overlap=120)
+    plate = next(each for each in doubled.structure.panels if each.name == "doubler")
+    assert np.array([plate.bounds.low, plate.bounds.high]) == pytest.approx(np.array([[-380, -150, 12], [-180, 150, 12]]))
+    with pytest.raises(InputError, match="does not cover every tip"):
+        Doubled.over(body.structure(), crack, thickness=14, width=300, overlap=5)
+
+
+@pytest.mark.parametrize(
+    ("crack", "centres"),
+    [
+        (EdgeCrack(length=40, stop_hole_diameter=8), [-60]),
+        (DoubleEdgeCrack(length=40, stop_hole_diameter=8), [-60, 60]),
+        (HoleCrack(length=30, stop_hole_diameter=8), [40]),
+        (PathCrack(points=[[-100, -50], [-70, -40]], stop_hole_diameter=8), [-70]),
+    ],
+)
+def test_a_stop_hole_takes_the_place_of_each_tip(crack, centres):
+    placed = crack.place(PLATE.replace(hole_diameter=20))
+    assert not placed.fronts
+    assert [placed.frame.to_outer(hole.frame.origin)[0] for hole in placed.stop_holes] == pytest.approx(centres)

@@ -31,9 +31,14 @@ def strip(detail=(), **tables):
     return GrowthCase.parse(STRIP | {"detail": STRIP["detail"] | dict(detail)} | tables)
 
 
+def wagners():
+    case = tomllib.loads((CASES / "three_holes.toml").read_text())
+    return GrowthCase.parse(case | {"detail": case["detail"] | {"tolerance": 0.04}})
+
+
 def test_wagners_crack_curves_into_the_hole_as_it_was_measured_to():
     """Wagner (2018), PhD thesis, University of Texas at San Antonio."""
-    fields = GrowthCase.parse(tomllib.loads((CASES / "three_holes.toml").read_text())).run().fields()
+    fields = wagners().run().fields()
     (path,) = fields["paths"]
     measured = shapely.points([(-10, 1.66), (-6, 2.07), (-2, 3.31)])
     assert shapely.distance(shapely.LineString(path["points"][:, :2]), measured).max() < 1
@@ -85,4 +90,19 @@ def test_a_crack_below_the_threshold_is_solved_once():
 def test_bad_input_names_its_key(changes, key):
     with pytest.raises(InputError) as error:
         strip(**changes)
+    assert error.value.key == key
+
+
+@pytest.mark.parametrize(
+    ("keys", "key"),
+    [
+        ({"crack": "path", "points": [[30000, -2000, 6000], [30000, -5200, 6000]]}, "detail.points[2]"),
+        ({"crack": "through", "points": [[0, 0, 0], [1, 0, 0]]}, "detail.points"),
+        ({"crack": "through", "position": [30000, -2000, 6000], "residual_field": {}}, "detail.residual_field"),
+    ],
+)
+def test_a_bad_path_in_a_hull_is_refused_before_any_solve(keys, key):
+    case = tomllib.loads((CASES / "box_girder_growth.toml").read_text())
+    with pytest.raises(InputError) as error:
+        GrowthCase.parse(case | {"detail": {"type": "hull", **keys}, "crack": {"final_length": 4000}}).rehearse()
     assert error.value.key == key

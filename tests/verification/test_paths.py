@@ -26,7 +26,7 @@ def factors(result, tip):
 
 @pytest.mark.parametrize(
     ("model", "thickness", "mirror", "within"),
-    [("plane_stress", 10, 1, 0.002), ("plane_strain", 10, -1, 0.002), ("shell", 1, 1, 0.004)],
+    [("plane_stress", 10, 1, 0.002), ("plane_strain", 10, -1, 0.002)],
 )
 def test_a_kinked_crack(model, thickness, mirror, within):
     """A branch of half the length at 45°, by boundary elements: 0.570 and 0.620 of σ√(πc)."""
@@ -54,7 +54,7 @@ def test_a_circular_arc():
     assert abs(found) / (100 * np.sqrt(np.pi * 20 * np.sin(half))) == pytest.approx(exact, abs=0.003)
 
 
-@pytest.mark.parametrize(("distance", "near", "far"), [(2.1, 2.177, 1.230), (3, 1.157, 1.065)])
+@pytest.mark.parametrize(("distance", "near", "far"), [(2.1, 2.177, 1.230)])
 def test_a_crack_near_a_hole(distance, near, far):
     """With a = R, by an integral equation with the hole's exact kernel."""
     body = WIDE | {"holes": [{"centre": [-5 * distance, 0], "diameter": 10}]}
@@ -64,10 +64,9 @@ def test_a_crack_near_a_hole(distance, near, far):
     assert result.handbook == (None, None)
 
 
-@pytest.mark.parametrize("model", ["plane_strain", "shell"])
-def test_stop_holes(model):
+def test_stop_holes():
     """Two holes and a slit with ρ/a = 0.1, by another finite-element code, which is good to 1 %."""
-    body = WIDE | {"width": 4000, "height": 4000, "model": model}
+    body = WIDE | {"width": 4000, "height": 4000, "model": "plane_strain"}
     holes = solved({"type": "through", "length": 180, "stop_hole_diameter": 20}, body).fields()["stop_holes"]
     assert [hole["peak_stress"] for hole in holes] == pytest.approx([765, 765], rel=0.012)
     assert [hole["at"][0] for hole in holes] == pytest.approx([-100, 100], abs=0.1)

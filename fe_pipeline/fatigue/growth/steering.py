@@ -60,8 +60,8 @@ class Steering:
         """In MPa √mm, at one `front` of a `solution` in the largest cycle: the greatest K_I, and the largest K_II."""
         assert solution.transfer.K_II is not None
         opening, sliding = (each[0, :, front].T for each in (solution.transfer.K, solution.transfer.K_II))
-        greatest = opening @ self.means + self._range(opening)
-        return float(greatest.max()), float(abs(sliding[1] @ self.means) + self._range(sliding[1]))
+        greatest = opening @ self.means + self.ranges(opening)
+        return float(greatest.max()), float(abs(sliding[1] @ self.means) + self.ranges(sliding[1]))
 
     def table(self, solutions: Sequence[PathSolution], end: float = 0.0) -> ThroughTable:
         """Against the whole length, through the `solutions` and on to any `end` beyond them, in mm.
@@ -92,7 +92,7 @@ class Steering:
         transfer = solution.transfer
         assert transfer.K_II is not None
         opening, sliding = (each[0].transpose(1, 2, 0) for each in (transfer.K, transfer.K_II))  # (f, points, cases)
-        ranges = np.hypot(self._range(opening), self._range(sliding))
+        ranges = np.hypot(self.ranges(opening), self.ranges(sliding))
         sizes, (rates, turns, biaxiality) = ranges.max(axis=1), np.zeros((3, len(ranges)))
         for front, own in enumerate(ranges):
             alone, point = _one_front(transfer, front), int(own.argmax()) if own.max() > _BENT * own[1] else 1
@@ -105,12 +105,12 @@ class Steering:
             if abs(turns[front]) > KINK:
                 hoop = _hoop(turns[[front]], *modes)[0]
                 rates[front] = max(rates[front], self._rate_of(_in_mode_one(alone, hoop)))
-                sizes[front] = max(sizes[front], self._range(hoop))
+                sizes[front] = max(sizes[front], self.ranges(hoop))
         paces = rates if rates.any() else (sizes / max(sizes.max(), 1e-300)) ** 3 + 1e-12
         return Reading(rates, paces, sizes, turns, biaxiality)
 
     def _rate_of(self, transfer: TransferFunction) -> float:
-        if not (self._range(np.moveaxis(transfer.K[0], 0, -1)).any() or np.any(transfer.K_II)):
+        if not (self.ranges(np.moveaxis(transfer.K[0], 0, -1)).any() or np.any(transfer.K_II)):
             return 0.0
         return self._rate(self.combined(transfer)[..., 0], float(transfer.lengths[0]), transfer.tips or 1)
 
@@ -121,13 +121,14 @@ class Steering:
         rate = mean_rate(self.law, self.median, drive, np.sqrt(length), np.full((1, 1), length / tips))
         return float(np.nan_to_num(rate.item(), posinf=1e3))
 
-    def _range(self, drivers: Floats) -> Floats:
+    def ranges(self, drivers: Floats) -> Floats:
+        """The amplitudes (...) of `drivers` (..., load cases) in the largest cycle."""
         return np.sqrt(np.maximum(((drivers @ self.covariance) * drivers).sum(axis=-1), 0))
 
     def _turn(self, transfer: TransferFunction, opening: Floats, sliding: Floats) -> float:
         """Of the directions in which the hoop stress's range has a peak, the one that is opened most."""
         hoop = _hoop(_ANGLES, opening, sliding)
-        ranges = self._range(hoop)
+        ranges = self.ranges(hoop)
         peaks = 1 + np.flatnonzero((ranges[1:-1] > ranges[:-2]) & (ranges[1:-1] >= ranges[2:]))
         if not len(peaks):
             return 0.0

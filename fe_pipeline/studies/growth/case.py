@@ -13,6 +13,8 @@ from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.leakage import check_leak
 from fe_pipeline.studies.growth.life import median_life
 from fe_pipeline.studies.growth.reliability import check_reliability, reliability_of
+from fe_pipeline.studies.growth.repairs import check_repairs
+from fe_pipeline.studies.growth.repairs_result import RepairsResult
 from fe_pipeline.studies.growth.result import GrowthResult
 from fe_pipeline.studies.growth.tables import GrowthTables
 from fe_pipeline.studies.growth.weld_findings import WeldFindings
@@ -45,12 +47,13 @@ class GrowthCase(GrowthTables, Case[GrowthResult]):
             )
 
     def analyse(self) -> GrowthResult:
+        check_repairs(self)
         result = self._grown()
         result = replace(result, weld=WeldFindings.of(result.growing))
         result.criterion.warn_of_gaps()
         if self.leak and (result.openings is None or result.openings.flows is None):
             warn("growth ends before the crack is through the plating, so [leak] gives no flow; let it grow further")
-        return result
+        return RepairsResult.of(result) if self.repairs else result
 
     def _grown(self) -> GrowthResult:
         check_leak(self)

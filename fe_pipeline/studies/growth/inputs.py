@@ -167,6 +167,13 @@ class DetailGroup(Model):
     stress_factor: Positive = 1.0
 
 
+class Voyage(Model):
+    """The seas of the voyage are followed in time, so that one storm both grows the crack and loads it."""
+
+    persistence: Annotated[Time, Field(description="The time in which the seas' correlation falls to 1/e.")] = 86400.0
+    in_order: Annotated[bool, Field(description="Whether the sea states are a forecast, in their order.")] = False
+
+
 class Reliability(Sampling):
     """The probability is given at `cycles` and at calendar `times`, both counted from the crack's initial size.
 
@@ -180,6 +187,7 @@ class Reliability(Sampling):
     target: Probability | None = None
     details: tuple[DetailGroup, ...] = ()
     shared: tuple[str, ...] | None = None
+    voyage: Voyage | None = None
 
 
 class DatedFinding(Finding):

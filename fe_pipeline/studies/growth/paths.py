@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
 from fe_pipeline.errors import InputError, leave_out, warn
-from fe_pipeline.fatigue.growth import Geometry
+from fe_pipeline.fatigue.growth import CyclicStress, Geometry
 from fe_pipeline.fatigue.growth.life import Life
 from fe_pipeline.fatigue.growth.stages import Event, Stage
 from fe_pipeline.fatigue.growth.steering import Steering
@@ -24,12 +24,27 @@ from fe_pipeline.sif.structure_paths import StructurePaths
 from fe_pipeline.studies.growth.hull import HullCrack
 from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.growth.specimen import SpecimenDetail
-
-if TYPE_CHECKING:
-    from fe_pipeline.studies.growth.growing import Growing
+from fe_pipeline.studies.growth.stresses import Stresses
+from fe_pipeline.studies.growth.tables import GrowthTables
+from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.units import Floats
 
 PARTED = Event("edge", "parts the plating")
 _MOST_SOLUTIONS = 200
+
+
+class Loaded(Protocol):
+    """A case with its cycles worked out, as `Growing` is."""
+
+    @property
+    def case(self) -> GrowthTables: ...
+    @property
+    def stresses(self) -> Stresses: ...
+    @property
+    def first(self) -> TransferFunction | None: ...
+    @property
+    def median_stress(self) -> CyclicStress: ...
+    def _combined(self, transfer: TransferFunction) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -49,7 +64,14 @@ class PathStart:
     def in_hull(cls, hull: HullCrack) -> Self:
         if hull.site.surroundings.stiffener:
             raise InputError("a crack from a stiffener's edge grows straight; remove it", key="detail.path")
-        model = StructurePaths(hull.layout.structure, hull.site, lambda: hull.parent, hull.mesh, hull.load_cases)
+        model = StructurePaths(
+            hull.layout.structure,
+            hull.site,
+            lambda: hull.parent,
+            hull.mesh,
+            hull.load_cases,
+            hull.detail.residual_field,
+        )
         return cls(model, _first(model, hull.site.placed, hull.site.length), hull.site)
 
 
@@ -67,7 +89,7 @@ class CrackPath:
     steering: Steering
 
     @classmethod
-    def of(cls, start: PathStart, loaded: "Growing", strong: "Growing") -> Self:
+    def of(cls, start: PathStart, loaded: Loaded, strong: Any) -> Self:
         """Under the loads of a case that is `loaded`, until its `strong` form has failed or is long enough."""
         detail, steering = loaded.case.detail, _steering(loaded)
         assert isinstance(detail, SpecimenDetail | HullDetail)
@@ -83,7 +105,7 @@ class CrackPath:
         grown = grow_path(start.model, steering, start.first, enough, tolerance=detail.tolerance, most_solutions=most)
         return cls(start, grown, steering)
 
-    def under(self, loaded: "Growing") -> Self:
+    def under(self, loaded: Loaded) -> Self:
         """The same path, under the loads of another case."""
         return replace(self, steering=_steering(loaded))
 
@@ -122,7 +144,7 @@ class CrackPath:
         return [each.until(length) for each in self.grown.trails if each.lengths[0] <= length * (1 + 1e-9)]
 
 
-def _steering(loaded: "Growing") -> Steering:
+def _steering(loaded: Loaded) -> Steering:
     case, stresses, median = loaded.case, loaded.stresses, loaded.median_stress
     assert case.law is not None and loaded.first is not None
     names = loaded.first.load_cases

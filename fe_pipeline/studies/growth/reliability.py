@@ -23,12 +23,14 @@ from fe_pipeline.reliability import (
 )
 from fe_pipeline.reliability.decisions import Decision, Point, probability_curve
 from fe_pipeline.reliability.design_points import DesignPoint, importance_factors
+from fe_pipeline.reliability.estimates import Estimate
 from fe_pipeline.reliability.variables import Joint
 from fe_pipeline.studies.growth.growing import Growing
 from fe_pipeline.studies.growth.inputs import DatedFinding, Inspection, Reliability
 from fe_pipeline.studies.growth.samples import WAVES, Sampler
 from fe_pipeline.studies.growth.tables import GrowthTables
 from fe_pipeline.studies.growth.uncertain import check_signs
+from fe_pipeline.studies.growth.voyage import decided, voyage_probability
 from fe_pipeline.units import Floats
 
 _LOG = logging.getLogger(__name__)
@@ -52,6 +54,7 @@ class ReliabilityResult:
     `importance` has α² and the design value of each variable at `importance_at` cycles. `percentiles` has cycles, and
     the `PERCENTILES` of length there, infinite once that share has failed. `schedule` says if the last plan is the one
     that was sought and holds its target. `design_point` is the nearest at `importance_at`, if there are no findings.
+    Where the voyage's seas are followed in time, `voyage_on_average` is what the long-term analysis gave for it.
     """
 
     method: str
@@ -68,6 +71,7 @@ class ReliabilityResult:
     ship: SystemEstimate | None = None
     design_point: DesignPoint | None = None
     in_design_life: float | None = None
+    voyage_on_average: Estimate | None = None
 
     @property
     def spread(self) -> tuple[Floats, Floats] | None:
@@ -144,6 +148,10 @@ def reliability_of(growing: Growing, median_life: float) -> ReliabilityResult:
     )
     if now < (required := case.load.required(clock) or 0.0) <= horizon * (1 + 1e-9):
         reliability = replace(reliability, in_design_life=probability(min(required, horizon)).probability)
+    if settings.voyage and reliability.decision and voyage:
+        _LOG.info("Following the seas of the voyage")
+        decision = decided(reliability.decision, voyage_probability(sampler, points), voyage)
+        reliability = replace(reliability, decision=decision, voyage_on_average=reliability.decision.voyage)
     _check_range(sampler, lifetime, population, horizon)
     if population:
         reliability = replace(reliability, percentiles=_percentiles(sampler, population, horizon, lifetime.random))

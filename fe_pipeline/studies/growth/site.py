@@ -10,6 +10,7 @@ from fe_pipeline.geometry.cutting import Crossing
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.origins import Origin
 from fe_pipeline.sif.handbook.weld_features import Welded
+from fe_pipeline.geometry.weld_field import ResidualField
 from fe_pipeline.sif.site import Site
 from fe_pipeline.studies.cracked.layout import Layout
 from fe_pipeline.studies.growth.specimen import Way
@@ -44,6 +45,7 @@ class HullDetail(Welded):
     stiffener: Crossing | None = None
     points: SketchPoints | None = None
     path: Way = "straight"
+    residual_field: ResidualField | None = None
     weld_leg: PositiveLength = 6.0
     face: Vector | None = None
     at_toe: bool | None = None
@@ -70,6 +72,8 @@ class HullDetail(Welded):
             raise InputError("is for a surface or an embedded crack; remove it", key="route")
         for key in self._given("stiffener", "tolerance", "most_solutions") if self.in_plate else ():
             raise InputError("is for a crack that grows by finite elements; remove it", key=key)
+        if self.residual_field and not self.follows_path:
+            raise InputError('is for a crack that is grown along a path; set path = "free"', key="residual_field")
         self._series(1.0, 0.5 if self.depth_key else None)
         _ = self.location
         return self

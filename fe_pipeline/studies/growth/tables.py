@@ -35,11 +35,13 @@ from fe_pipeline.studies.growth.inputs import (
     with_model_errors,
 )
 from fe_pipeline.studies.growth.loads import Load
+from fe_pipeline.studies.growth.repair_tables import AnyRepair
 from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.growth.specimen import SpecimenDetail
 from fe_pipeline.studies.growth.uncertain import with_medians
 from fe_pipeline.studies.growth.wasting import PlateCorrosion
 from fe_pipeline.submodel.options import MeshOptions
+from fe_pipeline.units import YEAR
 
 
 class GrowthTables(Model):
@@ -72,6 +74,8 @@ class GrowthTables(Model):
     chart: Chart | None = None
     arrest: Arrest | None = None
 
+    repairs: Annotated[tuple[AnyRepair, ...], Field(description="Repairs, to be compared with doing nothing.")] = ()
+
     @model_validator(mode="before")
     @classmethod
     def _gather_distributions(cls, data: Any) -> Any:
@@ -86,6 +90,8 @@ class GrowthTables(Model):
                 vars(self)["crack"] = self.crack.of_length(own)
             self.crack.require_length()
         self._check_path()
+        self._check_voyage()
+        self._check_repairs()
         self._check_sizes()
         self._check_source()
         self._check_end()
@@ -187,6 +193,34 @@ class GrowthTables(Model):
             self.reported()
         if self.chart and isinstance(detail, Plate):
             self.chart.check(detail.thickness, (self.crack.sizing_error or SizingError()).shorter(detail.width / 2))
+
+    def _check_voyage(self) -> None:
+        if not (self.reliability and (voyage := self.reliability.voyage)):
+            return
+        sea = self.load.sea
+        needs = {
+            "load.sea with profile.voyage": sea and sea.profile.voyage and sea.profile.voyage <= YEAR / 2,
+            "reliability.target": self.reliability.target,
+            "a method that takes samples": self.reliability.is_sampled,
+            "load.sea.waves.sea_states, to be in_order": not voyage.in_order or (sea and sea.waves.sea_states),
+            "a crack with no findings": not (self.inspection and self.inspection.findings),
+        }
+        for need in (need for need, met in needs.items() if not met):
+            longest = ", of at most half a year" * need.endswith("voyage")
+            raise InputError(f"needs {need}{longest}; give that, or remove this", key="reliability.voyage")
+
+    def _check_repairs(self) -> None:
+        residual = self.assessment and (self.assessment.residual or self.assessment.residual_ratio)
+        if getattr(self.detail, "residual_field", None) and not residual:
+            raise InputError("is the peak of detail.residual_field; add it", key="assessment.residual")
+        if self.repairs and (self.ongoing_corrosion or (self.inspection and self.inspection.findings)):
+            raise InputError("are compared with neither findings nor corrosion that goes on; remove one", key="repairs")
+        for number, repair in enumerate(self.repairs, 1):
+            if repair.type != "less_load" and not self.follows_path:
+                message = 'needs a crack that is grown along a path, in a specimen or a hull; set detail.path = "free"'
+                raise InputError(message, key=f"repairs[{number}].type")
+            if repair.type == "doubler" and self.hull is None:
+                raise InputError("is laid in a hull alone; remove it", key=f"repairs[{number}].type")
 
     def _check_sizes(self) -> None:
         wanted = None if isinstance(self.detail, SavedTransfer) else self.detail.depth_key

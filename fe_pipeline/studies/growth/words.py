@@ -156,6 +156,11 @@ def _of_reliability(growing: Growing, reliability: ReliabilityResult) -> list[st
     ]
     title = f"Probability of failure if left alone{given}, by {METHODS[reliability.method]}{interval}"
     found: list[str | Table] = [Table(title, ["By", "In all", *(["In the last year"] if clock else [])], rows)]
+    if reliability.voyage_on_average and reliability.decision:
+        found.append(
+            f"That table takes every wave from the long-term average, which gives {reliability.voyage_on_average} for "
+            f"the voyage. With its seas followed in time it is {reliability.decision.voyage}, and that decides."
+        )
     if len(reliability.importance) > 1:
         rows = [[name, f"{share:.0%}"] for name, (share, _) in reliability.importance.items() if share >= 0.005]
         title = f"What matters for failure by {span(reliability.importance_at, clock)}"

@@ -45,7 +45,10 @@ class SifCase(Case[SifResult]):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not self.specimen().crack.fronts and self.tolerance:
+        crack = self.specimen().crack
+        if crack.stop_holes and self.load.crack_face:
+            raise InputError("gives K alone, and not the stress at a stop hole; remove it", key="load.crack_face")
+        if not crack.fronts and self.tolerance:
             raise InputError("is for K, and a drilled crack has none; raise `refinement` instead", key="tolerance")
         if self.plastic:
             with collecting_warnings():

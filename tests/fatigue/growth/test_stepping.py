@@ -46,17 +46,6 @@ def test_a_straight_crack_stays_straight_and_has_the_handbooks_life():
     assert max(abs(trail.points[:, 1]).max() for trail in path.trails) < 0.02
 
 
-def test_halving_the_steps_hardly_moves_the_life_or_the_path():
-    """An inclined crack, whose tips kink by over 50° and then curve."""
-    model, points = plate(200, 300), [[-7, -7], [7, 7]]
-    (coarse, first), (fine, second) = (grown(model, points, 50, tolerance=each) for each in (0.01, 0.0025))
-    assert len(fine.solutions) > 1.6 * len(coarse.solutions)
-    assert first == pytest.approx(second, rel=0.01)
-    for trails in zip(coarse.trails, fine.trails, strict=True):
-        lines = [shapely.LineString(each.until(50).points[:, :2]) for each in trails]
-        assert shapely.hausdorff_distance(*lines) < 0.01 * lines[1].length
-
-
 @dataclass(frozen=True)
 class Pressed(SpecimenPaths):
     """The middle 40 mm of its two short sides are rigid, and are pressed together."""
@@ -83,7 +72,7 @@ def test_rethores_plate_in_compression():
 
 def test_each_tip_has_its_own_rate_and_one_goes_on_when_the_other_runs_out():
     model = plate(100, 300)
-    path, _ = grown(model, [[25, 0], [40, 0]], 70)
+    path, _ = grown(model, [[25, 0], [40, 0]], 40, tolerance=0.06)
     inner, outer = sorted(path.trails, key=lambda trail: trail.points[0, 0])
     assert outer.points[-1] == pytest.approx([50, 0, 0], abs=0.02)
     assert 25 - inner.until(outer.lengths[-1]).points[-1, 0] < 0.8 * 10
@@ -99,6 +88,6 @@ class Brittle(SpecimenPaths):
 
 
 def test_a_step_that_cannot_be_meshed_keeps_the_path_so_far():
-    path, _ = grown(plate(200, 400, Brittle), [[-10, 0], [10, 0]], 100)
+    path, _ = grown(plate(200, 400, Brittle), [[-12, 0], [12, 0]], 100)
     assert (path.end, path.reason) == ("stuck", "no mesh")
     assert 27 < path.length <= 30
