@@ -50,7 +50,7 @@ OF_KIND: dict[str, tuple[str, ...]] = {
         "damage.",
     ),
     "growth": (
-        "K is linear elastic, and the crack grows straight.",
+        "K is linear elastic, and the crack grows straight unless its path is free.",
         "Cycles count in no order: there is no retardation after an overload. In a seaway the crack meets the "
         "long-term average, and a stormy voyage grows it more.",
         "Every tip of a through crack advances as its worst point does.",

@@ -17,6 +17,7 @@ SLOW = (
     "chain_estimates",
     "embedded",
     "estimates",
+    "free_paths",
     "placed_cracks",
     "random_cracks",
     "scaling",

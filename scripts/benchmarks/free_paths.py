@@ -55,12 +55,16 @@ def halving(tolerances: Sequence[float] = (0.01, 0.0025)) -> None:
     detail["crack"] = {"type": "path", "points": [[-7, -7], [7, 7]]}
     tables = {key: CASE[key] for key in ("material", "law")} | {"load": {"stress_range": 100}}
     coarse, fine = (
-        GrowthCase.parse(tables | {"detail": detail | {"tolerance": each}, "crack": {"final_length": 50}}).run().fields()
+        GrowthCase.parse(tables | {"detail": detail | {"tolerance": each}, "crack": {"final_length": 50}})
+        .run()
+        .fields()
         for each in tolerances
     )
     lines = [shapely.LineString(each["paths"][1]["points"][:, :2]) for each in (coarse, fine)]
     moved = shapely.hausdorff_distance(*lines) / lines[1].length
-    print(f"Halving moves the life by {coarse['life'] / fine['life'] - 1:.2%}, and the path by {moved:.2%} of its length")
+    print(
+        f"Halving moves the life by {coarse['life'] / fine['life'] - 1:.2%}, and the path by {moved:.2%} of its length"
+    )
 
 
 if __name__ == "__main__":

@@ -4,7 +4,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fe_pipeline.errors import AnalysisWarning, InputError
-from fe_pipeline.geometry import DoubleEdgeCrack, EdgeCrack, FlatPlate, HoleCrack, Panel, PathCrack, StiffenedPanel, Structure, ThroughCrack
+from fe_pipeline.geometry import (
+    DoubleEdgeCrack,
+    EdgeCrack,
+    FlatPlate,
+    HoleCrack,
+    Panel,
+    PathCrack,
+    StiffenedPanel,
+    Structure,
+    ThroughCrack,
+)
 from fe_pipeline.geometry.doubler import Doubled
 from fe_pipeline.geometry.paths import lay_path, traced
 from fe_pipeline.geometry.plating import Plating, length_of
@@ -114,7 +124,10 @@ def test_the_residual_field_is_faulkners_block_and_balances():
 
 
 def test_a_butt_has_a_block_of_its_own():
-    crack, field = PathCrack(points=[[-80, 0], [80, 0]]).place(PLATE), ResidualField(width_ratio=2, butts=[[[0, -99, 0], [0, 99, 0]]])
+    crack, field = (
+        PathCrack(points=[[-80, 0], [80, 0]]).place(PLATE),
+        ResidualField(width_ratio=2, butts=[[[0, -99, 0], [0, 99, 0]]]),
+    )
     stress = field.on_faces(PLATE.structure(), crack)(np.array([[10.0, 0, 0], [-60, 0, 0]]))
     assert stress == pytest.approx([1, -2 / 48])
 
@@ -125,7 +138,9 @@ def test_a_doubler_lies_on_the_free_face_and_is_cut_back_from_an_edge():
     crack = PathCrack(points=[[-400, 0], [-300, 0]]).place(body)
     doubled = Doubled.over(body.structure(), crack, thickness=14, width=300, overlap=120)
     plate = next(each for each in doubled.structure.panels if each.name == "doubler")
-    assert np.array([plate.bounds.low, plate.bounds.high]) == pytest.approx(np.array([[-380, -150, 12], [-180, 150, 12]]))
+    assert np.array([plate.bounds.low, plate.bounds.high]) == pytest.approx(
+        np.array([[-380, -150, 12], [-180, 150, 12]])
+    )
     with pytest.raises(InputError, match="does not cover every tip"):
         Doubled.over(body.structure(), crack, thickness=14, width=300, overlap=5)
 

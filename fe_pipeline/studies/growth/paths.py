@@ -21,12 +21,12 @@ from fe_pipeline.sif.refinement import DOUBTFUL
 from fe_pipeline.sif.site import Site
 from fe_pipeline.sif.specimen_paths import SpecimenPaths
 from fe_pipeline.sif.structure_paths import StructurePaths
+from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.studies.growth.hull import HullCrack
 from fe_pipeline.studies.growth.site import HullDetail
 from fe_pipeline.studies.growth.specimen import SpecimenDetail
 from fe_pipeline.studies.growth.stresses import Stresses
 from fe_pipeline.studies.growth.tables import GrowthTables
-from fe_pipeline.sif.transfer import TransferFunction
 from fe_pipeline.units import Floats
 
 PARTED = Event("edge", "parts the plating")

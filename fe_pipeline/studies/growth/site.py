@@ -9,8 +9,8 @@ from fe_pipeline.geometry.crack_series import SERIES, CrackSeries, SketchPoints,
 from fe_pipeline.geometry.cutting import Crossing
 from fe_pipeline.geometry.location import Location
 from fe_pipeline.geometry.origins import Origin
-from fe_pipeline.sif.handbook.weld_features import Welded
 from fe_pipeline.geometry.weld_field import ResidualField
+from fe_pipeline.sif.handbook.weld_features import Welded
 from fe_pipeline.sif.site import Site
 from fe_pipeline.studies.cracked.layout import Layout
 from fe_pipeline.studies.growth.specimen import Way

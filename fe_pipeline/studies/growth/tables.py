@@ -213,8 +213,8 @@ class GrowthTables(Model):
         residual = self.assessment and (self.assessment.residual or self.assessment.residual_ratio)
         if getattr(self.detail, "residual_field", None) and not residual:
             raise InputError("is the peak of detail.residual_field; add it", key="assessment.residual")
-        if self.repairs and (self.ongoing_corrosion or (self.inspection and self.inspection.findings)):
-            raise InputError("are compared with neither findings nor corrosion that goes on; remove one", key="repairs")
+        if self.repairs and (self.ongoing_corrosion or self.flaws or (self.inspection and self.inspection.findings)):
+            raise InputError("go with no findings, [[flaws]] or corrosion that goes on; remove one", key="repairs")
         for number, repair in enumerate(self.repairs, 1):
             if repair.type != "less_load" and not self.follows_path:
                 message = 'needs a crack that is grown along a path, in a specimen or a hull; set detail.path = "free"'
