@@ -72,6 +72,14 @@ class Crack(CrackSize):
         error = self.sizing_error or SizingError()
         return error.longer(self.whole_length(corner)), error.higher(self.second)
 
+    def of_length(self, length: float) -> Self:
+        """With the `length` in mm that its detail gives it, which does not count as written."""
+        for key in sorted({"length", "aspect_ratio"} & self.model_fields_set):
+            raise InputError("is set by the crack in [detail]; remove it", key=key)
+        crack = self.model_copy()
+        vars(crack)["length"] = length
+        return crack
+
 
 class Chart(Model):
     """The acceptance chart. Unless given, its lines are those of the surface and of the reported flaws' depths."""
@@ -88,14 +96,6 @@ class Chart(Model):
             raise InputError(f"must be under {longest:.4g} mm, for half the width; lower them", key="chart.lengths")
         if max(self.ligaments or [0]) >= 0.95 * thickness:
             raise InputError(f"must lie within the thickness, {thickness:g} mm; lower them", key="chart.ligaments")
-
-    def of_length(self, length: float) -> Self:
-        """With the `length` in mm that its detail gives it, which does not count as written."""
-        for key in sorted({"length", "aspect_ratio"} & self.model_fields_set):
-            raise InputError("is set by the crack in [detail]; remove it", key=key)
-        crack = self.model_copy()
-        vars(crack)["length"] = length
-        return crack
 
 
 class ModelError(Model):
