@@ -100,11 +100,6 @@ class Structure:
         """As it was before its details were laid, which is how a global model has it."""
         return self.without_details or self
 
-    @property
-    def loaded_panels(self) -> tuple[Panel, ...]:
-        """All the plating that a global model or a submodel of it may have, each piece once."""
-        return (*self.bare.panels, *(panel for each in self.details for panel in each.added))
-
     @cached_property
     def vertices(self) -> Floats:
         return np.vstack([panel.vertices for panel in self.panels])

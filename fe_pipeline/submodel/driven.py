@@ -6,6 +6,7 @@ coarse cells get wrong is in both submodels, and cancels.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from scipy import sparse
 from fe_pipeline.errors import warn
 from fe_pipeline.fem import ShellMesh, Solver, assemble
 from fe_pipeline.geometry.space import Frame
+from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.submodel.cell_loads import at_nodes
 from fe_pipeline.submodel.coupling import Feedback
 from fe_pipeline.submodel.parent import GlobalModel, NodalLoad
@@ -49,7 +51,7 @@ class DrivenShell:
             (self.from_parent if own is parent.mesh else self._following(own)) @ moved.reshape(-1, cases)
             for own, moved in patches
         ]
-        on_cells = parent.on_cells(self.outer)
+        on_cells = parent.on_cells(_laid_back(parent.structure, self.outer))
         self.on_cells = None if on_cells is None else self._turned(on_cells)
         self.forces = at_nodes(mesh, self.on_cells, cases + spare)
         for name, load in (loads or {}).items():
@@ -87,6 +89,26 @@ class DrivenShell:
     def returned(self, forces: Floats) -> Floats:
         """Forces (cut, 6, cases) as forces (nodes, 6, cases) on the parent."""
         return (self.from_parent.T @ forces.reshape(-1, forces.shape[2])).reshape(-1, 6, forces.shape[2])
+
+
+def _laid_back(structure: Structure, mesh: ShellMesh) -> ShellMesh:
+    """For its loads: with each cell that a detail has bent off the bare plating laid on that, by itself.
+
+    A pressure has the same resultant on any surface between the same edges.
+    """
+    bent = {panel.name for each in structure.details if each.departure for panel in each.added}
+    points, corners = [mesh.points], mesh.corners.copy()
+    for name in sorted(bent.intersection(mesh.parts)):
+        cells = np.flatnonzero(mesh.part == mesh.parts.index(name))
+        own, hosts = mesh.points[corners[cells]], [each for each in structure.bare.panels if each.name == name]
+        nearest = np.argmin([each.distances(own.mean(axis=1)) for each in hosts], axis=0)
+        origins, normals = np.array([[each.frame.origin, each.normal] for each in hosts])[nearest].swapaxes(0, 1)
+        heights = np.einsum("cai,ci->ca", own - origins[:, None], normals)
+        moved = abs(heights).max(axis=1) > 1e-3
+        corners[cells[moved]] = sum(map(len, points)) + np.arange(4 * moved.sum()).reshape(-1, 4)
+        points.append((own - heights[..., None] * normals[:, None])[moved].reshape(-1, 3))
+    quads, triangles = np.split(corners, [len(mesh.quads)])
+    return replace(mesh, points=np.vstack(points), quads=quads, triangles=triangles[:, :3]) if bent else mesh
 
 
 def held_at(mesh: ShellMesh, parent: GlobalModel, nodes: Indices) -> Solver:

@@ -54,13 +54,13 @@ class _Patch(Model):
         return level
 
     def _panels(self, structure: Structure) -> list[Panel]:
-        known = {panel.name for panel in structure.loaded_panels}
+        known = {panel.name for panel in structure.bare.panels}
         for name in sorted(set(self.plates) - known):
             raise InputError(f"there is no plate {name!r}; {suggest(name, known)}", key="plates")
         whole = structure.bounds.grown(1.0)
         extents = [each or (whole.low[axis], whole.high[axis]) for axis, each in enumerate((self.x, self.y, self.z))]
         box = Box(np.array([each[0] for each in extents]), np.array([each[-1] for each in extents])).grown(1e-3)
-        named = Structure(tuple(panel for panel in structure.loaded_panels if panel.name in self.plates))
+        named = Structure(tuple(panel for panel in structure.bare.panels if panel.name in self.plates))
         panels = [panel for panel in named.faceted().clipped(box).panels if panel.shape.area > panel.thickness**2]
         if not panels:
             raise InputError("its x, y and z hold no part of its plates; lengths are in mm, in the model's axes")

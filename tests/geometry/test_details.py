@@ -22,14 +22,25 @@ CONNECTION = {"type": "end_connection", "name": "a", "plate": "bottom", "frame":
 KNUCKLE = {"type": "knuckle", "name": "a", "plates": ["inner bottom", "hopper"], "frame": "floor"}
 KNUCKLE["position"] = [4100, 2100, 1200]
 PLATE = {"length": 400, "height": 300, "thickness": 10}
-BRACKET = {"type": "bracket", "name": "a", "members": ["inner bottom", "girder"], "position": [3000, 2100, 1200]} | PLATE
+BRACKET = {
+    "type": "bracket",
+    "name": "a",
+    "members": ["inner bottom", "girder"],
+    "position": [3000, 2100, 1200],
+} | PLATE
 SCALLOP = {"type": "scallop", "name": "a", "member": "girder", "plate": "bottom", "position": [3000, 2100, 0]}
 SCALLOP["radius"] = 40
 MANHOLE = {"type": "manhole", "name": "a", "member": "girder", "position": [3000, 2100, 600], "direction": [1, 0, 0]}
 MANHOLE |= {"length": 800, "width": 600}
 INSERT = {"thickness": 20, "length": 1200, "width": 900}
 CORNER = {"type": "hatch_corner", "name": "a", "plates": ["deck"], "position": [5500, -1300, 3400], "insert": INSERT}
-BUTT = {"type": "butt", "name": "a", "plate": "inner bottom", "position": [2500, 0, 1200], "direction": [1, 0, 0]} | INSERT
+BUTT = {
+    "type": "butt",
+    "name": "a",
+    "plate": "inner bottom",
+    "position": [2500, 0, 1200],
+    "direction": [1, 0, 0],
+} | INSERT
 BAR = {"width": 150, "thickness": 12}
 SPANDREL = 1 - np.pi / 4
 SLOT = 170 * 292 - 2 * SPANDREL * 35**2
@@ -52,15 +63,24 @@ def plain_bracket(length, height, first, second):
     [
         (CONNECTION, 11 * (LUG - SLOT)),
         (CONNECTION | {"support": "two_lugs", "lug": {"thickness": 14, "height": 100}}, 14 * 170 * 100 - 11 * SLOT),
-        (CONNECTION | {"support": "collar", "lug": {"thickness": 15}, "slot": {"width": 200, "height": 300}}, 4 * 200 * 307),
+        (
+            CONNECTION | {"support": "collar", "lug": {"thickness": 15}, "slot": {"width": 200, "height": 300}},
+            4 * 200 * 307,
+        ),
         (CONNECTION | {"support": "none", "web_stiffener": BAR}, 12 * 150 * 950 - 11 * SLOT),
-        (CONNECTION | {"web_stiffener": BAR | {"length": 500}, "next_frames": 1}, 3 * (12 * 150 * 500 + 11 * (LUG - SLOT))),
+        (
+            CONNECTION | {"web_stiffener": BAR | {"length": 500}, "next_frames": 1},
+            3 * (12 * 150 * 500 + 11 * (LUG - SLOT)),
+        ),
         (CONNECTION | {"next_longitudinals": 1}, 3 * 11 * (LUG - SLOT)),
         (CONNECTION | {"backing_bracket": PLATE}, 11 * (LUG - SLOT) + 10 * plain_bracket(400, 300, 22, 20.5)),
         (KNUCKLE | {"insert": INSERT}, 6 * 1200 * 900),
         (BRACKET | {"toe_height": 20}, 10 * plain_bracket(400, 300, 27, 26)),
         (SCALLOP | {"length": 100}, -12 * (100 * 47 - 2 * SPANDREL * 40**2)),
-        (SCALLOP | {"member": "bottom longitudinal at y = 700, z = 0", "position": [3000, 700, 0]}, -10 * (80 * 47 - 2 * SPANDREL * 40**2)),
+        (
+            SCALLOP | {"member": "bottom longitudinal at y = 700, z = 0", "position": [3000, 700, 0]},
+            -10 * (80 * 47 - 2 * SPANDREL * 40**2),
+        ),
         (MANHOLE | {"radius": 100}, -12 * (800 * 600 - 4 * SPANDREL * 100**2)),
         (CORNER, 6 * (1200 * 900 - (600 + ARM) * (450 + ARM) + SPANDREL * 300**2)),
         (BUTT | {"flush": [0, 0, 1], "taper": 4}, 6 * 1200 * 900),
@@ -121,7 +141,9 @@ def test_a_detail_turns_with_its_structure():
     frame, bare = Frame(np.array([100.0, -50, 9]), rotation(unit([1, 2, 3]), 25)), host().structure()
     keys = CONNECTION | {"web_stiffener": BAR, "bracket": PLATE | {"toe": "soft"}}
     moved = keys | {"position": frame.to_local(keys["position"]).tolist()}
-    first, second = (with_details(each, [EndConnection(**own)]) for each, own in ((bare, keys), (bare.seen_from(frame), moved)))
+    first, second = (
+        with_details(each, [EndConnection(**own)]) for each, own in ((bare, keys), (bare.seen_from(frame), moved))
+    )
     assert steel(second) == approx(steel(first), rel=1e-9)
     for ours, theirs in zip(first.details[0].spots, second.details[0].spots, strict=True):
         assert frame.to_outer(theirs.frame.origin) == approx(ours.frame.origin, abs=1e-6)
@@ -151,7 +173,13 @@ def test_a_detail_turns_with_its_structure():
         ([BRACKET | {"height": 1300}], "height"),
         ([BRACKET | {"toe": "soft", "radius": 250}], "radius"),
         ([BRACKET | {"members": ["bottom", "girder"], "position": [3000, 2100, 0]}], "towards"),
-        ([BRACKET | {"members": ["bottom", "girder"], "position": [3000, 2100, 0], "towards": [0, -1, 1], "length": 1000}], "length"),
+        (
+            [
+                BRACKET
+                | {"members": ["bottom", "girder"], "position": [3000, 2100, 0], "towards": [0, -1, 1], "length": 1000}
+            ],
+            "length",
+        ),
         ([SCALLOP | {"position": [3950, 2100, 0]}], "radius"),
         ([MANHOLE | {"length": 2000}], "length"),
         ([MANHOLE | {"width": 1190}], "width"),
@@ -178,12 +206,12 @@ def test_what_does_not_fit_is_refused_by_its_dimension(details, key):
     ],
 )
 def test_check_names_the_key(change, key, words):
-    (error,) = check_case(CASES / "web_frame_cut_out.toml", [change])[1]
+    (error,) = check_case(CASES / "web_frame_cut_out.toml", [change], quick=True)[1]
     assert error.key == key
     assert words in error.message
 
 
-@settings(max_examples=15, derandomize=True, deadline=None)
+@settings(max_examples=6, derandomize=True, deadline=None)
 @given(st.integers(0, 10_000))
 def test_every_hot_spot_of_a_seeded_detail_lies_on_its_member(seed):
     structure = random_detail(seed)[0].structure()

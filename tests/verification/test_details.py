@@ -32,16 +32,18 @@ def girder(detail, bottom=None, **more):
 
 
 def test_an_insert_draws_its_load_from_a_parent_that_lacks_it():
-    """A cut that is only driven, 60 mm from the insert, would leave it a fifth too much."""
+    """A cut that is only driven, 60 mm from the insert, would give it nearly the strain of the plain plate."""
     insert = {"type": "butt", "plate": "deck", "position": [1700, 0, 700], "direction": [1, 0, 0]}
     hull, point = girder(insert | {"thickness": 30, "length": 600, "width": 500}), np.array([2000.0, 10, 700])
     loads = {"vertical": UNIT_MOMENTS["vertical"]}
     held = replace(hull.structure(), details=(), without_details=None)
-    whole = GlobalModel.solve(held, STEEL, Sizing(200).finer(point + np.outer([-300, 0, 300], [1, 0, 0]), 30), loads, plane_ends=True)
-    parent = GlobalModel.solve(hull.structure(), STEEL, Sizing(200).finer(point, 10), loads, plane_ends=True)
-    local = ShellSubmodel.solve(parent, Box(point, point).grown(5), 100, Sizing(40))
+    sizing = Sizing(250).finer(point + 120 * (np.indices((7, 7, 1)).reshape(3, -1).T - [3, 3, 0]), 25)
+    whole, parent = (GlobalModel.solve(each, STEEL, sizing, loads, plane_ends=True) for each in (held, hull.structure()))
+    local = ShellSubmodel.solve(parent, Box(point, point).grown(5), 100, Sizing(30))
     assert np.ptp(local.mesh.points[:, 0]) < 1100
-    found, expected = (shell_stress_at(each.mesh, STEEL, each.displacements, point, "deck")[0][0, 0, 0] for each in (local, whole))
+    found, expected = (
+        shell_stress_at(each.mesh, STEEL, each.displacements, point, "deck")[0][0, 0, 0] for each in (local, whole)
+    )
     assert found == approx(expected, rel=0.01)
 
 
@@ -73,7 +75,7 @@ def test_a_manhole_in_a_deck_has_kirschs_stress_and_bowies_k(tmp_path: Path):
         force = 1000 * 6000 / cells / (1 + (j in (0, cells)))
         lines += [f"SPC1,1,123456,{held}", f"FORCE,1,{loaded},,{force:.4f}," + ",".join(f"{x:.10f}" for x in along)]
     (tmp_path / "plate.bdf").write_text("\n".join([*lines, "ENDDATA"]))
-    hole = {"type": "manhole", "name": "hole", "member": "PSHELL 1", "position": [0, 0, 0], "direction": along.tolist()}
+    hole = {"type": "manhole", "name": "hole", "member": "10 mm plating", "position": [0, 0, 0], "direction": along.tolist()}
     case = ModelCase(
         deck=tmp_path / "plate.bdf",
         details=[hole | {"length": 320, "width": 320}],
