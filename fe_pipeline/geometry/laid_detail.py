@@ -104,8 +104,8 @@ class LaidDetail:
     """A detail in a structure. A submodel that reaches any of it holds all the points `extent` (n, 3).
 
     Its cells are at most `cell` mm at the points `fine` (k, 3). `added` is the plating that the bare structure lacks,
-    and `departure` the most, in mm, by which any of that stands off the member whose name it has. It is of one
-    `body`, and `web_depth` is that of the deepest stiffener by it, which a submodel must not cut near it.
+    and `departure` the greatest vector (3) by which any of that stands off the member whose name it has. It is of
+    one `body`, and `web_depth` is that of the deepest stiffener by it, which a submodel must not cut near it.
     """
 
     name: str
@@ -116,7 +116,7 @@ class LaidDetail:
     fine: Floats
     cell: float
     added: tuple[Panel, ...] = ()
-    departure: float = 0.0
+    departure: Floats = field(default_factory=lambda: np.zeros(3))
     body: int = 0
     web_depth: float = 0.0
 

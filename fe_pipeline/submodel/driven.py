@@ -14,7 +14,7 @@ from scipy import sparse
 
 from fe_pipeline.errors import warn
 from fe_pipeline.fem import ShellMesh, Solver, assemble
-from fe_pipeline.geometry.space import Frame
+from fe_pipeline.geometry.space import Frame, unit
 from fe_pipeline.geometry.structure import Structure
 from fe_pipeline.submodel.cell_loads import at_nodes
 from fe_pipeline.submodel.coupling import Feedback
@@ -51,7 +51,7 @@ class DrivenShell:
             (self.from_parent if own is parent.mesh else self._following(own)) @ moved.reshape(-1, cases)
             for own, moved in patches
         ]
-        on_cells = parent.on_cells(_laid_back(parent.structure, self.outer))
+        on_cells = parent.on_cells(laid_back(parent.structure, self.outer))
         self.on_cells = None if on_cells is None else self._turned(on_cells)
         self.forces = at_nodes(mesh, self.on_cells, cases + spare)
         for name, load in (loads or {}).items():
@@ -71,7 +71,7 @@ class DrivenShell:
 
     def _following(self, mesh: ShellMesh) -> sparse.csr_array:
         turn = sparse.kron(sparse.eye_array(2 * len(self.cut)), self._axes, format="csr")
-        reach = max((each.departure for each in self.parent.structure.details), default=0.0)
+        reach = max((float(np.linalg.norm(each.departure)) for each in self.parent.structure.details), default=0.0)
         return turn @ shell_to_shell(mesh, self.outer, self.cut, self.parent.material.poisson_ratio, reach)
 
     def solve(self, yielded: Floats | None = None, level: int = -1) -> Floats:
@@ -91,22 +91,29 @@ class DrivenShell:
         return (self.from_parent.T @ forces.reshape(-1, forces.shape[2])).reshape(-1, 6, forces.shape[2])
 
 
-def _laid_back(structure: Structure, mesh: ShellMesh) -> ShellMesh:
+def laid_back(structure: Structure, mesh: ShellMesh) -> ShellMesh:
     """For its loads: with each cell that a detail has bent off the bare plating laid on that, by itself.
 
     A pressure has the same resultant on any surface between the same edges.
     """
-    bent = {panel.name for each in structure.details if each.departure for panel in each.added}
+    details = [each for each in structure.details if each.departure.any()]
+    bent = {panel.name for each in details for panel in each.added}
     points, corners = [mesh.points], mesh.corners.copy()
     for name in sorted(bent.intersection(mesh.parts)):
         cells = np.flatnonzero(mesh.part == mesh.parts.index(name))
         own, hosts = mesh.points[corners[cells]], [each for each in structure.bare.panels if each.name == name]
-        nearest = np.argmin([each.distances(own.mean(axis=1)) for each in hosts], axis=0)
+        facing = unit(np.cross(own[:, 2] - own[:, 0], own[:, 3] - own[:, 1]))
+        gaps = [np.where(abs(facing @ each.normal) > 0.4, each.distances(own.mean(axis=1)), np.inf) for each in hosts]
+        nearest = np.argmin(gaps, axis=0)
         origins, normals = np.array([[each.frame.origin, each.normal] for each in hosts])[nearest].swapaxes(0, 1)
         heights = np.einsum("cai,ci->ca", own - origins[:, None], normals)
         moved = abs(heights).max(axis=1) > 1e-3
         corners[cells[moved]] = sum(map(len, points)) + np.arange(4 * moved.sum()).reshape(-1, 4)
-        points.append((own - heights[..., None] * normals[:, None])[moved].reshape(-1, 3))
+        own, heights, normals = own[moved], heights[moved], normals[moved]
+        bends = np.argmin([np.min([p.distances(own[:, 0]) for p in each.added], axis=0) for each in details], axis=0)
+        ways = np.array([each.departure for each in details])[bends]
+        ways /= (ways * normals).sum(axis=1, keepdims=True)
+        points.append((own - heights[..., None] * ways[:, None]).reshape(-1, 3))
     quads, triangles = np.split(corners, [len(mesh.quads)])
     return replace(mesh, points=np.vstack(points), quads=quads, triangles=triangles[:, :3]) if bent else mesh
 

@@ -114,6 +114,9 @@ def mesh_with_rosettes(
 def _finer_at_details(parent: GlobalModel, frame: Frame, box: Box, sizing: Sizing) -> Sizing:
     for detail in _details_in(parent, frame, box):
         sizing = sizing.finer(frame.to_local(detail.fine), detail.cell)
+        # The stress peaks sharply on a curved edge, so the cells are finer at one from which a crack starts.
+        if any(each.on_edge and np.allclose(each.frame.origin, frame.origin, rtol=0, atol=1) for each in detail.spots):
+            sizing = sizing.finer(np.zeros(3), detail.cell / 6)
     return sizing
 
 

@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from fe_pipeline import load_case
 from fe_pipeline.errors import InputError
-from fe_pipeline.geometry import BulkCarrier, EdgeCracks, Hull, Location, ThroughCracks, WeldToeCracks
+from fe_pipeline.geometry import BulkCarrier, ContainerShip, EdgeCracks, Hull, Location, ThroughCracks, WeldToeCracks
 from fe_pipeline.geometry.details import EndConnection, with_details
 from fe_pipeline.geometry.space import Frame, rotation, unit
 from fe_pipeline.sif.site import Site
@@ -225,6 +226,26 @@ def test_the_drawing_gives_the_dimensions_and_the_hot_spots():
     figure = detail_drawing(host(CONNECTION | {"web_stiffener": BAR}).structure(), "a")
     said = {text.get_text().replace("\n", " ").replace(". ", ".") for axes in figure.axes for text in axes.texts}
     assert {"slot.width 170", "slot.height 285", "slot.radius 35", "web_stiffener.width 150", "heel", "toe"} <= said
+
+
+def test_generated_hulls_and_decks_take_details():
+    corner = CORNER | {"plates": ["cross deck", "deck"], "position": [21740, 7490, 15100]}
+    corner["insert"] = INSERT | {"length": 2600, "width": 2000}
+    carrier = BulkCarrier(breadth=27600, depth=15100, holds=1, details=[corner]).hull().structure()
+    assert {each.name for each in carrier.panels if each.thickness == 20 and each.bounds.low[2] > 15000} == {
+        "cross deck",
+        "deck",
+    }
+    assert ContainerShip(breadth=51000, depth=30000, details=[MANHOLE]).hull().details[0].width == 600
+    scallop = SCALLOP | {"member": "stiffener of element 529", "plate": "14 mm plating", "position": [9000, 0, 4000]}
+    case = load_case(CASES / "deck_hull.toml")
+    case = case.replace(
+        hull=case.hull.replace(details=[scallop]),
+        locations=[{"name": "here", "hot_spot": "a/crown"}],
+        cracks=[{"type": "edge", "lengths": [20]}],
+    )
+    (site,) = case.sites()
+    assert site.placed.frame.to_outer(site.placed.tips[0]) == approx([9000, 0, 4000 - 47 - 20], abs=0.01)
 
 
 def round_hull(**frame):

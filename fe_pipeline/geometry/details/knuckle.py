@@ -42,6 +42,10 @@ class _Corner:
         """Out of each plate on the hollow side, (2, 2)."""
         return self.ways[:, ::-1] * [[-1, 1], [1, -1]]
 
+    def is_of(self, panel: Panel) -> bool:
+        """Whether a panel is parallel to one of the two plates. Its name cannot tell, in a deck."""
+        return any(abs(panel.normal @ each.normal) > 0.9999 for each in self.joint.panels)
+
     def swept(self, line: Floats, span: tuple[float, float]) -> Floats:
         """The corners (4, 3) of the strip that a line (2, 2) of the section makes over a `span` along the knuckle."""
         return self.frame.to_outer(line[[0, 1, 1, 0]]) + np.outer(np.repeat(span, 2), self.joint.along)
@@ -137,7 +141,7 @@ class Knuckle(WeldedDetail):
         """How far along each plate (2), in mm, the other members that run along the knuckle cover its back."""
         section, covered = Section.of(structure, corner.frame, 1.0, corner.joint.panels[0].body), np.zeros(2)
         for panel, line in section.pieces:
-            if not line.area and panel.name not in self.plates and line.distance(shapely.Point(0, 0)) < 0.1:
+            if not (line.area or corner.is_of(panel)) and line.distance(shapely.Point(0, 0)) < 0.1:
                 is_square = abs(corner.ways @ (corner.frame.axes[:2] @ panel.normal)) > np.cos(GENTLE)
                 covered = np.maximum(covered, is_square * panel.thickness / 2)
         return covered
@@ -191,7 +195,7 @@ class Knuckle(WeldedDetail):
         )
         extent = np.vstack([corner.swept(np.outer([0, 2 * tangent], way), (-radius, radius)) for way in corner.ways])
         views = (View("The section", corner.frame, {"radius": np.array([[tangent, radius], arcs[0][-1]])}),)
-        fine, departure = corner.frame.to_outer(np.vstack(arcs)), float(np.linalg.norm(arcs[0][-1]))
+        fine, departure = corner.frame.to_outer(np.vstack(arcs)), arcs[0][-1] @ corner.frame.axes[:2]
         added_panels = (*panels, *filling)
         laid = LaidDetail(
             self.name, "radiused knuckle", spots, extent, views, fine, radius * _FACET, added_panels, departure
@@ -210,7 +214,7 @@ class Knuckle(WeldedDetail):
             if plate.distance(corner.frame.to_outer(reach * way)) > TOUCH:
                 raise misfit("radius", radius, f"runs past the edge of {plate.name!r}")
         for panel, line in section.pieces:
-            if line.area or panel.name in self.plates or line.distance(strips) > 0.1:
+            if line.area or corner.is_of(panel) or line.distance(strips) > 0.1:
                 continue
             ends = shapely.get_coordinates(line)
             near, far = ends[np.linalg.norm(ends, axis=1).argsort()]
