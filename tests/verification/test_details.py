@@ -40,7 +40,7 @@ def test_an_insert_draws_its_load_from_a_parent_that_lacks_it():
     hull, point = girder(insert | {"thickness": 30, "length": 600, "width": 500}), np.array([2000.0, 10, 700])
     loads = {"vertical": UNIT_MOMENTS["vertical"]}
     held = replace(hull.structure(), details=(), without_details=None)
-    sizing = Sizing(250).finer(point + 120 * (np.indices((7, 7, 1)).reshape(3, -1).T - [3, 3, 0]), 25)
+    sizing = Sizing(250).finer(point + 40 * (np.indices((25, 23, 1)).reshape(3, -1).T - [12, 11, 0]), 20)
     whole, parent = (
         GlobalModel.solve(each, STEEL, sizing, loads, plane_ends=True) for each in (held, hull.structure())
     )
