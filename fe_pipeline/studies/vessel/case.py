@@ -324,7 +324,7 @@ class VesselCase(Case[VesselResult]):
             target=self.target,
             assessments=tuple(VesselAssessment.of(each, *judging[each.location]) for each in asked),
             critical_lengths=lengths,
-            arrests=self.arrest and Arrests.of(self.arrest, lengths, self.target),
+            arrests=Arrests.of(self.arrest, lengths, self.target) if self.arrest else None,
             flaw_map=maps.flaw_map() if maps else None,
             fatigue_map=maps.fatigue_map() if maps else None,
             map_inputs=maps,
