@@ -19,7 +19,9 @@ from fe_pipeline.loads import StillWaterLoad
 from fe_pipeline.loads.bottom_pressure import WithBottomPressures
 from fe_pipeline.meshing.shell import mesh_shell
 from fe_pipeline.meshing.sizing import Sizing
+from fe_pipeline.sif import handbook_routes
 from fe_pipeline.sif.handbook import InfinitePlate
+from fe_pipeline.sif.handbook_site import HandbookSite
 from fe_pipeline.sif.local_bending import plate_moments
 from fe_pipeline.studies.cracked.hulls import HullModel
 from fe_pipeline.studies.fatigue import FatigueCase
@@ -313,7 +315,14 @@ def test_a_steady_pressure_acts_beside_a_measured_record(tmp_path):
     assert result.verdict.status == "undecided"
 
 
-def test_a_crack_in_a_hull_grows_and_leaks_under_the_worse_draught_as_its_plating_thins():
+def test_a_crack_in_a_hull_grows_and_leaks_under_the_worse_draught_as_its_plating_thins(monkeypatch):
+    """The hybrid route stands in for the solid models."""
+
+    def quickly(parent, site, options):
+        return handbook_routes.hybrid(HandbookSite.of(site), parent).asked
+
+    monkeypatch.setattr("fe_pipeline.studies.growth.hull.solve_crack", quickly)
+    monkeypatch.setattr("fe_pipeline.studies.growth.hull.transfer_functions", list)
     hull = PANEL | {"corrosion": [{"plates": ["bottom"], "rate": "0.1 mm/year"}]}
     case = GrowthCase(
         detail={"type": "hull", "crack": "through", "position": [4500, 0, 0], "most_solutions": 3},
@@ -324,7 +333,7 @@ def test_a_crack_in_a_hull_grows_and_leaks_under_the_worse_draught_as_its_platin
         leak={},
         hull=hull,
         material={"grade": "AH32"},
-        mesh={"size": 1000, "feedback": False},
+        mesh={"size": 1000},
     )
     with collecting_warnings():
         result = case.run()

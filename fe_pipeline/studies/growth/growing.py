@@ -224,6 +224,7 @@ class Growing:
     def _in_hull(cls, case: GrowthTables, length: float, hull: HullCrack) -> Self:
         start = cls._loaded(case, Geometry(None), hull.first)
         strong = _strong(case)
+        hull.refiner.whole_loads = sum(not isinstance(each, str) for each in start.stresses.static)
 
         def path(table: PartThroughTable) -> tuple[Floats, Floats]:
             whole = case.model_copy(update={"crack": case.crack.replace(final_length=None, final_depth=None)})
