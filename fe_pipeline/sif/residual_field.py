@@ -89,7 +89,7 @@ class ResidualField:
                 "balance; narrow it with residual_width or its positions, widen the body, or give that part as a load",
                 key="residual",
             )
-        return type(self)(self.given, self.band, balance)
+        return type(self)(self.given, self.band, np.asarray(balance, float))
 
 
 def _planes(points: Floats) -> Floats:

@@ -86,7 +86,7 @@ class PlasticContinuum:
     @cached_property
     def elastic(self) -> "PlasticContinuum":
         """The same, in a steel that never yields."""
-        return self._with(Hardening(stress=[1.0], kinematic=0.0).model_copy(update={"stress": (1e30,)}))
+        return self._with(Hardening.model_construct(stress=(1e30,), kinematic=0.0))
 
     def elastic_state(self, factors: Floats, forces: Floats | None = None) -> ContinuumState:
         """At the `factors` if nothing yielded; or with other `forces` (nodes, dimension) in place of its own."""
@@ -122,7 +122,7 @@ class PlasticContinuum:
         The displacement that works with the forces is driven, so every step has a solution, and the load rises to the
         limit from below.
         """
-        model, unit = self._with(Hardening(stress=[yield_strength], kinematic=0.0)), self.elastic_state(np.eye(2)[0])
+        model, unit = self._with(Hardening(stress=(yield_strength,), kinematic=0.0)), self.elastic_state(np.eye(2)[0])
         stress, weights = np.sqrt(1.5) * np.linalg.norm(unit.response.deviator, axis=1), self.quadrature.weights.ravel()
         # The elastic motion, taken as a mechanism, bounds the limit from above.
         bound = yield_strength * (weights @ stress) / (weights @ stress**2)

@@ -83,7 +83,7 @@ def analytic_route(
         if hull.corrosion:
             _warn_of_patch(hull, known.site)
             own = GirderStress.of(
-                hull, section.torsion and section.torsion.warping, poisson_ratio, crack.frame.origin[0]
+                hull, section.torsion.warping if section.torsion else None, poisson_ratio, crack.frame.origin[0]
             )
 
         def local(positions: Floats) -> LineStress:
