@@ -114,7 +114,7 @@ class Hull(Corroding):
 
     def wastage(self) -> Wastage:
         """The thickness that its `corrosion` leaves."""
-        names = [each.name for each in (*self.plates, *self.frames, *self.bulkheads)]
+        names = [each.name for each in self.plates] + [each.name for each in (*self.frames, *self.bulkheads)]
         names += [f"{each.name} face flat" for each in (*self.frames, *self.bulkheads) if each.flange_width]
         names += ["coaming"] * any(each.coaming for each in self.hatches)
         stiffened = [each.name for each in self.plates if each.longitudinals]

@@ -89,9 +89,9 @@ class LocalCases:
                 for name in (each for each in names if each not in values):
                     raise InputError(f"has no value for the loading condition {name!r}; add it", key=key)
             ship = sea.ship if sea else ship
-            draughts = {}
+            draughts: dict[str, float] = {}
             for name in names:
-                draught = own.get(name) or (ship and ship.draught)
+                draught = own.get(name) or (ship.draught if ship else None)
                 if (draught := draught if table.draught is None else in_condition(table.draught, name)) is None:
                     raise InputError("this is required, as the loads give no ship's draught; add it", key="draught")
                 draughts[name] = draught
@@ -175,8 +175,8 @@ class LocalCases:
                 contents = tuple(self._contents(condition, spaces, hull))
                 for name, case in self._cases(condition).items():
                     loads[name] = self._load(case, sea, contents)
-                for name in self.steady(condition) if mesh else ():
-                    _check_weight(name, loads[name], hull, mesh)
+                    if mesh and name in self.steady(condition):
+                        _check_weight(name, loads[name], hull, mesh)
         return loads
 
     def name_gaps(self) -> None:

@@ -41,7 +41,7 @@ class CrackedShell:
 
         Raises `InputError` if an obstacle leaves the submodel no room.
         """
-        crack = among_details(parent.structure, crack)
+        crack = among_details(parent.structure, crack, bool(parent.surface_loads))
         frame, bounds = crack.frame, crack.bounds
         cell = float(parent.cell_sizes(frame.to_outer(crack.stress_point[None]))[0])
         cube = options.cube(crack, cell)

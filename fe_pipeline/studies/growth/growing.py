@@ -290,7 +290,7 @@ class Growing:
         finals = (np.inf if final is None else final for final in (case.crack.final_length, case.crack.final_depth))
         until = PARTED.name if self.path else case.crack.until
         ends: dict[str, Any] = {"final_length": next(finals), "final_depth": next(finals), "until": until}
-        ageing = self.wasting and self.wasting.ageing(self.stresses)
+        ageing = self.wasting.ageing(self.stresses) if self.wasting else None
 
         def grown(geometry: Geometry, length: Any, depth: Any, **start: Any) -> Grown:
             histories = grow(geometry, law, loading, length, depth, **start, **ends, steps=steps, ageing=ageing)

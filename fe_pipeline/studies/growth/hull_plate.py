@@ -158,7 +158,8 @@ def _transfer(case: GrowthTables, crack: HullCrack, known: HandbookSite) -> Tran
     if isinstance(case.hull, DeckHull) or crack.site.detail:
         raise InputError('beam theory knows no deck and no detail; write "hybrid"', key="detail.route")
     hull = case.hull if isinstance(case.hull, Hull) else case.hull.hull()
-    girder = GirderStress.of(hull, case.load_cases.warping if case.load_cases else None, case.material.poisson_ratio)
+    warping, x = case.load_cases.warping if case.load_cases else None, crack.site.placed.frame.origin[0]
+    girder = GirderStress.of(hull, warping, case.material.poisson_ratio, x)
     try:
         return handbook_routes.analytic(known, girder).whole
     except OutOfRange as error:

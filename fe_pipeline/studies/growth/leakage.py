@@ -58,7 +58,14 @@ class Openings:
                 flows[stage.rows] = leak.flow(found[stage.rows, 0], lengths[:, None], thickness, pressure)
         if np.isnan(found).all():
             return None
-        return cls(life, found[:, 1], found[:, 0], None if pressure is None else flows, pressure, leak and leak.density)
+        return cls(
+            life,
+            found[:, 1],
+            found[:, 0],
+            None if pressure is None else flows,
+            pressure,
+            leak.density if leak else None,
+        )
 
     def columns(self) -> dict[str, Floats]:
         """For `growth.csv`."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +15,8 @@ from fe_pipeline.inputs.sea import SeaLoads
 from fe_pipeline.loads import Loading, MixedLoading, TableLoading
 from fe_pipeline.loads.clock import Clock
 from fe_pipeline.sif.transfer import TransferFunction
+from fe_pipeline.studies.growth.load_tables import LoadTable, MomentTable
 from fe_pipeline.studies.what_if import name_absent_horizontal, name_undriven
-
-if TYPE_CHECKING:
-    from fe_pipeline.studies.growth.loads import Load, MomentTable
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ class Stresses:
 
 
 def stresses_of(
-    load: "Load",
+    load: LoadTable,
     crack: TransferFunction | Mapping[str, float],
     shear_centre: float | None = None,
     local: LocalCases | None = None,
@@ -98,7 +96,7 @@ def stresses_of(
 
 
 def _in_waves(
-    load: "Load", found: Stresses, first: TransferFunction | None, shear_centre: float | None
+    load: LoadTable, found: Stresses, first: TransferFunction | None, shear_centre: float | None
 ) -> tuple[Stresses, float | None]:
     """With the cycles of a sea, a table or a rule; and their mean period, if it is known."""
     names = tuple(found.influence)
@@ -140,7 +138,7 @@ def _in_waves(
     return replace(found, spectrum=spectrum, loading=loading, cycled=driven[0]), period
 
 
-def _with_static(load: "Load", found: Stresses, first: TransferFunction) -> Stresses:
+def _with_static(load: LoadTable, found: Stresses, first: TransferFunction) -> Stresses:
     """With the names of the steady loads that are not in proportion to the cycles."""
     cycled = [] if found.combination else [found.cycled]
     stressed = [found.load_case] * (load.steady is not None)
@@ -159,7 +157,7 @@ def _with_static(load: "Load", found: Stresses, first: TransferFunction) -> Stre
     return replace(found, static=(*(name for name in held if name not in cycled), *mixes.values()))
 
 
-def cyclic_stress(load: "Load", stresses: Stresses, waves: Any, stress: Any) -> CyclicStress:
+def cyclic_stress(load: LoadTable, stresses: Stresses, waves: Any, stress: Any) -> CyclicStress:
     """With factors on the cycles and on all the stress. Any number of the `load` may be a column of samples."""
     scale: Any = 1.0
     steady: Any = 0.0
@@ -184,9 +182,8 @@ def cyclic_stress(load: "Load", stresses: Stresses, waves: Any, stress: Any) -> 
     if load.is_constant:
         signed = load.stress_range
         if signed is None:
-            signed = (load.factor_range if load.moment_range is None else load.moment_range) * stresses.influence[
-                stresses.load_case
-            ]
+            amount_range: Any = load.factor_range if load.moment_range is None else load.moment_range
+            signed = amount_range * stresses.influence[stresses.load_case]
         scale = np.abs(np.asarray(signed))
         if not load.has_static:
             ratio = 0.0 if load.stress_ratio is None else np.minimum(load.stress_ratio, 0.999)
@@ -208,7 +205,7 @@ def cyclic_stress(load: "Load", stresses: Stresses, waves: Any, stress: Any) -> 
     )
 
 
-def _table_loading(table: "MomentTable", load_cases: tuple[str, ...]) -> TableLoading:
+def _table_loading(table: MomentTable, load_cases: tuple[str, ...]) -> TableLoading:
     rows = read_moment_exceedance(table.file)
     for key in ("condition", "segment"):
         wanted, known = getattr(table, key), {str(getattr(row, key)) for row in rows}

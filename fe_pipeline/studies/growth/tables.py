@@ -125,7 +125,11 @@ class GrowthTables(Model):
     def local_cases(self) -> LocalCases | None:
         """The load cases of its [local_loads]."""
         rule = self.load.rule or self.load.rule_waves
-        return self.local_loads and LocalCases.of(self.local_loads, self.load.sea, (), rule and rule.ship)
+        return (
+            LocalCases.of(self.local_loads, self.load.sea, (), rule.ship if rule else None)
+            if self.local_loads
+            else None
+        )
 
     @property
     def ongoing_corrosion(self) -> list[Progress]:

@@ -139,7 +139,7 @@ class VesselCase(Case[VesselResult]):
 
     @cached_property
     def _local(self) -> LocalCases | None:
-        return self.local_loads and local_cases(self.local_loads, self.loads)
+        return local_cases(self.local_loads, self.loads) if self.local_loads else None
 
     @cached_property
     def _fluids(self) -> dict[str, FluidLoad]:
