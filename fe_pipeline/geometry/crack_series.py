@@ -289,7 +289,7 @@ class PathCracks(_ThroughThickness):
         return self
 
     def origin(self, structure: Structure, location: Location, axis: Floats | None = X) -> Origin:
-        gap = np.linalg.norm(np.subtract(self.points, location.position), axis=1).min()
+        gap = np.linalg.norm(np.array(self.points) - np.array(location.placed(structure).position), axis=1).min()
         if gap > 2 * self.lengths[0]:
             message = f"the path lies {gap:.0f} mm away; name the one location that is on it"
             raise InputError(message, key="locations")

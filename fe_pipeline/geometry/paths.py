@@ -62,12 +62,12 @@ def traced(plating: Plating, sketch: Floats) -> Floats:
     if crossing := first_crossing(plating, found):
         row, place = crossing
         raise refusal(numbers[row], f"makes the path cross or touch itself, at {shown(place, dimension)}; move it")
-    for end, before in ((0, 1), (-1, -2)):
-        way = found[end] - found[before]
-        thickness = plating.under(found[end], unit(way)).thickness
-        beyond = plating.walk(found[end], unit(way), min(thickness, 0.02 * gaps.sum()) + LEAST_ROOM * thickness)
-        if beyond.stopped and beyond.length <= LEAST_ROOM * min(thickness, np.linalg.norm(way)):
-            found[end] = beyond.points[-1]
+    for last, before in ((0, 1), (-1, -2)):
+        way = found[last] - found[before]
+        thickness = plating.under(found[last], unit(way)).thickness
+        beyond = plating.walk(found[last], unit(way), min(thickness, 0.02 * gaps.sum()) + LEAST_ROOM * thickness)
+        if beyond.stopped and beyond.length <= LEAST_ROOM * min(thickness, float(np.linalg.norm(way))):
+            found[last] = beyond.points[-1]
         elif beyond.stopped:
             warn(
                 f"the path ends {beyond.length:.2g} mm short of an edge, so it has a tip there; if it starts at that "

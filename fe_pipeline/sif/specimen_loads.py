@@ -6,7 +6,15 @@ import numpy as np
 
 from fe_pipeline.errors import InputError
 from fe_pipeline.fem import BoundaryFacets
-from fe_pipeline.geometry.bodies import BendSpecimen, Body, CompactTension, Cylinder, StiffenedPanel, WeldedJoint
+from fe_pipeline.geometry.bodies import (
+    BendSpecimen,
+    Body,
+    CompactTension,
+    Cylinder,
+    FlatPlate,
+    StiffenedPanel,
+    WeldedJoint,
+)
 from fe_pipeline.geometry.space import X, Y, Z
 from fe_pipeline.model import Model
 from fe_pipeline.sif.handbook import StressProfile
@@ -69,7 +77,7 @@ class Load(Model):
         choices = ", ".join(sorted(allowed | {"crack_face"}))
         for name in sorted(self.acting - allowed - {"crack_face"}):
             raise InputError(f"a {body.model} model of a {body.shape} cannot take it; use {choices}", key=name)
-        if self.pressure and getattr(body, "holes", ()):
+        if self.pressure and isinstance(body, FlatPlate | StiffenedPanel) and body.holes:
             raise InputError("a plate with `holes` cannot take it, as its ends would not balance it", key="pressure")
         profile = self.crack_face
         if isinstance(profile, FaceStress) and profile.axis == "z" and body.model != "solid":

@@ -180,7 +180,7 @@ def _bridging(points: Floats, beams: Beams, crack: PlacedCrack, frame: Frame) ->
     distances = crack.distances(ends)
     meets = distances < 1e-3 * crack.thickness
     meets[meets] = ~crack.severs(ends[meets])
-    crossed = meets.any(axis=1)
+    crossed = np.asarray(meets.any(axis=1))
     if not crossed.any():
         return beams
     warn(

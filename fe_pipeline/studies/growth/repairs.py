@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -266,7 +266,8 @@ class _Comparison:
             variable = Lognormal(median=1.0, log_sd=scatter * np.log(10))
             case = case.model_copy(update={"uncertain": case.uncertain | {_SCATTER: variable}})
         stages = Initiation.before(table, curve, concentration, factor), *(after.stages if after else ())
-        return _Starting(**(vars(growing) | {"case": case, "geometry": Geometry.of(*stages)}))
+        starting = _Starting(**{each.name: getattr(growing, each.name) for each in fields(growing)})
+        return replace(starting, case=case, geometry=Geometry.of(*stages))
 
     def _concentrations(self, stresses: Floats) -> Floats:
         """The ranges of `stresses` (..., load cases), over that of the nominal stress."""
@@ -332,7 +333,7 @@ def _with_load(case: GrowthTables, load: Mapping[str, Any]) -> GrowthTables:
     given: Any = case.replace(fit=None) if case.fit and case.law else case
     with collecting_warnings():
         changed: Any = changed_case(given, changes | {"uncertain": uncertain})
-    return changed  # type: ignore[no-any-return]
+    return changed
 
 
 def _leaves(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

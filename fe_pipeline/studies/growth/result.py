@@ -51,7 +51,7 @@ class GrowthResult(Result):
 
     @cached_property
     def _path(self) -> PathReport | None:
-        return self.growing.path and PathReport(self.growing, self.growing.path, self.life)
+        return PathReport(self.growing, self.growing.path, self.life) if self.growing.path else None
 
     def fields(self) -> dict[str, Any]:
         life, stresses, hull = self.life, self.growing.stresses, self.growing.hull

@@ -49,7 +49,7 @@ def voyage_probability(sampler: Sampler, points: Sequence[DesignPoint]) -> Calla
     mixture = Mixture.about([(points, 1.0)], sampler.dimension)
     mixture = replace(mixture, centres=mixture.centres * [name != WAVES for name in sampler.joint.variables])
     worth = _worth(sampler, points[0].u if points else np.zeros(sampler.dimension), seas.counted)
-    random, weights, failed = np.random.default_rng(settings.seed), [], []
+    random, weights, failed = np.random.default_rng(settings.seed), list[Floats](), []
     cracks = np.repeat(np.arange(_CHUNK), _VOYAGES_A_CRACK)
 
     def estimate(column: Floats) -> Estimate:
