@@ -75,7 +75,8 @@ def keys_of(model):
     for name, field in model.model_fields.items():
         if not (get_origin(field.annotation) is Literal and len(words(field.annotation)) == 1):
             found.add((owner(model, name), name))
-        for each in parts(field.annotation):
+        # A growing specimen's tables are those of the sif kind, and are tried there.
+        for each in parts(field.annotation) if model.__name__ != "SpecimenDetail" else ():
             if isinstance(each, type) and issubclass(each, BaseModel):
                 found |= keys_of(each)
     return frozenset(found)

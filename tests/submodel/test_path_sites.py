@@ -40,10 +40,7 @@ def test_both_submodels_agree_with_the_monolithic_model():
     series = PathCracks(points=[[x, y, 0] for x, y in POINTS], stiffener="intact")
     site = Site.of(structure, Location(name="panel", position=[0, 0, 0]), series, series.lengths[0], axis=None)
     shell = StructurePaths(structure, site, lambda: parent, MeshOptions(), ("load",)).solve(site.placed, 1.0).transfer
-    print(whole.K[0, 0, :, 1], shell.K[0, 0, :, 1], whole.K_II[0, 0, :, 1], shell.K_II[0, 0, :, 1])
     assert shell.K[0, 0, :, 1] == pytest.approx(whole.K[0, 0, :, 1], rel=0.02)
     assert shell.K_II[0, 0, :, 1] == pytest.approx(whole.K_II[0, 0, :, 1], abs=0.02 * whole.K.max())
-    # A solid's joint is not a shell's, so only its two tips in the plating compare.
     solid = [front.three_points("interaction_integral")[1, 0, 0] for front in solve_crack(parent, site).fronts]
-    print(solid)
-    assert solid[::2] == pytest.approx(whole.K[0, 0, ::2, 1], rel=0.03)
+    assert solid == pytest.approx(whole.K[0, 0, :, 1], rel=0.02)
