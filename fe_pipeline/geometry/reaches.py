@@ -56,7 +56,8 @@ def reaches_of(structure: Structure, origin: Origin, length: float | None = None
     if stiffener is None or np.linalg.norm(np.cross(stiffener.frame.axes[0], origin.frame.axes[1])) > SQUARE:
         return ()
     profile, point = stiffener.profile, origin.frame.origin
-    reaches, behind, depth = [], 0.0, 0.0
+    reaches: list[Reach] = []
+    behind, depth = 0.0, 0.0
     if origin.stiffener is None:
         behind, passed, reaches = _across_flange(structure, replace(origin, weld=None, toe=None), stiffener, length)
         depth = max(passed + origin.thickness / 2, origin.thickness + profile.thickness)
@@ -80,7 +81,8 @@ def _across_flange(
     edges = cutter.plating(-thickness)
     assert edges is not None and line is not None
     (low, high), web, gap = edges, float(line[1, 0]), stiffener.profile.thickness / 2 + _CLEAR * thickness
-    reaches, start = [], 0.0
+    reaches: list[Reach] = []
+    start = 0.0
     if not origin.on_edge:
         near, way = (low, 1) if -low <= high else (high, -1)
         start, blocked = 2 * abs(near), (2 * (abs(web) - gap), 2 * abs(web), 2 * (abs(web) + gap))

@@ -65,10 +65,8 @@ def plated_stiffeners(structure: Structure, frame: Frame, reach: float, body: in
 def web_line(stiffener: Stiffener, frame: Frame) -> Floats | None:
     """The root and the top (2, 2) of its web's mid-line, as (x, z) where it meets the plane y = 0 of a `frame`."""
     top = stiffener.depth - stiffener.profile.flange[1] / 2
-    starts, way = (
-        frame.to_local(stiffener.frame.to_outer([[0, 0, 0], [0, 0, top]])),
-        frame.axes @ stiffener.frame.axes[0],
-    )
+    starts = frame.to_local(stiffener.frame.to_outer(np.array([[0, 0, 0], [0, 0, top]])))
+    way = frame.axes @ stiffener.frame.axes[0]
     return None if abs(way[1]) < 0.3 else np.asarray(starts - np.outer(starts[:, 1] / way[1], way))[:, ::2]
 
 
@@ -145,7 +143,7 @@ class _Section:
             return None
 
     def _is_flange(self, strip: _Strip, web: _Strip) -> bool:
-        is_across = abs(strip.traces[0].direction @ web.traces[0].direction) < SQUARE
+        is_across = bool(abs(strip.traces[0].direction @ web.traces[0].direction) < SQUARE)
         is_narrow = strip.breadth <= min(SLENDEREST_FLANGE * strip.thickness, 2 * web.breadth)
         return is_across and is_narrow and strip.is_square and set(self.touching(strip)) <= set(web.traces)
 

@@ -59,10 +59,10 @@ class Surroundings:
         if max(abs(cutter.point(x)[2]) for x in supports[[0, -1]]) > length:
             # The plating bends out of the cutter's sight, and members may stand on it there.
             supports = Cutter(structure, origin.frame, 10 * length, body=crack.body).supports(origin.span(length))
-        if crack.through and crack.web is not None and (own := origin.flange_of(structure)):
+        if crack.through and crack.web is not None and (host := origin.flange_of(structure)):
             down = max(float(abs(crack.lines[..., 2]).max()) - crack.thickness / 2, 0.0)
-            cracked = _cracked(structure, own, origin.frame.origin)
-            return cls(tuple(supports.tolist()), origin.on_edge, None, down * own.profile.thickness, flange=cracked)
+            cracked = _cracked(structure, host, origin.frame.origin)
+            return cls(tuple(supports.tolist()), origin.on_edge, None, down * host.profile.thickness, flange=cracked)
         stiffeners = [each for each in structure.stiffeners if each is not origin.severed and _is_severed(each, crack)]
         severed = sum(each.profile.section().area for each in [*stiffeners, origin.severed] if each)
         severed += _severed_bars(structure, crack)

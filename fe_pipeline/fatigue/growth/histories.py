@@ -61,8 +61,8 @@ class Histories:
         every = np.ones((1, 1), bool)
         for stage in () if self.legs else geometry.stages:
             nodes = slice(self.part_through, None) if stage.is_through else slice(0, self.part_through)
-            arrays = (each[:, nodes] for each in np.broadcast_arrays(self.cycles, self.lengths, self.depths))
-            yield Leg(stage, nodes, Passage(*arrays, every, every, every), every, every)
+            cycles, lengths, depths = np.array(np.broadcast_arrays(self.cycles, self.lengths, self.depths))[..., nodes]
+            yield Leg(stage, nodes, Passage(cycles, lengths, depths, every, every, every), every, every)
 
 
 def grow(
