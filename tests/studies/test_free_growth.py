@@ -31,14 +31,9 @@ def strip(detail=(), **tables):
     return GrowthCase.parse(STRIP | {"detail": STRIP["detail"] | dict(detail)} | tables)
 
 
-def wagners():
-    case = tomllib.loads((CASES / "three_holes.toml").read_text())
-    return GrowthCase.parse(case | {"detail": case["detail"] | {"tolerance": 0.04}})
-
-
 def test_wagners_crack_curves_into_the_hole_as_it_was_measured_to():
     """Wagner (2018), PhD thesis, University of Texas at San Antonio."""
-    fields = wagners().run().fields()
+    fields = GrowthCase.parse(tomllib.loads((CASES / "three_holes.toml").read_text())).run().fields()
     (path,) = fields["paths"]
     measured = shapely.points([(-10, 1.66), (-6, 2.07), (-2, 3.31)])
     assert shapely.distance(shapely.LineString(path["points"][:, :2]), measured).max() < 1
