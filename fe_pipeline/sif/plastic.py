@@ -25,8 +25,8 @@ from fe_pipeline.units import Floats, PositiveLength, PositiveStress, Stress
 
 _LOG = logging.getLogger(__name__)
 _PLANE = Resolution(sectors=28, rings=20, ratio=1.45, growth=0.25)
-_SOLID = Resolution(sectors=16, rings=7, ratio=1.7, growth=0.6, degrees=20.0)
-"""Coarser far from the crack than those for K, as each is solved many times, and finer at the tip, for its opening."""
+_SOLID = Resolution(sectors=16, rings=7, ratio=1.7, growth=0.42, degrees=20.0)
+"""Finer at the tip than those for K, for its opening."""
 _STRIDE, _FALL, _LEAST_STRIDE = 0.25, 0.75, 0.025
 """A step is at most the first in Lr. It is halved, down to the last, while Kr falls to under the second of itself."""
 _STRAIGHT = 0.04
@@ -172,7 +172,8 @@ def solve_plastic(
     _LOG.info("Finding the limit load")
     # It hardly depends on the cells at the tip.
     limit = _limit_factor(
-        *modelled(replace(resolution, rings=2, sectors=12) if solid else replace(resolution, rings=8)), strength
+        *modelled(replace(resolution, rings=2, sectors=12, growth=0.6) if solid else replace(resolution, rings=8)),
+        strength,
     )
     model, cracked = modelled(resolution)
     _LOG.info("Raising the load, with %d unknowns", cracked.mesh.points.size)

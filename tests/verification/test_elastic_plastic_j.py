@@ -98,7 +98,7 @@ def test_a_solid_meets_sneddons_j_and_the_fully_plastic_penny():
     """He and Hutchinson (1981): J = (6/π) (1 + 3/n)^−½ σ ε a, which is within 1 % of their finite elements."""
     body = {"shape": "plate", "width": 200, "height": 200, "thickness": 200, "model": "solid"}
     keys = {"body": body, "crack": {"type": "embedded", "length": 20, "height": 20}, "load": {"tension": 1}}
-    model, fronts = meshed(replace(plastic._SOLID, rings=3, sectors=12), material=steel(100, 3, 1), **keys)
+    model, fronts = meshed(replace(plastic._SOLID, rings=3, sectors=12, growth=0.6), material=steel(100, 3, 1), **keys)
     model.tolerance = 1e-3
     elastic = front_integrals(model.elastic, model.elastic_state(np.eye(2)[0]), fronts, None)[0]
     assert elastic.J.mean() == pytest.approx(0.91 * 4 * 10 / np.pi / E, rel=0.03)
