@@ -63,7 +63,7 @@ def solid_opening(solid: CrackMesh[ContinuumMesh], u: Floats, crack: PlacedCrack
         return np.asarray(mean[:, None] + slope[:, None] * _LEVELS)
 
     offset = along - (0.5 if is_tip[0] == is_tip[1] or crack.stop_holes else float(is_tip[0]))
-    width = fitted([offset, offset**2], 1.0 * (abs(offset) < _NEAR))
+    width = fitted([offset, offset**2], (abs(offset) < _NEAR).astype(float))
     return np.array([lengths.sum() * fitted([], np.ones(len(along))), width])
 
 

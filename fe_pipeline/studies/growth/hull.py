@@ -175,7 +175,7 @@ class HullCrack:
         table = part_through_table(SurfaceCrackedPlate(thickness=self.thickness))
         kept = table.shapes >= ASPECTS[0] / 2
         rows = slice(np.searchsorted(table.depths, self._deepest * (1 + 1e-6)))
-        sizes = {"depths": table.depths[rows], "shapes": table.shapes[kept]}
+        sizes: dict[str, Any] = {"depths": table.depths[rows], "shapes": table.shapes[kept]}
         return replace(
             table, **sizes, values=table.values[:, :, rows][..., kept], longest=self.members.widest or table.longest
         )

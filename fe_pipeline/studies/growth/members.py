@@ -1,7 +1,7 @@
 """The members through which a crack in a hull goes: its spans, and its site in each."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from fe_pipeline.fatigue.growth.spans import Span
 from fe_pipeline.fatigue.growth.stages import LEAK, Event
@@ -67,7 +67,7 @@ class Members:
         if span is None or (span.number == 0 and self.first.depth is None):
             return self.detail.replace(stiffener=None).site(self.layout, length, depth)
         reach, detail = self.reaches[span.number], self.detail
-        keys = {"lengths": [length], "name": reach.part, "panel_width": detail.panel_width}
+        keys: dict[str, Any] = {"lengths": [length], "name": reach.part, "panel_width": detail.panel_width}
         keys |= {"stiffener": detail.stiffener} if detail.stiffener and reach.part == "plating" else {}
         cracks = (EdgeCracks if reach.origin.on_edge else ThroughCracks).parse(keys)
         return replace(self.layout.site(detail.location, cracks, length, reach.origin), at_joint=True)

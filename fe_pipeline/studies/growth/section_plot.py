@@ -48,7 +48,12 @@ def cracked_section(growing: Growing, life: Life) -> Any:
     _fill(axes, section, facecolor="0.85", edgecolor="0.3", linewidth=0.8)
     for cycles, crack in reversed(_cracks(growing, life, structure)):
         region = shapely.transform(crack.region, lambda xz, own=crack.frame: _seen(own, frame, xz))
-        _fill(axes, region.intersection(section), facecolor=colours.to_rgba(cycles / unit), edgecolor="none")
+        _fill(
+            axes,
+            region.intersection(section),
+            facecolor=colours.to_rgba(np.array([cycles / unit]))[0],
+            edgecolor="none",
+        )
     figure.colorbar(colours, ax=axes, label=f"When the crack gets there: {label[0].lower()}{label[1:]}", shrink=0.8)
     axes.set(xlim=window.low[0] * np.array([1, -1]), ylim=(window.low[2], window.high[2]), aspect="equal")
     axes.set(xlabel="Along the plating [mm]", ylabel="From the plating [mm]")
