@@ -168,7 +168,8 @@ def grow_part_through(
     length, depth = lengths[:, -1:] * (1 + 1e-6), depths[:, -1:] * (1 + 1e-6)
     complete = (length >= finals[0]) | (depth >= finals[1])
     at_end = (depth >= table.depths[-1]) | (narrow & (length >= table.longest))
-    return Passage(cycles, lengths, depths, complete, at_end, ~table.covers(lengths, depths).all(axis=1, keepdims=True))
+    outside = np.asarray(~table.covers(lengths, depths).all(axis=1, keepdims=True))
+    return Passage(cycles, lengths, depths, complete, at_end, outside)
 
 
 def _part_through(
