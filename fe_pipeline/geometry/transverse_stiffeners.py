@@ -23,9 +23,7 @@ def stiffeners_on(
     up, far = X if row.side == "fore" else -X, abs(panel.vertices @ across).max()
     places = np.arange(row.first or 0.0, far, row.spacing) if row.spacing else np.array(row.positions)
     passing = [each for each in longitudinals if each.ends[0, 0] <= x <= each.ends[1, 0]]
-    webs = [
-        each.frame.to_outer([[0, 0, 0], [0, 0, each.depth - each.profile.flange[1] / 2]])[:, 1:] for each in passing
-    ]
+    webs = [each.frame.to_outer(np.outer([0, each.depth - each.profile.flange[1] / 2], Z))[:, 1:] for each in passing]
     members = np.insert([*(each.ends for each in strakes), *webs], 0, x, axis=2)
     members = members[abs(unit(members[:, 1] - members[:, 0]) @ along) > _PARALLEL]
     for place in np.union1d(places, -places if row.direction == "vertical" else []) + 0.0:

@@ -68,7 +68,7 @@ class LocalMeshes:
         shell = parted(whole, crack)
         shell = replace(shell, cut=driven_nodes(parent, shell.mesh, outer))
         plain = mesh_bare(parent, crack.frame, bounds, outer, sizing, crack.body)
-        bare = plain and (plain, driven_nodes(parent, plain, outer))
+        bare = (plain, driven_nodes(parent, plain, outer)) if plain else None
         stiffeners = frozenset(each.name for each in parent.structure.stiffeners)
         solid = mesh_solid_region(structure, crack, Sizing(largest, resolution.growth), resolution, inner, stiffeners)
 

@@ -51,7 +51,7 @@ def _details_in(parent: GlobalModel, frame: Frame, box: Box) -> list[LaidDetail]
 def driven_nodes(parent: GlobalModel, mesh: ShellMesh, box: Box) -> Indices:
     """Those of a submodel on its `box`. A bracket that is cut there has nothing to follow, and ends free."""
     known = np.isin(mesh.parts, parent.mesh.parts)[mesh.part]
-    lacking = np.setdiff1d(mesh.corners[~known], mesh.corners[known]) if parent.structure.details else []
+    lacking = np.setdiff1d(mesh.corners[~known], mesh.corners[known]) if parent.structure.details else np.zeros(0)
     return np.setdiff1d(np.flatnonzero(box.on_faces(mesh.points)), lacking).astype(np.int64)
 
 

@@ -50,7 +50,7 @@ def host(
 def random_detail(seed: int) -> tuple[Hull, Location, CrackSeries]:
     """A `host` with one detail, and one crack at one of its hot spots. The types take turns, by the `seed`."""
     draw = _Draw(seed)
-    sizes = {"profile": _profile(draw), "thickness": draw.size(12, 22), "slope": draw.size(35, 60)}
+    sizes: Keys = {"profile": _profile(draw), "thickness": draw.size(12, 22), "slope": draw.size(35, 60)}
     sizes["corner_radius"] = draw.size(200, 600)
     detail = _DETAILS[seed % len(_DETAILS)](draw, sizes)
     detail["position"][1] *= draw.choice([-1, 1])
@@ -92,7 +92,7 @@ def _bracket_plate(draw: _Draw, longest: float) -> Keys:
 
 
 def _end_connection(draw: _Draw, sizes: Keys) -> Keys:
-    detail = {"type": "end_connection", "plate": "bottom", "frame": "floor", "position": [2 * _FRAME, 700, 100]}
+    detail: Keys = {"type": "end_connection", "plate": "bottom", "frame": "floor", "position": [2 * _FRAME, 700, 100]}
     detail |= {"support": draw.choice(["lug", "lug", "two_lugs", "collar"]), "side": draw.choice(["fore", "aft"])}
     detail |= {"slot": {"radius": draw.size(25, 60)}, "lug": {"thickness": draw.size(10, 15)}}
     parts = {

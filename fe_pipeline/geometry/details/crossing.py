@@ -14,7 +14,7 @@ from fe_pipeline.geometry.panel import Panel
 from fe_pipeline.geometry.sheets import GENTLE
 from fe_pipeline.geometry.space import Box, Frame, unit
 from fe_pipeline.geometry.structure import Stiffener, Structure
-from fe_pipeline.units import Floats
+from fe_pipeline.units import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ class Crossing:
         return Frame.of(self.frame.origin, along, up - unit(along) * (up @ unit(along)))
 
 
-def _steps(places: Floats, among: Floats) -> Floats:
+def _steps(places: Floats, among: Mask) -> Floats:
     """How many distinct places, of those `among` them, lie from zero out to each."""
     distinct = np.sort(places[among])
     distinct = distinct[np.diff(distinct, prepend=-np.inf) > 20]

@@ -163,7 +163,7 @@ class Knuckle(WeldedDetail):
                 start, end, _, far = corner.swept(np.array(line), span)
                 facet = Panel.rectangle(plate.name, start, far - start, end - start, plate.thickness)
                 panels.append(
-                    replace(facet, body=plate.body, offset=plate.offset * np.sign(facet.normal @ plate.normal))
+                    replace(facet, body=plate.body, offset=float(plate.offset * np.sign(facet.normal @ plate.normal)))
                 )
         filling = []
         if girder is not None:
@@ -207,7 +207,7 @@ class Knuckle(WeldedDetail):
     ) -> tuple[Panel | None, float]:
         """The member that ends on the knuckle, if any, and the angle round the bend at which its plane meets that."""
         plates, turn = corner.joint.panels, np.pi - corner.angle
-        section, found = Section.of(structure, corner.frame, 2 * tangent, plates[0].body), []
+        section, found = Section.of(structure, corner.frame, 2 * tangent, plates[0].body), list[tuple[Panel, float]]()
         reach = tangent + 2 * max(each.thickness for each in plates)
         strips = shapely.MultiLineString([np.outer([0, reach], way) for way in corner.ways])
         for plate, way in zip(plates, corner.ways, strict=True):

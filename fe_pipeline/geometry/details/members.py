@@ -21,7 +21,7 @@ TOUCH = 1e-3
 
 
 def member(
-    structure: Structure, name: str, point: Floats, key: str, suits: Callable[[Panel], bool] = lambda panel: True
+    structure: Structure, name: str, point: Floats, key: str, suits: Callable[[Panel], Any] = lambda panel: True
 ) -> Panel:
     """Of the panels of that `name` that suit, the nearest to a point (3). A flange comes before its web."""
     near = [each for each in structure.plated().near(Box(point, point).grown(NEAR)).panels if not each.barred]

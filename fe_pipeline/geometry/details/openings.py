@@ -70,7 +70,7 @@ class Manhole(StructuralDetail):
             section.require_plating(hole, host.name, key, value)
         spots = tuple(on_opening(f"edge_{angle}", host.name, opening, angle) for angle in range(0, 360, 45))
         sizes = {"length": between(-x, -y, x, -y), "width": between(x, -y, x, y)}
-        sizes["radius"] = frame.to_local(spots[3].frame.to_outer([[-opening.radius, 0], [0, 0]]))[:, :2]
+        sizes["radius"] = frame.to_local(spots[3].frame.to_outer(between(-opening.radius, 0, 0, 0)))[:, :2]
         views = (View("The hole", frame, sizes),)
         laid = LaidDetail(self.name, "manhole", spots, outline, views, outline, opening.radius / 6)
         return pierced(structure, host, opening), laid

@@ -23,7 +23,7 @@ def detail_drawing(structure: Structure, name: str, cracks: Sequence[PlacedCrack
     """A Matplotlib figure of the `structure`'s detail of that `name`, with any `cracks`, the longest last."""
     detail = next(each for each in structure.details if each.name == name)
     count = len(detail.views) + bool(cracks)
-    figure, _ = new_figure(1, count, (5.4 * count if count > 1 else 6.5, 5.4))
+    figure, _ = new_figure(1, count, (5.4 * count if count > 1 else 6.5, 6.0))
     for axes, view in zip(figure.axes, detail.views, strict=False):
         draw_view(axes, structure, detail, view, cracks)
     if cracks:
