@@ -10,6 +10,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from fe_pipeline.errors import warn
 from fe_pipeline.geometry.hull import GirderSection, Hull
 from fe_pipeline.geometry.thin_walled import ThinWalledSection
 from fe_pipeline.units import Floats
@@ -22,6 +23,8 @@ HELD_ENDS: dict[Warping, tuple[bool, bool]] = {
     "held": (True, True),
 }
 """Whether the aft end and the fore end are held."""
+_SHEAR_LAG = 0.35
+"""Within this many depths of a held end, a container ship's coaming has over 5 % more stress than the theory gives."""
 _WEAK_DECKS = 0.05
 """The most that the deck between hatches may add to the stiffness in torsion of a section that counts as open."""
 
@@ -40,8 +43,16 @@ class WarpingTorsion:
         return self._shared(x)[0]
 
     def normal(self, points: Floats) -> Floats:
-        """σx (...) in MPa at `points` (..., 3)."""
-        section = self.section
+        """σx (...) in MPa at `points` (..., 3). It warns of those beside a held end."""
+        section, x = self.section, points[..., 0]
+        near = _SHEAR_LAG * np.ptp(section.points[:, 1])
+        if any(
+            held and np.min(gap) < near for held, gap in zip(HELD_ENDS[self.warping], (x, self.length - x), strict=True)
+        ):
+            warn(
+                f"within {near / 1000:.3g} m of a held end, shear lag may raise the stress of torsion by a quarter "
+                "over that of beam theory; use the hybrid or the numeric route there"
+            )
         return (
             self.bimoment(points[..., 0]) * section.warping_at(points[..., 1:]) / (section.warping_constant or np.inf)
         )

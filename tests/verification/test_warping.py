@@ -98,3 +98,8 @@ def test_an_open_section_must_say_how_it_is_held():
         LoadCases(girder=["torsion"]).check_on(ContainerShip(breadth="51 m", depth="30 m"))
     with pytest.raises(InputError, match="is for torsion"):
         LoadCases(warping="held")
+
+
+def test_beam_theory_warns_of_shear_lag_beside_a_held_end():
+    with pytest.warns(AnalysisWarning, match="shear lag"):
+        GirderStress.of(CHANNEL, "held_fore").normal(np.array([LENGTH - 100.0, WEB / 2, FLANGE]))
