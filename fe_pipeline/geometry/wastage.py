@@ -128,7 +128,7 @@ class Wastage:
         for patch in (each for each in self.patches if each.is_of("plating", member)):
             box = patch.box.within(panel.bounds.grown(1.0))
             is_flat = panel.bounds.high - panel.bounds.low < _TOUCH  # In those axes it lies within or without.
-            window = shapely.union_all([each.shape for each in bare.clipped(box.grown(_TOUCH * is_flat))])
+            window = shapely.union_all([each.shape for each in bare.clipped(box.grown(np.where(is_flat, _TOUCH, 0.0)))])
             if _TOUCH * panel.shape.length < window.area < panel.shape.area - _TOUCH * panel.shape.length:
                 halves = (half for each in pieces for half in (each.intersection(window), each.difference(window)))
                 pieces = [part for part in shapely.get_parts(list(halves)) if part.area > _TOUCH * part.length]

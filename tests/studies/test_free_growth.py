@@ -101,3 +101,9 @@ def test_a_bad_path_in_a_hull_is_refused_before_any_solve(keys, key):
     with pytest.raises(InputError) as error:
         GrowthCase.parse(case | {"detail": {"type": "hull", **keys}, "crack": {"final_length": 4000}}).rehearse()
     assert error.value.key == key
+
+
+def test_a_closer_tolerance_takes_more_steps_to_the_same_life():
+    coarse, fine = (strip({"tolerance": each}, crack={"final_length": 40}).run().fields() for each in (0.1, 0.005))
+    assert len(fine["paths"][0]["points"]) > len(coarse["paths"][0]["points"])
+    assert coarse["life"] == pytest.approx(fine["life"], rel=0.02)

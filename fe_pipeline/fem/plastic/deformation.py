@@ -125,7 +125,7 @@ class DeformationLaw:
 
     @cached_property
     def _unit(self) -> Floats:
-        return 1.0 * (np.arange(self.components + 1) < 3)
+        return (np.arange(self.components + 1) < 3).astype(float)
 
     @cached_property
     def _to_volume(self) -> Floats:

@@ -108,7 +108,7 @@ class Scallop(WeldedDetail):
             raise InputError(message, key="position")
         frame, face = Frame.of(joint.point, joint.along, ways[0]), plate.normal * np.sign(plate.normal @ ways[0])
         half, ligament = (self.length or 2 * self.radius) / 2, 2 * web.thickness
-        level = (plate.thickness / 2 + plate.offset * (face @ plate.normal)) / (face @ ways[0])
+        level = float((plate.thickness / 2 + plate.offset * (face @ plate.normal)) / (face @ ways[0]))
         top, section = level + self.radius, Section.of(structure, frame, 4 * half, web.body)
         for key, value, reach in (
             ("radius", self.radius, self.radius + ligament),
