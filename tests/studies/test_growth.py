@@ -120,6 +120,7 @@ def test_uncertain_resistance_at_once(key, median, power):
     assert probabilities(result) == pytest.approx([exact], rel=0.05)
 
 
+@pytest.mark.filterwarnings("ignore:law.factor is 2e-08, outside the usual")
 def test_a_crack_that_hardly_grows_fails_as_the_lifetime_extreme_says():
     result = case(
         crack={"length": 100, "final_length": None},
