@@ -358,6 +358,7 @@ def test_the_answer_follows_the_target(target, first, second):
     assert summary[1].startswith(second)
 
 
+@pytest.mark.filterwarnings("ignore:law.factor is 1e.06, outside the usual")
 def test_a_slip_in_the_constants_and_a_missing_time_are_pointed_out():
     with pytest.warns(AnalysisWarning, match="check the law and its units"):
         case(law={"factor": 1e6}).run()
